@@ -1,0 +1,1 @@
+"""Episodes, their results, benchmarks and pictures."""

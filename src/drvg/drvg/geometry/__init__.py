@@ -1,0 +1,1 @@
+"""Poses, footprints, layer envelopes, swept tests and visibility."""

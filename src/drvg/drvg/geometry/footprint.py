@@ -1,0 +1,56 @@
+"""The robot's outline."""
+
+import json
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from drvg.arrays import Floats
+from drvg.errors import BadInput
+from drvg.geometry.polygon import simple_ring
+from drvg.geometry.pose import Pose, place
+
+CONTACT = 1e-6
+"""The overlap that still counts as touching, in robot radii."""
+
+
+class Footprint:
+    """A simple polygon that turns about the origin, which may lie outside it.
+
+    Attributes:
+        vertices: (n, 2), counter-clockwise.
+        radius: The distance from the origin to the farthest vertex.
+        diameter: The distance between the two vertices farthest apart.
+        tolerance: The overlap that still counts as touching, in map units.
+
+    Raises:
+        BadInput: The vertices are not those of a simple polygon.
+    """
+
+    def __init__(self, vertices: ArrayLike) -> None:
+        self.vertices: Floats = simple_ring(vertices, "the robot")
+        self.vertices.flags.writeable = False
+        self.radius = float(np.linalg.norm(self.vertices, axis=1).max())
+        self.diameter = float(np.linalg.norm(self.vertices[:, None] - self.vertices, axis=2).max())
+        self.tolerance = CONTACT * self.radius
+
+    @classmethod
+    def parse(cls, text: str) -> "Footprint":
+        """Read Nav2's footprint string, `"[[x, y], [x, y], [x, y]]"`."""
+        try:
+            return cls(json.loads(text))
+        except json.JSONDecodeError:
+            raise BadInput(
+                f'the footprint must look like "[[x, y], [x, y], [x, y]]", not {text!r}'
+            ) from None
+
+    def at(self, pose: Pose) -> shapely.Polygon:
+        """The ground that the robot covers at a pose."""
+        return shapely.Polygon(place(self.vertices, pose))
+
+    def __str__(self) -> str:
+        return json.dumps(self.vertices.tolist())
+
+    def __repr__(self) -> str:
+        return f"Footprint({self})"

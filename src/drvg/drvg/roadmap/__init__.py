@@ -1,0 +1,1 @@
+"""Rotation-stacked visibility graphs: sites, merge and search."""

@@ -1,0 +1,1 @@
+"""Scans, the sensors that make them, and what they add up to."""

@@ -1,0 +1,58 @@
+"""The choices that shape a run. This module imports nothing heavy, so `--help` can show them."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from drvg.errors import BadInput
+
+PLANNERS = ("drvg-guided", "drvg", "drvg-gh", "drvg-greedy", "rvg")
+SENSING = ("footprint", "center")
+MIN_LAYERS, MAX_LAYERS = 3, 3600
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How to plan.
+
+    Attributes:
+        planner: One of `PLANNERS`.
+        layers: How many intervals the headings are divided into.
+        sensing: Look from the robot's centre and vertices ("footprint"), or its "center" alone.
+        margin: The clearance to keep, in map units.
+        budget: Seconds of planning allowed for one goal.
+        shorten: Whether routes are shortened into few, long motions before they are driven.
+
+    Raises:
+        BadInput: A value is out of range.
+    """
+
+    planner: str = "drvg-guided"
+    layers: int = 36
+    sensing: str = "footprint"
+    margin: float = 0.0
+    budget: float = 20.0
+    shorten: bool = True
+
+    def __post_init__(self) -> None:
+        _require_choice("planner", self.planner, PLANNERS)
+        _require_choice("sensing", self.sensing, SENSING)
+        if not (isinstance(self.layers, int) and MIN_LAYERS <= self.layers <= MAX_LAYERS):
+            raise BadInput(
+                f"layers must be a whole number from {MIN_LAYERS} to {MAX_LAYERS}, "
+                f"not {self.layers!r}"
+            )
+        if not 0 <= self.margin < math.inf:
+            raise BadInput(f"margin must be finite and not negative, not {self.margin}")
+        if not self.budget > 0:
+            raise BadInput(f"budget must be above 0 seconds, not {self.budget}")
+
+    @property
+    def needs_full_map(self) -> bool:
+        """Whether the planner must be shown the whole map as its one scan."""
+        return self.planner == "rvg"
+
+
+def _require_choice(name: str, value: str, choices: Collection[str]) -> None:
+    if value not in choices:
+        raise BadInput(f"unknown {name} {value!r}: choose from {', '.join(choices)}")

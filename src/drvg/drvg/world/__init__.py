@@ -1,0 +1,1 @@
+"""Scenarios: the true map, a robot and a query."""
