@@ -66,7 +66,8 @@ def _workspace(environment: Element) -> Floats:
     side = DEFAULT_MAP_SIZE if size is None else parse_number(size.text or "", "<mapSize>")
     if side <= 0:
         raise BadInput(f"<mapSize> must be above 0, not {side:g}")
-    return np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]]) * (side / 2)
+    half = side / 2
+    return np.array([[-half, -half], [half, -half], [half, half], [-half, half]])
 
 
 def _ring(polygon: Element, what: str) -> Floats:
