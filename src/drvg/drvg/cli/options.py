@@ -1,0 +1,95 @@
+"""The options that commands share, and the scenario that they describe."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from drvg.errors import BadInput
+from drvg.settings import PLANNERS, Settings
+from drvg.world.bundled import bundled_scenarios
+
+if TYPE_CHECKING:
+    from drvg.geometry.footprint import Footprint
+    from drvg.world.scenario import Scenario
+
+DEFAULTS = Settings()
+BUNDLED = ", ".join(bundled_scenarios())
+Triple = tuple[float, float, float]
+
+ScenarioArgument = Annotated[
+    str,
+    typer.Argument(metavar="SCENARIO", help=f"A YAML or XML file, or a bundled name: {BUNDLED}."),
+]
+PlannerOption = Annotated[
+    str, typer.Option("--planner", metavar="NAME", help=f"One of {', '.join(PLANNERS)}.")
+]
+LayersOption = Annotated[
+    int, typer.Option("--layers", metavar="N", help="Intervals that headings are divided into.")
+]
+SensingOption = Annotated[
+    str,
+    typer.Option(
+        "--sensing",
+        metavar="FROM",
+        help="footprint: look from the robot's centre and vertices. center: from its centre alone.",
+    ),
+]
+MarginOption = Annotated[
+    float, typer.Option("--margin", metavar="M", help="Clearance to keep, in map units.")
+]
+BudgetOption = Annotated[
+    float, typer.Option("--budget", metavar="SECONDS", help="Planning time allowed for a goal.")
+]
+ShortenOption = Annotated[
+    bool, typer.Option("--shorten/--no-shorten", help="Shorten routes into few, long motions.")
+]
+SeedOption = Annotated[
+    int,
+    typer.Option(
+        "--seed", metavar="S", help="No planner here is random, so this is not used or recorded."
+    ),
+]
+FootprintOption = Annotated[
+    str | None,
+    typer.Option(
+        "--footprint",
+        metavar="POINTS",
+        help='Another robot, as "[[x,y],[x,y],...]" about its rotation centre.',
+    ),
+]
+StartOption = Annotated[
+    Triple | None,
+    typer.Option("--start", metavar="X Y THETA", help="Another start, with THETA in radians."),
+]
+GoalOption = Annotated[
+    Triple | None,
+    typer.Option("--goal", metavar="X Y THETA", help="Another goal, with THETA in radians."),
+]
+JsonOption = Annotated[
+    Path | None, typer.Option("--json", metavar="FILE", help="Write the result as JSON.")
+]
+PlotOption = Annotated[
+    Path | None,
+    typer.Option("--plot", metavar="FILE", help="Draw the run as .png, .svg or an animated .gif."),
+]
+
+
+def parse_footprint(text: str) -> "Footprint":
+    """The robot that `--footprint` describes."""
+    from drvg.geometry.footprint import Footprint
+
+    try:
+        return Footprint.parse(text)
+    except BadInput as error:
+        raise BadInput(f"--footprint: {error}") from None
+
+
+def load_with_overrides(
+    source: str, footprint: str | None, start: Triple | None, goal: Triple | None
+) -> "Scenario":
+    """The scenario, changed by `--footprint`, `--start` and `--goal`."""
+    from drvg.world.load import load_scenario
+
+    robot = None if footprint is None else parse_footprint(footprint)
+    return load_scenario(source, robot=robot, start=start, goal=goal)

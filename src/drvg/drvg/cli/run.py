@@ -1,0 +1,41 @@
+"""`drvg run`."""
+
+from drvg.cli import options
+from drvg.cli.options import DEFAULTS
+from drvg.cli.report import check_outputs, report
+from drvg.settings import Settings
+
+
+def run(
+    source: options.ScenarioArgument,
+    planner: options.PlannerOption = DEFAULTS.planner,
+    layers: options.LayersOption = DEFAULTS.layers,
+    sensing: options.SensingOption = DEFAULTS.sensing,
+    margin: options.MarginOption = DEFAULTS.margin,
+    footprint: options.FootprintOption = None,
+    start: options.StartOption = None,
+    goal: options.GoalOption = None,
+    budget: options.BudgetOption = DEFAULTS.budget,
+    seed: options.SeedOption = 0,
+    shorten: options.ShortenOption = DEFAULTS.shorten,
+    json_file: options.JsonOption = None,
+    plot_file: options.PlotOption = None,
+) -> None:
+    """Drive to one goal in this process, with no ROS.
+
+    Exits 0 on arrival, 1 on no_path or timeout, and 2 on bad input.
+    """
+    settings = Settings(
+        planner=planner,
+        layers=layers,
+        sensing=sensing,
+        margin=margin,
+        budget=budget,
+        shorten=shorten,
+    )
+    scenario = options.load_with_overrides(source, footprint, start, goal)
+    check_outputs(scenario, json_file, plot_file)
+
+    from drvg.evaluation.episode import run_episode
+
+    report(scenario, run_episode(scenario, settings), json_file, plot_file)

@@ -1,0 +1,205 @@
+"""One matplotlib figure of a run, which can show any moment of it."""
+
+import math
+from collections.abc import Sequence
+from pathlib import PurePath
+
+import numpy as np
+import shapely
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch, Polygon
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
+from shapely.geometry.polygon import orient
+
+from drvg.arrays import Floats
+from drvg.evaluation.result import Result
+from drvg.geometry.pose import Pose, place
+from drvg.world.scenario import Scenario
+
+_INK, _FAINT = "#27303f", "#7b8494"
+_UNSEEN, _SEEN, _LIGHT = "#c9cfda", "#fffcf2", "#ffc233"
+_ROUTE, _SCAN, _START, _GOAL = "#1f63d6", "#f59300", "#12a074", "#e0405e"
+_MAX_FOOTPRINTS = 300
+_MAX_BEAMS = 40
+"""With more scans than this, their single outlines blur and only make the file large."""
+
+# In inches.
+_WIDTH, _MAP_HEIGHT = 9.6, 7.2
+_SIDE, _ABOVE, _BELOW = 0.75, 0.85, 0.8
+
+
+class Drawing:
+    """The map, what was seen of it, and the robot's route.
+
+    Attributes:
+        length: The motion of the whole run: travel, plus turning times the robot's radius.
+    """
+
+    def __init__(
+        self, scenario: Scenario, result: Result, views: Sequence[shapely.Geometry]
+    ) -> None:
+        """Draw all that stays still. `views` holds the space seen by each of the result's scans."""
+        self._scenario, self._result, self._views = scenario, result, views
+        dx, dy, turn = np.diff(result.path, axis=0).T
+        steps = np.hypot(dx, dy) + scenario.robot.radius * np.abs(turn)
+        self._progress = np.concatenate([[0.0], np.cumsum(steps)])
+        self.length = float(self._progress[-1])
+        count = min(math.ceil(self.length / (0.7 * scenario.robot.diameter)), _MAX_FOOTPRINTS)
+        self._footprint_marks = np.linspace(0, self.length, count + 1)[1:-1]
+        self._scans_shown = 0
+        self._known: shapely.Geometry = shapely.Polygon()
+
+        self.figure = Figure(facecolor="white")
+        self._lay_out()
+        self._draw_map()
+        self._draw_robot()
+        self._draw_text()
+
+    def advance_to(self, progress: float) -> None:
+        """Show the run after this much of its `length`, which never decreases."""
+        path, scans = self._result.path, self._result.scans
+        rows = int(np.searchsorted(self._progress, progress, side="right"))
+        here = self._pose_at(progress)
+        self._route.set_data(*np.vstack([path[:rows], here])[:, :2].T)
+        self._robot.set_xy(self._outline(here))
+        marks = self._footprint_marks[self._footprint_marks <= progress]
+        self._footprints.set_verts([self._outline(self._pose_at(mark)) for mark in marks])
+        done = [row for row in scans if row < rows]
+        self._scan_marks.set_data(*path[done, :2].T)
+        self._reveal(self._views[self._scans_shown : len(done)])
+        self._scans_shown = len(done)
+
+    def _reveal(self, views: Sequence[shapely.Geometry]) -> None:
+        if not views:
+            return
+        self._known = shapely.union_all([self._known, *views])
+        self._seen.set_path(_path(self._known))
+        if len(self._views) <= _MAX_BEAMS:
+            glow = min(0.16, 0.9 / len(self._views))
+            for view in views:
+                self._fill(view, _LIGHT, zorder=3).set_alpha(glow)
+
+    def _pose_at(self, progress: float) -> Pose:
+        x, y, theta = (np.interp(progress, self._progress, axis) for axis in self._result.path.T)
+        return Pose(float(x), float(y), float(theta))
+
+    def _outline(self, pose: Pose) -> Floats:
+        return place(self._scenario.robot.vertices, pose)
+
+    def _lay_out(self) -> None:
+        low, high = self._scenario.workspace.min(axis=0), self._scenario.workspace.max(axis=0)
+        self._wall = 0.008 * float((high - low).max())
+        low, high = low - self._wall, high + self._wall
+        scale = min(np.array([_WIDTH - 2 * _SIDE, _MAP_HEIGHT]) / (high - low))
+        width, height = (high - low) * scale
+        page_width, page_height = max(width + 2 * _SIDE, 8.0), height + _ABOVE + _BELOW
+        self.figure.set_size_inches(page_width, page_height)
+        self._axes = self.figure.add_axes(
+            (
+                (1 - width / page_width) / 2,
+                _BELOW / page_height,
+                width / page_width,
+                height / page_height,
+            ),
+            xlim=(low[0], high[0]),
+            ylim=(low[1], high[1]),
+            frameon=False,
+        )
+        self._axes.tick_params(length=0, labelsize=8, labelcolor=_FAINT, pad=5)
+        self._axes.ticklabel_format(useOffset=False, style="plain")
+        for axis, inches in ((self._axes.xaxis, width), (self._axes.yaxis, height)):
+            axis.set_major_locator(MaxNLocator(math.ceil(inches), steps=[1, 2, 5, 10]))
+
+    def _draw_map(self) -> None:
+        walled = shapely.Polygon(self._scenario.workspace).buffer(self._wall, join_style="mitre")
+        self._fill(walled, _INK, zorder=0)
+        self._fill(self._scenario.free_space, _UNSEEN, zorder=1)
+        self._seen = self._fill(shapely.Polygon(), _SEEN, zorder=2)
+        # The outline keeps walls visible that are thinner than a pixel.
+        outline = _path(self._scenario.free_space)
+        self._axes.add_artist(PathPatch(outline, fill=False, color=_INK, lw=0.6, zorder=4))
+
+    def _fill(self, area: shapely.Geometry, colour: str, zorder: int) -> PathPatch:
+        patch = PathPatch(_path(area), facecolor=colour, lw=0, zorder=zorder)
+        self._axes.add_artist(patch)
+        return patch
+
+    def _draw_robot(self) -> None:
+        self._footprints = PolyCollection(
+            [], fc=to_rgba(_ROUTE, 0.1), ec=to_rgba(_ROUTE, 0.55), lw=0.7, zorder=5
+        )
+        self._axes.add_collection(self._footprints, autolim=False)
+        self._start = self._body(self._scenario.start, _START, "start", zorder=7)
+        self._goal = self._body(self._scenario.goal, _GOAL, "goal", zorder=7)
+        self._robot = self._body(self._scenario.start, _ROUTE, "robot", zorder=6)
+        self._route = Line2D(
+            [], [], color=_ROUTE, lw=2, solid_capstyle="round", label="route", zorder=8
+        )
+        size = 7 if len(self._views) <= _MAX_BEAMS else 4
+        self._scan_marks = Line2D(
+            [], [], ls="", marker="o", ms=size, mfc=_SCAN, mec="white", label="scan", zorder=9
+        )
+        self._axes.add_line(self._route)
+        self._axes.add_line(self._scan_marks)
+
+    def _body(self, pose: Pose, colour: str, label: str, zorder: int) -> Polygon:
+        body = Polygon(
+            self._outline(pose), fc=to_rgba(colour, 0.75), ec=colour, label=label, zorder=zorder
+        )
+        self._axes.add_artist(body)
+        return body
+
+    def _draw_text(self) -> None:
+        result, settings = self._result, self._result.settings
+        width, height = self.figure.get_size_inches()
+        scans = f"{len(result.scans)} scan{'' if len(result.scans) == 1 else 's'}"
+        facts = (
+            f"{settings.planner}, {settings.layers} layers  ·  {result.status.replace('_', ' ')} "
+            f"after {scans}  ·  cost {result.cost:.4g}  ·  "
+            f"{result.planning_time:.3f} s of planning"
+        )
+        name = PurePath(result.scenario).name
+        for text, drop, size, weight, colour in (
+            (name, 0.4, 15, "bold", _INK),
+            (facts, 0.67, 9.5, "normal", _FAINT),
+        ):
+            self.figure.text(
+                _SIDE / width,
+                1 - drop / height,
+                text,
+                size=size,
+                weight=weight,
+                color=colour,
+                parse_math=False,
+            )
+        areas = [
+            Patch(fc="#fff0c6", ec=_FAINT, lw=0.4, label="seen"),
+            Patch(fc=_UNSEEN, ec=_FAINT, lw=0.4, label="unseen"),
+            Patch(fc=_INK, label="obstacle"),
+        ]
+        self.figure.legend(
+            handles=[self._start, self._goal, self._route, self._scan_marks, *areas],
+            loc="lower center",
+            ncols=7,
+            frameon=False,
+            fontsize=9.5,
+            labelcolor=_INK,
+            handlelength=1.3,
+            handletextpad=0.6,
+            borderaxespad=0.8,
+        )
+
+
+def _path(area: shapely.Geometry) -> Path:
+    """The polygons of a geometry, wound so that matplotlib leaves their holes open."""
+    rings = [
+        Path(shapely.get_coordinates(ring), closed=True)
+        for part in shapely.get_parts(area)
+        if isinstance(part, shapely.Polygon) and not part.is_empty
+        for ring in shapely.get_rings(orient(part))
+    ]
+    return Path.make_compound_path(*rings)

@@ -1,0 +1,74 @@
+"""Output files: checked before the work, and never left half written."""
+
+import os
+import shutil
+from pathlib import Path
+
+from drvg.errors import BadInput
+
+
+def require_writable(path: Path) -> None:
+    """Find out now, not after the work, whether `write_atomically` can write there.
+
+    Raises:
+        BadInput: It cannot.
+    """
+    try:
+        if path.is_dir():
+            raise BadInput(f"{path}: this is a folder, and a file name is needed")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise BadInput(f"{path}: cannot be written: the file is read-only")
+        if not path.parent.exists():
+            raise BadInput(f"{path}: cannot be written: there is no folder {path.parent}")
+        if not _is_stream(path):
+            draft = _draft_beside(_target(path))
+            draft.touch()
+            draft.unlink()
+    except OSError as error:
+        raise unwritable(path, error) from None
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """Replace the file in one step, so that a reader finds the old content or the new.
+
+    Raises:
+        BadInput: It cannot be written.
+    """
+    try:
+        if _is_stream(path):
+            with path.open("ab") as stream:
+                stream.write(data)
+        else:
+            _replace(_target(path), data)
+    except OSError as error:
+        raise unwritable(path, error) from None
+
+
+def unwritable(path: Path, error: OSError) -> BadInput:
+    """The system's refusal to write a file, worded for the user."""
+    return BadInput(f"{path}: cannot be written: {error.strerror}")
+
+
+def _replace(target: Path, data: bytes) -> None:
+    draft = _draft_beside(target)
+    try:
+        draft.write_bytes(data)
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _is_stream(path: Path) -> bool:
+    """Whether it is a pipe, a device or standard output, which are written to, not replaced."""
+    return path == Path("/dev/stdout") or (path.exists() and not path.is_file())
+
+
+def _target(path: Path) -> Path:
+    """Where a symbolic link leads, so that the link itself survives."""
+    return Path(os.path.realpath(path))
+
+
+def _draft_beside(target: Path) -> Path:
+    return target.with_name(f".drvg-{os.getpid()}.tmp")
