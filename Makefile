@@ -1,0 +1,46 @@
+# `make demo` and `make test` set up .venv first. docs/install.md has the details.
+PYTHON ?= python3
+BIN := .venv/bin
+INTERFACES := $(shell find src/drvg_msgs src/compat -type f)
+
+# A ROS installation that the shell has sourced must not mix with the wheels in .venv.
+unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH PYTHONPATH RMW_IMPLEMENTATION
+unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
+ifdef ROS_DISTRO
+unexport LD_LIBRARY_PATH
+endif
+export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
+
+.PHONY: demo test lint setup clean
+
+demo: setup
+	@mkdir -p out
+	@if $(BIN)/python -c 'import drvg_msgs' 2>/dev/null; then command=up; else command=run; \
+		echo 'There is no ROS in .venv, so the demo runs in one process.'; fi; \
+	set -x; $(BIN)/drvg $$command rooms --json out/demo.json --plot out/demo.png
+
+test: lint
+	$(BIN)/pytest
+
+lint: setup
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+setup: .venv/library.done .venv/ros.done
+
+clean:
+	rm -rf .venv build install log out
+
+$(BIN)/uv:
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet uv
+
+.venv/library.done: pyproject.toml | $(BIN)/uv
+	tools/venv-install --editable '.[dev]'
+	@touch $@
+
+.venv/ros.done: tools/setup-ros tools/ros-wheels.txt $(INTERFACES) | .venv/library.done
+	tools/setup-ros
+	@touch $@
