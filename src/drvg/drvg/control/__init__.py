@@ -1,0 +1,1 @@
+"""Path tracking, the safety stop, and a simulated base to try them on."""

@@ -1,0 +1,44 @@
+"""Velocities in the robot's own frame, and the arcs that they drive."""
+
+import cmath
+import math
+from typing import NamedTuple
+
+from drvg.geometry.pose import Pose
+
+
+class Twist(NamedTuple):
+    """Map units per second forward and to the left, and radians per second counter-clockwise."""
+
+    forward: float
+    left: float
+    turn: float
+
+    @property
+    def speed(self) -> float:
+        return math.hypot(self.forward, self.left)
+
+    def scaled(self, factor: float) -> "Twist":
+        return Twist(factor * self.forward, factor * self.left, factor * self.turn)
+
+
+STOP = Twist(0.0, 0.0, 0.0)
+
+
+def advance(pose: Pose, twist: Twist, seconds: float) -> Pose:
+    """Where a constant twist takes the robot."""
+    turn = twist.turn * seconds
+    shift = complex(twist.forward, twist.left) * seconds * _chord(pose.theta, turn)
+    return Pose(pose.x + shift.real, pose.y + shift.imag, pose.theta + turn)
+
+
+def twist_for(heading: float, dx: float, dy: float, turn: float, seconds: float) -> Twist:
+    """The constant twist that shifts the robot by (dx, dy) on the map while it turns."""
+    velocity = complex(dx, dy) / _chord(heading, turn) / seconds
+    return Twist(velocity.real, velocity.imag, turn / seconds)
+
+
+def _chord(heading: float, turn: float) -> complex:
+    """The shift, on the map, of a robot that drives one unit forward along an arc."""
+    half = turn / 2
+    return cmath.rect(math.sin(half) / half if half else 1.0, heading + half)
