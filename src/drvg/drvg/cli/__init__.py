@@ -12,6 +12,8 @@ import typer
 from drvg.cli.bench import bench
 from drvg.cli.generate import generate
 from drvg.cli.run import run
+from drvg.cli.up import up
+from drvg.cli.up import up
 from drvg.errors import DrvgError
 
 app = typer.Typer(
@@ -22,7 +24,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(run)
+app.command()(up)
 app.command()(bench)
+app.command()(up)
 app.command()(generate)
 
 

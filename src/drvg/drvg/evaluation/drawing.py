@@ -20,9 +20,9 @@ from drvg.evaluation.result import Result
 from drvg.geometry.pose import Pose, place
 from drvg.world.scenario import Scenario
 
-_INK, _FAINT = "#27303f", "#7b8494"
-_UNSEEN, _SEEN, _LIGHT = "#c9cfda", "#fffcf2", "#ffc233"
-_ROUTE, _SCAN, _START, _GOAL = "#1f63d6", "#f59300", "#12a074", "#e0405e"
+INK, FAINT = "#27303f", "#7b8494"
+UNSEEN, SEEN, LIGHT = "#c9cfda", "#fffcf2", "#ffc233"
+ROUTE, TRAIL, SCAN, START, GOAL = "#1f63d6", "#c4ddff", "#f59300", "#12a074", "#e0405e"
 _MAX_FOOTPRINTS = 300
 _MAX_BEAMS = 40
 """With more scans than this, their single outlines blur and only make the file large."""
@@ -48,8 +48,9 @@ class Drawing:
         steps = np.hypot(dx, dy) + scenario.robot.radius * np.abs(turn)
         self._progress = np.concatenate([[0.0], np.cumsum(steps)])
         self.length = float(self._progress[-1])
-        count = min(math.ceil(self.length / (0.7 * scenario.robot.diameter)), _MAX_FOOTPRINTS)
+        count = min(math.ceil(self.length / (0.85 * scenario.robot.diameter)), _MAX_FOOTPRINTS)
         self._footprint_marks = np.linspace(0, self.length, count + 1)[1:-1]
+        self._stopped_short = result.status != "reached" and self.length > 0
         self._scans_shown = 0
         self._known: shapely.Geometry = shapely.Polygon()
 
@@ -66,6 +67,7 @@ class Drawing:
         here = self._pose_at(progress)
         self._route.set_data(*np.vstack([path[:rows], here])[:, :2].T)
         self._robot.set_xy(self._outline(here))
+        self._robot.set_visible(0 < progress < self.length or self._stopped_short)
         marks = self._footprint_marks[self._footprint_marks <= progress]
         self._footprints.set_verts([self._outline(self._pose_at(mark)) for mark in marks])
         done = [row for row in scans if row < rows]
@@ -81,7 +83,7 @@ class Drawing:
         if len(self._views) <= _MAX_BEAMS:
             glow = min(0.16, 0.9 / len(self._views))
             for view in views:
-                self._fill(view, _LIGHT, zorder=3).set_alpha(glow)
+                self._fill(view, LIGHT, zorder=3).set_alpha(glow)
 
     def _pose_at(self, progress: float) -> Pose:
         x, y, theta = (np.interp(progress, self._progress, axis) for axis in self._result.path.T)
@@ -109,19 +111,19 @@ class Drawing:
             ylim=(low[1], high[1]),
             frameon=False,
         )
-        self._axes.tick_params(length=0, labelsize=8, labelcolor=_FAINT, pad=5)
+        self._axes.tick_params(length=0, labelsize=8, labelcolor=FAINT, pad=5)
         self._axes.ticklabel_format(useOffset=False, style="plain")
         for axis, inches in ((self._axes.xaxis, width), (self._axes.yaxis, height)):
             axis.set_major_locator(MaxNLocator(math.ceil(inches), steps=[1, 2, 5, 10]))
 
     def _draw_map(self) -> None:
         walled = shapely.Polygon(self._scenario.workspace).buffer(self._wall, join_style="mitre")
-        self._fill(walled, _INK, zorder=0)
-        self._fill(self._scenario.free_space, _UNSEEN, zorder=1)
-        self._seen = self._fill(shapely.Polygon(), _SEEN, zorder=2)
+        self._fill(walled, INK, zorder=0)
+        self._fill(self._scenario.free_space, UNSEEN, zorder=1)
+        self._seen = self._fill(shapely.Polygon(), SEEN, zorder=2)
         # The outline keeps walls visible that are thinner than a pixel.
         outline = _path(self._scenario.free_space)
-        self._axes.add_artist(PathPatch(outline, fill=False, color=_INK, lw=0.6, zorder=4))
+        self._axes.add_artist(PathPatch(outline, fill=False, color=INK, lw=0.6, zorder=4))
 
     def _fill(self, area: shapely.Geometry, colour: str, zorder: int) -> PathPatch:
         patch = PathPatch(_path(area), facecolor=colour, lw=0, zorder=zorder)
@@ -130,25 +132,25 @@ class Drawing:
 
     def _draw_robot(self) -> None:
         self._footprints = PolyCollection(
-            [], fc=to_rgba(_ROUTE, 0.1), ec=to_rgba(_ROUTE, 0.55), lw=0.7, zorder=5
+            [], fc=to_rgba(TRAIL, 0.6), ec=to_rgba(ROUTE, 0.7), lw=0.7, zorder=5
         )
         self._axes.add_collection(self._footprints, autolim=False)
-        self._start = self._body(self._scenario.start, _START, "start", zorder=7)
-        self._goal = self._body(self._scenario.goal, _GOAL, "goal", zorder=7)
-        self._robot = self._body(self._scenario.start, _ROUTE, "robot", zorder=6)
+        self._start = self._body(self._scenario.start, START, "start", zorder=7)
+        self._goal = self._body(self._scenario.goal, GOAL, "goal", zorder=7)
+        self._robot = self._body(self._scenario.start, ROUTE, "robot", zorder=6)
         self._route = Line2D(
-            [], [], color=_ROUTE, lw=2, solid_capstyle="round", label="route", zorder=8
+            [], [], color=ROUTE, lw=2, solid_capstyle="round", label="route", zorder=8
         )
         size = 7 if len(self._views) <= _MAX_BEAMS else 4
         self._scan_marks = Line2D(
-            [], [], ls="", marker="o", ms=size, mfc=_SCAN, mec="white", label="scan", zorder=9
+            [], [], ls="", marker="o", ms=size, mfc=SCAN, mec="white", label="scan", zorder=9
         )
         self._axes.add_line(self._route)
         self._axes.add_line(self._scan_marks)
 
     def _body(self, pose: Pose, colour: str, label: str, zorder: int) -> Polygon:
         body = Polygon(
-            self._outline(pose), fc=to_rgba(colour, 0.75), ec=colour, label=label, zorder=zorder
+            self._outline(pose), fc=to_rgba(colour, 0.85), ec=colour, label=label, zorder=zorder
         )
         self._axes.add_artist(body)
         return body
@@ -164,8 +166,8 @@ class Drawing:
         )
         name = PurePath(result.scenario).name
         for text, drop, size, weight, colour in (
-            (name, 0.4, 15, "bold", _INK),
-            (facts, 0.67, 9.5, "normal", _FAINT),
+            (name, 0.4, 15, "bold", INK),
+            (facts, 0.67, 9.5, "normal", FAINT),
         ):
             self.figure.text(
                 _SIDE / width,
@@ -177,9 +179,9 @@ class Drawing:
                 parse_math=False,
             )
         areas = [
-            Patch(fc="#fff0c6", ec=_FAINT, lw=0.4, label="seen"),
-            Patch(fc=_UNSEEN, ec=_FAINT, lw=0.4, label="unseen"),
-            Patch(fc=_INK, label="obstacle"),
+            Patch(fc="#fff0c6", ec=FAINT, lw=0.4, label="seen"),
+            Patch(fc=UNSEEN, ec=FAINT, lw=0.4, label="unseen"),
+            Patch(fc=INK, label="obstacle"),
         ]
         self.figure.legend(
             handles=[self._start, self._goal, self._route, self._scan_marks, *areas],
@@ -187,7 +189,7 @@ class Drawing:
             ncols=7,
             frameon=False,
             fontsize=9.5,
-            labelcolor=_INK,
+            labelcolor=INK,
             handlelength=1.3,
             handletextpad=0.6,
             borderaxespad=0.8,

@@ -20,7 +20,7 @@ _CLEARANCE = 1.1
 _INSET = 3.0
 """How far the start and the goal are from the walls of their corners, in robot radii."""
 _MAX_OBSTACLES = 10_000
-_MAX_ROUNDS = 30
+_MAX_ROUNDS = 50
 
 
 def generate_scenario(
@@ -70,7 +70,7 @@ def generate_scenario(
                 goal=goal,
             )
     raise BadInput(
-        f"only {len(rings)} of {obstacles} obstacles fit without closing the way to the goal: "
+        f"only {len(rings)} of {obstacles} obstacles found a place that leaves a route: "
         "ask for fewer or smaller ones, or for a larger map"
     )
 

@@ -1,0 +1,76 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from drvg.settings import Settings
+
+
+def test_arrival_exits_0_and_writes_the_result_and_the_picture(drvg):
+    code, out, _ = drvg("run narrow-door --json run.json --plot run.png")
+    result = json.loads(Path("run.json").read_text())
+    assert code == 0
+    assert out.startswith("reached: cost")
+    assert (result["format"], result["scenario"], result["status"]) == (1, "narrow-door", "reached")
+    assert (result["planner"], result["layers"]) == (Settings().planner, Settings().layers)
+    assert Path("run.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_options_reach_the_planner_and_numbers_may_be_negative(drvg):
+    drvg("generate --obstacles 0 --out empty.yaml")
+    code, _, _ = drvg(
+        "run empty.yaml --start -1 -2 -0.5 --goal -3 4 -1e-1 --planner drvg-gh --layers 12 "
+        "--sensing center --margin 0.1 --no-shorten --seed 7 --budget 60 --json run.json"
+    )
+    result = json.loads(Path("run.json").read_text())
+    assert code == 0
+    assert result["path"][0] == [-1, -2, -0.5]
+    assert result["path"][-1][:2] == pytest.approx([-3, 4])
+    settings = [result[key] for key in ("planner", "layers", "sensing", "margin", "shorten")]
+    assert settings == ["drvg-gh", 12, "center", 0.1, False]
+
+
+@pytest.mark.parametrize(
+    ("options", "status"),
+    [
+        ("--footprint [[-0.5,-0.5],[0.5,-0.5],[0.5,0.5],[-0.5,0.5]] --layers 8", "no_path"),
+        ("--budget 1e-9", "timeout"),
+    ],
+)
+def test_failure_exits_1_and_still_writes_the_result(drvg, options, status):
+    code, out, _ = drvg(f"run narrow-door {options} --json run.json")
+    result = json.loads(Path("run.json").read_text())
+    assert (code, result["status"]) == (1, status)
+    assert out.startswith(status)
+    assert out.splitlines()[1] == result["reason"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("absent.yaml", "absent.yaml: no such file"),
+        ("narrow-door --start 4 1 0", "narrow-door: at the start (4, 1, 0) the robot collides"),
+        ("rooms --goal 1 nan 0", "the goal is not finite"),
+        ("rooms --goal 1 2", "--goal"),
+        ("rooms --footprint [[0,0],[1,1],[1,0],[0,1]]", "--footprint: the robot crosses"),
+        ("rooms --footprint round", "--footprint: the footprint must look like"),
+        ("rooms --planner rrt", "choose from drvg"),
+        ("rooms --layers 0", "layers must be"),
+        ("rooms --layers many", "--layers"),
+        ("rooms --margin -1", "margin must be"),
+        ("rooms --json absent/run.json", "there is no folder absent"),
+        ("rooms --json run.json --plot run.jpg", "run.jpg: a picture's name"),
+        ("rooms --json run.png --plot run.png", "the same file"),
+    ],
+)
+def test_bad_input_exits_2_before_any_work(drvg, arguments, cause):
+    code, out, err = drvg(f"run {arguments}")
+    assert (code, out) == (2, "")
+    assert cause in err
+    assert list(Path().iterdir()) == []
+
+
+def test_the_result_never_replaces_the_scenario(drvg):
+    drvg("generate --obstacles 0 --out map.yaml")
+    assert drvg("run map.yaml --json ./map.yaml").code == 2
+    assert "workspace:" in Path("map.yaml").read_text()
