@@ -13,7 +13,6 @@ from drvg.cli.bench import bench
 from drvg.cli.generate import generate
 from drvg.cli.run import run
 from drvg.cli.up import up
-from drvg.cli.up import up
 from drvg.errors import DrvgError
 
 app = typer.Typer(
@@ -26,7 +25,6 @@ app = typer.Typer(
 app.command()(run)
 app.command()(up)
 app.command()(bench)
-app.command()(up)
 app.command()(generate)
 
 
