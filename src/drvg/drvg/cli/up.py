@@ -1,0 +1,137 @@
+"""`drvg up`."""
+
+import signal
+from contextlib import ExitStack, suppress
+from dataclasses import asdict
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from drvg.cli import options
+from drvg.cli.options import DEFAULTS
+from drvg.cli.report import check_outputs, report
+from drvg.errors import BadInput
+from drvg.settings import Settings
+
+if TYPE_CHECKING:
+    from drvg.evaluation.result import Result
+    from drvg.world.scenario import Scenario
+
+SOURCES = ("ideal",)
+
+MarginOption = Annotated[
+    float | None,
+    typer.Option(
+        "--margin", metavar="M", help="Clearance to keep.  [default: 1% of the robot's radius]"
+    ),
+]
+SourceOption = Annotated[
+    str, typer.Option("--source", metavar="NAME", help="Where scans come from: ideal.")
+]
+FactorOption = Annotated[
+    float,
+    typer.Option(
+        "--real-time-factor",
+        metavar="F",
+        help="Drive at most F times as fast as real time. 0 is as fast as the nodes keep up.",
+    ),
+]
+ServeOption = Annotated[
+    bool,
+    typer.Option("--serve", help="Send no goal: take goals from other nodes until Ctrl-C."),
+]
+DomainOption = Annotated[
+    int | None,
+    typer.Option(
+        "--domain-id", metavar="N", min=0, max=232, help="ROS domain.  [default: an unused one]"
+    ),
+]
+
+
+def up(
+    scenario_name: options.ScenarioArgument,
+    planner: options.PlannerOption = DEFAULTS.planner,
+    layers: options.LayersOption = DEFAULTS.layers,
+    sensing: options.SensingOption = DEFAULTS.sensing,
+    margin: MarginOption = None,
+    footprint: options.FootprintOption = None,
+    start: options.StartOption = None,
+    goal: options.GoalOption = None,
+    budget: options.BudgetOption = DEFAULTS.budget,
+    seed: options.SeedOption = 0,
+    shorten: options.ShortenOption = DEFAULTS.shorten,
+    source: SourceOption = SOURCES[0],
+    real_time_factor: FactorOption = 0.0,
+    serve: ServeOption = False,
+    domain_id: DomainOption = None,
+    json_file: options.JsonOption = None,
+    plot_file: options.PlotOption = None,
+) -> None:
+    """Start the ROS 2 nodes with a simulated robot, and drive it to one goal.
+
+    Exits 0 on arrival, 1 on no_path, timeout or the death of a node, and 2 on bad input.
+    """
+    from drvg.ros.processes import StackFailed
+    from drvg.ros.stack import default_margin
+
+    if source not in SOURCES:
+        raise BadInput(f"unknown source {source!r}: choose from {', '.join(SOURCES)}")
+    if not 0 <= real_time_factor < float("inf"):
+        raise BadInput(f"--real-time-factor must be finite and 0 or more, not {real_time_factor}")
+    if serve and (goal or json_file or plot_file):
+        raise BadInput("--serve sends no goal, so it does not go with --goal, --json or --plot")
+    scenario = options.load_with_overrides(scenario_name, footprint, start, goal)
+    settings = Settings(
+        planner=planner,
+        layers=layers,
+        sensing=sensing,
+        margin=default_margin(scenario.robot) if margin is None else margin,
+        budget=budget,
+        shorten=shorten,
+    )
+    if settings.margin == 0:
+        raise BadInput("--margin must be above 0: a driven robot needs room for its tracking error")
+    check_outputs(scenario, json_file, plot_file)
+    if missing := [name for name in ("rclpy", "drvg_msgs") if find_spec(name) is None]:
+        raise BadInput(
+            f"`drvg up` needs ROS 2, and {missing[0]} is not installed. Run `make setup` and use "
+            ".venv/bin/drvg, or source a colcon build. `drvg run` needs no ROS."
+        )
+
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.default_int_handler)
+    try:
+        result = _run_nodes(scenario, settings, real_time_factor, domain_id, serve=serve)
+    except StackFailed as failure:
+        typer.echo(f"drvg: {failure}", err=True)
+        raise typer.Exit(1) from None
+    if result is not None:
+        report(scenario, result, json_file, plot_file)
+
+
+def _run_nodes(
+    scenario: "Scenario", settings: Settings, factor: float, domain: int | None, *, serve: bool
+) -> "Result | None":
+    from drvg.planners.factory import load_kernels
+    from drvg.ros.node import ros_context
+    from drvg.ros.processes import running_nodes, stay_on_this_machine, unused_domain
+    from drvg.ros.stack import online_stack
+    from drvg.ros.trial import Trial
+
+    load_kernels()  # here, or every node would compile them at once
+    stay_on_this_machine()
+    stack = {name: own | asdict(settings) for name, own in online_stack(scenario, factor).items()}
+    with ExitStack() as scope:
+        if domain is None:
+            domain = scope.enter_context(unused_domain())
+        nodes = scope.enter_context(running_nodes(stack, domain, "info" if serve else "error"))
+        if serve:
+            typer.echo(f"ROS_DOMAIN_ID={domain}")
+            with suppress(KeyboardInterrupt):
+                nodes.watch()
+            return None
+        scope.enter_context(ros_context(domain))
+        trial = Trial(scenario, nodes)
+        scope.callback(trial.destroy_node)
+        return trial.drive(settings)

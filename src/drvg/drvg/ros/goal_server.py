@@ -1,0 +1,80 @@
+"""An action server that works on one goal at a time."""
+
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.task import Future
+
+from drvg.errors import DrvgError
+from drvg.ros.faults import Fault, write_error
+from drvg.ros.node import DrvgNode
+from drvg_msgs.msg import ErrorCode
+
+
+class GoalServer:
+    """Accepts every goal, so that each ends in a result with a cause. A new one replaces the old.
+
+    The action's result must have an `error_code` and an `error_msg`.
+    """
+
+    def __init__(self, node: DrvgNode, action_type: Any, name: str) -> None:
+        self._node = node
+        self._result_type = action_type.Result
+        self._active: Any = None
+        self._waiting: deque[tuple[Any, Future]] = deque()
+        self._server = ActionServer(
+            node,
+            action_type,
+            name,
+            self._execute,
+            cancel_callback=lambda _: CancelResponse.ACCEPT,
+            result_timeout=60,
+        )
+
+    def serve(self, pursue: Callable[[Any, Any], None]) -> None:
+        """For ever call `pursue(goal, result)`, which raises a `DrvgError` unless it succeeds."""
+        while True:
+            self._node.wait_until(lambda: self._waiting)
+            self._active, outcome = self._waiting.popleft()
+            result = self._result_type()
+            try:
+                self.require_wanted()
+                pursue(self._active.request, result)
+            except DrvgError as error:
+                write_error(result, error)
+            outcome.set_result(result)
+            self._node.executor.wake()
+
+    def require_wanted(self) -> None:
+        """Raise a `Fault` if the goal being pursued has been canceled or replaced."""
+        if self._active.is_cancel_requested:
+            raise Fault(ErrorCode.CANCELED, "the goal was canceled")
+        if self._waiting:
+            raise Fault(ErrorCode.REPLACED, "a newer goal replaced this one")
+
+    def wait_until(self, condition: Callable[[], object]) -> None:
+        """Wait for a condition for as long as the goal is wanted."""
+
+        def holds() -> object:
+            self.require_wanted()
+            return condition()
+
+        self._node.wait_until(holds)
+
+    def publish_feedback(self, feedback: Any) -> None:
+        self._active.publish_feedback(feedback)
+
+    async def _execute(self, handle: Any) -> Any:
+        outcome = Future()
+        self._waiting.append((handle, outcome))
+        result = await outcome
+        # Ended here and not in `serve`: on a fast clock it could expire before its result is set.
+        if result.error_code == ErrorCode.NONE:
+            handle.succeed()
+        elif handle.is_cancel_requested:
+            handle.canceled()
+        else:
+            handle.abort()
+        return result

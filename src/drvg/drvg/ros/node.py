@@ -1,0 +1,160 @@
+"""What every drvg node is built on.
+
+A node has one thread. Its callbacks only store what arrives, and its work is straight-line code
+that lets them run whenever it waits. So nothing needs a lock, and nothing hangs at shutdown.
+"""
+
+import signal
+import sys
+from array import array
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import Any, TypeVar
+
+import rclpy
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from drvg.errors import BadInput
+from drvg.geometry.footprint import Footprint
+from drvg.ros.faults import Fault
+from drvg.ros.stack import default_margin
+from drvg.settings import Settings
+from drvg_msgs.msg import ErrorCode
+
+BEAT = 0.05
+"""The wall seconds after which a waiting node looks at its condition again, at the latest."""
+
+T = TypeVar("T")
+
+
+class ShuttingDown(Fault):
+    """The process was told to stop."""
+
+
+class DrvgNode(Node):
+    """A node with typed, read-only parameters, which can wait for a condition.
+
+    Attributes:
+        beats: How often `BEAT` has passed. Unlike a clock it stands still while the process is
+            starved, so a timeout counted in beats does not blame others for that.
+    """
+
+    def __init__(self, name: str, **options: Any) -> None:
+        super().__init__(name, **options)
+        self.beats = 0
+        self._stopping = False
+        self._spinner = SingleThreadedExecutor(context=self.context)
+        self._spinner.add_node(self)
+        self.create_timer(BEAT, self._beat, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def run(self) -> None:
+        """Do the node's work until `ShuttingDown` is raised."""
+        self.wait_until(lambda: False)
+
+    def stop(self) -> None:
+        """Make the next wait raise `ShuttingDown`. A signal handler may call this."""
+        self._stopping = True
+
+    def wait_until(self, condition: Callable[[], object]) -> None:
+        """Run callbacks until the condition holds.
+
+        Raises:
+            ShuttingDown: `stop` was called.
+        """
+        while not self._stopping:
+            if condition():
+                return
+            self._spinner.spin_once()
+        raise ShuttingDown(ErrorCode.UNAVAILABLE, f"{self.get_name()} is shutting down")
+
+    def wait_for_peer(self, what: str, ready: Callable[[], object]) -> None:
+        """Wait for something that start-up needs, and say so if that takes long."""
+        patience = self.beats + 10 / BEAT
+        self.wait_until(lambda: ready() or self.beats > patience)
+        if not ready():
+            self.get_logger().warning(f"still waiting for {what}")
+            self.wait_until(ready)
+
+    def flush(self) -> None:
+        """Give last words a moment to go out."""
+        until = self.beats + 2
+        while self.beats < until:
+            self._spinner.spin_once()
+
+    def now(self) -> int:
+        """ROS time in nanoseconds."""
+        return int(self.get_clock().now().nanoseconds)
+
+    def parameter(self, name: str, default: T) -> T:
+        """Declare a parameter and read it. A whole number will do for a float.
+
+        Raises:
+            BadInput: Its type is not that of the default.
+        """
+        descriptor = ParameterDescriptor(read_only=True, dynamic_typing=True)
+        value = self.declare_parameter(name, default, descriptor).value
+        kind = type(default)
+        if kind is float and type(value) is int:
+            value = float(value)
+        elif isinstance(value, array):
+            value = value.tolist()
+        if type(value) is not kind:
+            raise BadInput(f"the parameter {name} must be of type {kind.__name__}, not {value!r}")
+        checked: T = value
+        return checked
+
+    def seconds(self, name: str, default: float) -> float:
+        """A parameter that is a timeout."""
+        value = self.parameter(name, default)
+        if not value > 0:
+            raise BadInput(f"the parameter {name} must be above 0 seconds, not {value}")
+        return value
+
+    def footprint(self) -> Footprint:
+        """The `footprint` parameter, which has no default."""
+        return Footprint.parse(self.parameter("footprint", ""))
+
+    def settings(self, robot: Footprint) -> Settings:
+        """One parameter for each of the planner's settings."""
+        defaults = asdict(Settings(margin=default_margin(robot)))
+        return Settings(**{name: self.parameter(name, value) for name, value in defaults.items()})
+
+    def _beat(self) -> None:
+        self.beats += 1
+
+
+@contextmanager
+def ros_context(domain: int | None = None) -> Iterator[None]:
+    """Start rclpy without its signal handlers, which would shut it down before the last twist."""
+    # A process that chooses its domain is no launched node: its arguments are not meant for ROS.
+    arguments = None if domain is None else ["--ros-args", "--disable-external-lib-logs"]
+    rclpy.init(args=arguments, domain_id=domain, signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        yield
+    finally:
+        rclpy.try_shutdown()
+
+
+def run_node(make_node: Callable[[], DrvgNode]) -> None:
+    """The whole life of a node's process. Bad input ends it with a message and exit code 2."""
+    try:
+        with ros_context():
+            node = make_node()
+            for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+                signal.signal(number, lambda *_: node.stop())
+            try:
+                node.run()
+            except ShuttingDown:
+                node.flush()
+            finally:
+                node.destroy_node()
+    except KeyboardInterrupt:
+        pass  # before the node took the signals over
+    except BadInput as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,11 @@
+"""The quality of service of each kind of topic."""
+
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+LATEST = QoSProfile(depth=1)
+"""Only the newest message matters."""
+STREAM = QoSProfile(depth=100)
+LOSSLESS = QoSProfile(depth=10_000)
+"""Deep enough for a starved reader to catch up with a simulation at full speed."""
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+STATIC_TF = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)

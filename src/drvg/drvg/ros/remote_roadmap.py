@@ -1,0 +1,92 @@
+"""The roadmap server's services, as the `Roadmap` that planners expect."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from drvg.errors import NoPath
+from drvg.geometry.pose import Pose
+from drvg.roadmap.protocol import RoadmapSize, Route, Sites
+from drvg.ros import convert
+from drvg.ros.faults import Fault, raise_error
+from drvg.ros.node import DrvgNode
+from drvg.sensing.scan import Scan
+from drvg_msgs.msg import ErrorCode
+from drvg_msgs.srv import AddScan, GetRoute, GetSites, GetSize
+
+Wait = Callable[[Callable[[], object]], None]
+
+
+class RemoteRoadmap:
+    """Raises what the roadmap raised in the server, or a `Fault` if the server goes away.
+
+    Args:
+        wait_until: Runs the node until a condition holds. It may raise to abandon a call.
+    """
+
+    def __init__(self, node: DrvgNode, frame: str, wait_until: Wait) -> None:
+        self._node = node
+        self._frame = frame
+        self._wait_until = wait_until
+        self._clients = {
+            AddScan: node.create_client(AddScan, "roadmap/add_scan"),
+            GetRoute: node.create_client(GetRoute, "roadmap/get_route"),
+            GetSites: node.create_client(GetSites, "roadmap/get_sites"),
+            GetSize: node.create_client(GetSize, "roadmap/get_size"),
+        }
+
+    def is_ready(self) -> bool:
+        return all(client.service_is_ready() for client in self._clients.values())
+
+    def observe(self, scan: Scan) -> None:
+        header = convert.to_header(self._frame, self._node.now())
+        raise_error(self._call(AddScan, scan=convert.to_visible_region(scan, header)))
+
+    def route_to_goal(self, start: Pose, goal: Pose) -> Route | None:
+        return self._route(GetRoute.Request.TO_GOAL, start, goal=convert.to_triple(goal))
+
+    def route_to_site(self, start: Pose, site: int) -> Route:
+        route = self._route(GetRoute.Request.TO_SITE, start, site=int(site))
+        if route is None:
+            raise NoPath(f"the roadmap has no route to site {site}")
+        return route
+
+    def optimistic_route(self, start: Pose, goal: Pose, *, draft: bool) -> Route | None:
+        kind = GetRoute.Request.DRAFT if draft else GetRoute.Request.OPTIMISTIC
+        return self._route(kind, start, goal=convert.to_triple(goal))
+
+    def sites(self, start: Pose, goal: Pose, *, count_travel: bool) -> Sites:
+        response = self._call(
+            GetSites,
+            start=convert.to_triple(start),
+            goal=convert.to_triple(goal),
+            count_travel=count_travel,
+        )
+        raise_error(response)
+        return Sites(
+            positions=convert.from_floats(response.positions, 2),
+            unscanned=np.array(response.unscanned, dtype=np.bool_),
+            scores=np.array(response.scores, dtype=np.float64),
+        )
+
+    def size(self) -> RoadmapSize:
+        response = self._call(GetSize)
+        return RoadmapSize(response.vertices, response.edges)
+
+    def _route(self, kind: int, start: Pose, **destination: object) -> Route | None:
+        response = self._call(GetRoute, kind=kind, start=convert.to_triple(start), **destination)
+        raise_error(response)
+        path = convert.from_floats(response.poses, 3)
+        return Route(path, response.reaches_goal) if len(path) else None
+
+    def _call(self, service_type: Any, **fields: object) -> Any:
+        client = self._clients[service_type]
+        reply = client.call_async(service_type.Request(**fields))
+        try:
+            self._wait_until(lambda: reply.done() or not client.service_is_ready())
+        finally:
+            client.remove_pending_request(reply)
+        if not reply.done():
+            raise Fault(ErrorCode.UNAVAILABLE, "the roadmap server has gone")
+        return reply.result()

@@ -1,0 +1,80 @@
+"""The node that holds the roadmap, and answers the `Roadmap` protocol as services."""
+
+from collections.abc import Callable
+from typing import Any
+
+from drvg.errors import BadInput, DrvgError
+from drvg.planners.factory import load_kernels
+from drvg.roadmap.dynamic import DynamicRoadmap
+from drvg.roadmap.protocol import Route
+from drvg.ros import convert
+from drvg.ros.faults import write_error
+from drvg.ros.node import DrvgNode, run_node
+from drvg_msgs.srv import AddScan, GetRoute, GetSites, GetSize
+
+
+class RoadmapServer(DrvgNode):
+    def __init__(self) -> None:
+        super().__init__("roadmap_server")
+        robot = self.footprint()
+        settings = self.settings(robot)
+        self._frame = self.parameter("global_frame", "map")
+        load_kernels()
+        self._roadmap = DynamicRoadmap(robot, settings)
+        self._site_count = 0
+        self._offer(AddScan, "roadmap/add_scan", self._add_scan)
+        self._offer(GetRoute, "roadmap/get_route", self._get_route)
+        self._offer(GetSites, "roadmap/get_sites", self._get_sites)
+        self._offer(GetSize, "roadmap/get_size", self._get_size)
+
+    def _offer(self, service_type: Any, name: str, fill: Callable[[Any, Any], None]) -> None:
+        def respond(request: Any, response: Any) -> Any:
+            try:
+                fill(request, response)
+            except DrvgError as error:
+                write_error(response, error)
+            return response
+
+        self.create_service(service_type, name, respond)
+
+    def _add_scan(self, request: AddScan.Request, _: AddScan.Response) -> None:
+        frame = request.scan.header.frame_id
+        if frame != self._frame:
+            raise BadInput(f"the scan is in the frame {frame!r}, not {self._frame!r}")
+        self._roadmap.observe(convert.from_visible_region(request.scan))
+
+    def _get_route(self, request: GetRoute.Request, response: GetRoute.Response) -> None:
+        if route := self._route(request):
+            response.poses = convert.to_floats(route.path)
+            response.reaches_goal = bool(route.reaches_goal)
+
+    def _route(self, request: GetRoute.Request) -> Route | None:
+        start, goal = convert.from_triple(request.start), convert.from_triple(request.goal)
+        if request.kind == request.TO_GOAL:
+            return self._roadmap.route_to_goal(start, goal)
+        if request.kind in (request.OPTIMISTIC, request.DRAFT):
+            return self._roadmap.optimistic_route(start, goal, draft=request.kind == request.DRAFT)
+        if request.kind != request.TO_SITE:
+            raise BadInput(f"unknown kind of route: {request.kind}")
+        if request.site >= self._site_count:
+            raise BadInput(f"site {request.site} is not among those of the last get_sites")
+        return self._roadmap.route_to_site(start, request.site)
+
+    def _get_sites(self, request: GetSites.Request, response: GetSites.Response) -> None:
+        start, goal = convert.from_triple(request.start), convert.from_triple(request.goal)
+        sites = self._roadmap.sites(start, goal, count_travel=request.count_travel)
+        self._site_count = len(sites.positions)
+        response.positions = convert.to_floats(sites.positions)
+        response.unscanned = sites.unscanned.tolist()
+        response.scores = convert.to_floats(sites.scores)
+
+    def _get_size(self, _: GetSize.Request, response: GetSize.Response) -> None:
+        response.vertices, response.edges = map(int, self._roadmap.size())
+
+
+def main() -> None:
+    run_node(RoadmapServer)
+
+
+if __name__ == "__main__":
+    main()

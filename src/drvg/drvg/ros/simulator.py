@@ -1,0 +1,148 @@
+"""The node that stands in for a robot: its base, its localisation and an ideal sensor.
+
+With `use_sim_time` it owns the clock and runs in lock-step. While the robot is driven, time only
+advances once a twist has answered the newest pose, so no controller is ever outrun. While the robot
+rests, time passes as on the wall.
+"""
+
+import math
+import time
+
+from geometry_msgs.msg import PoseStamped, TwistStamped
+from nav_msgs.msg import Odometry
+from rosgraph_msgs.msg import Clock
+from tf2_msgs.msg import TFMessage
+
+from drvg.control.simulated_base import SimulatedBase
+from drvg.control.twist import STOP, Twist
+from drvg.errors import BadInput
+from drvg.geometry.footprint import Footprint
+from drvg.geometry.pose import Pose
+from drvg.ros import convert, qos
+from drvg.ros.node import BEAT, DrvgNode, run_node
+from drvg.sensing.ideal import make_sensor
+from drvg.world.load import load_scenario
+from drvg.world.scenario import Scenario
+from drvg_msgs.msg import VisibleRegion
+
+STEP = BEAT
+"""Simulated seconds between two poses."""
+MOVING_SCAN_PERIOD = convert.SECOND
+ODOM_FRAME = "odom"
+
+
+class Simulator(DrvgNode):
+    def __init__(self) -> None:
+        super().__init__("simulator")
+        scenario = self._load_scenario()
+        settings = self.settings(scenario.robot)
+        self._frame = self.parameter("global_frame", "map")
+        self._base_frame = self.parameter("robot_base_frame", "base_link")
+        self._patience = self.seconds("cmd_vel_timeout", 0.5) / BEAT
+        self._owns_clock = self.get_parameter("use_sim_time").value
+        self._factor = self.parameter("real_time_factor", 1.0)
+        if not (self._factor >= 0 if self._owns_clock else self._factor == 1):
+            raise BadInput("real_time_factor must be 0 or more, and 1 without use_sim_time")
+
+        self._base = SimulatedBase(scenario)
+        self._sensor = make_sensor(scenario.free_space, scenario.robot, settings)
+        self._scan = self._sensor.scan(scenario.start)
+        self._scan_due = 0
+        self._odom_origin = scenario.start
+        self._stamp = 0
+        self._twist, self._twist_stamp, self._twist_beat = STOP, 0, 0
+
+        if self._owns_clock:
+            self._clock_out = self.create_publisher(Clock, "/clock", qos.LATEST)
+        self._tf = self.create_publisher(TFMessage, "/tf", qos.STREAM)
+        self._odom = self.create_publisher(Odometry, "odom", qos.STREAM)
+        self._truth = self.create_publisher(Odometry, "ground_truth", qos.LOSSLESS)
+        self._scans = self.create_publisher(VisibleRegion, "visible_region", qos.LATEST)
+        self._contact = self.create_publisher(PoseStamped, "contact", qos.LATCHED)
+        self.create_subscription(TwistStamped, "cmd_vel", self._on_cmd_vel, qos.LATEST)
+
+    def _load_scenario(self) -> Scenario:
+        source, footprint = self.parameter("scenario", "rooms"), self.parameter("footprint", "")
+        start: list[float] | None = self.parameter("start", []) or None
+        robot = Footprint.parse(footprint) if footprint else None
+        # Goals come from elsewhere, so the file's need not fit a robot that starts elsewhere.
+        return load_scenario(source, robot=robot, start=start, goal=start)
+
+    def run(self) -> None:
+        twist, was_clear = STOP, True
+        while True:
+            step = round(STEP * convert.SECOND)
+            self._stamp = self._stamp + step if self._owns_clock else self.now()
+            self._publish(twist if was_clear else STOP)
+            twist = self._answer() if self._owns_clock else self._held_twist()
+            clear = self._base.move(twist, STEP)
+            if was_clear and not clear:
+                self.get_logger().error(f"the robot hit an obstacle at {self._base.pose}")
+                header = convert.to_header(self._frame, self._stamp)
+                self._contact.publish(convert.to_pose_stamped(self._base.pose, header))
+            was_clear = clear
+
+    def _on_cmd_vel(self, message: TwistStamped) -> None:
+        twist = convert.from_twist(message.twist)
+        self._twist = twist if all(map(math.isfinite, twist)) else STOP
+        # A twist with no stamp, or one from the future, answers the newest pose.
+        self._twist_stamp = min(convert.from_time(message.header.stamp) or self._stamp, self._stamp)
+        self._twist_beat = self.beats
+
+    def _is_driven(self) -> bool:
+        return self._twist != STOP and self.beats - self._twist_beat <= self._patience
+
+    def _held_twist(self) -> Twist:
+        """The twist for the next step on the wall clock: the newest, unless it is stale."""
+        beats = self.beats
+        self.wait_until(lambda: self.beats > beats)
+        return self._twist if self._is_driven() else STOP
+
+    def _answer(self) -> Twist:
+        """The twist for the next step in lock-step: the one that answers the newest pose."""
+        began, beats = time.monotonic(), self.beats
+
+        def answered() -> bool:
+            return self._twist_stamp == self._stamp
+
+        self.wait_until(lambda: answered() or (self.beats > beats and not self._is_driven()))
+        if not answered():
+            return STOP
+        if self._factor:
+            time.sleep(max(0.0, began + STEP / self._factor - time.monotonic()))
+        return self._twist
+
+    def _publish(self, twist: Twist) -> None:
+        pose, stamp = self._base.pose, self._stamp
+        on_map, in_odom = (convert.to_header(frame, stamp) for frame in (self._frame, ODOM_FRAME))
+        odometry = _relative(pose, self._odom_origin)
+        if self._owns_clock:
+            self._clock_out.publish(Clock(clock=on_map.stamp))
+        links = [
+            convert.to_transform(self._odom_origin, on_map, ODOM_FRAME),
+            convert.to_transform(odometry, in_odom, self._base_frame),
+        ]
+        self._tf.publish(TFMessage(transforms=links))
+        self._truth.publish(convert.to_odometry(pose, twist, on_map, self._base_frame))
+        if self._odom.get_subscription_count():
+            self._odom.publish(convert.to_odometry(odometry, twist, in_odom, self._base_frame))
+        if twist == STOP or stamp >= self._scan_due:
+            self._scan_due = stamp + MOVING_SCAN_PERIOD
+            if self._scan.pose != pose:
+                self._scan = self._sensor.scan(pose)
+            self._scans.publish(convert.to_visible_region(self._scan, on_map))
+
+
+def _relative(pose: Pose, origin: Pose) -> Pose:
+    """A pose as seen from another."""
+    dx, dy = pose.x - origin.x, pose.y - origin.y
+    cos, sin = math.cos(origin.theta), math.sin(origin.theta)
+    return Pose(cos * dx + sin * dy, cos * dy - sin * dx, pose.theta - origin.theta)
+
+
+def main() -> None:
+    run_node(Simulator)
+
+
+if __name__ == "__main__":
+    main()

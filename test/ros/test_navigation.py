@@ -1,0 +1,119 @@
+"""One `drvg up --serve`, given one goal after another. Each test first drives the robot home."""
+
+import math
+
+import pytest
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Path
+from ros.harness import drvg_up, probe_in, write_scenario
+
+from drvg.control.twist import STOP
+from drvg.geometry.pose import Pose
+from drvg.ros import convert, qos
+from drvg_msgs.action import Navigate
+from drvg_msgs.msg import ErrorCode
+
+HOME = Pose(1, 1, 0)
+BEHIND_THE_WALL = Pose(7, 1, 3)
+IN_THE_BLOCK = Pose(8.5, 4.5, 0)
+TOLERANCE = 0.002
+
+
+@pytest.fixture(scope="module")
+def stack(tmp_path_factory):
+    scenario = write_scenario(tmp_path_factory.mktemp("navigation"))
+    with drvg_up(scenario, "--serve", "--real-time-factor", 5) as up:
+        announced = next(line for line in up.stdout if line.startswith("ROS_DOMAIN_ID="))
+        with probe_in(int(announced.partition("=")[2])) as probe:
+            probe.contacts = probe.record(PoseStamped, "contact", qos.LATCHED)
+            probe.first, probe.second = (probe.client(Navigate, "navigate") for _ in range(2))
+            yield probe
+        assert up.poll() is None
+
+
+@pytest.fixture
+def probe(stack):
+    assert go(stack, HOME).error_code == ErrorCode.NONE
+    yield stack
+    assert not stack.contacts
+
+
+def stamped(pose, frame="map"):
+    return convert.to_pose_stamped(pose, convert.to_header(frame, 0))
+
+
+def go(probe, pose, frame="map"):
+    probe.first.send(Navigate.Goal(pose=stamped(pose, frame)))
+    return probe.result(probe.first)
+
+
+def set_off(probe):
+    """Start a long drive, and return once the robot is well under way."""
+    probe.first.send(Navigate.Goal(pose=stamped(BEHIND_THE_WALL)))
+    probe.wait_until(lambda: probe.first.has_ended() or is_at(probe.pose, HOME, 0.1))
+    probe.wait_until(lambda: not is_at(probe.pose, HOME, 0.5))
+
+
+def is_at(pose, wanted, tolerance=TOLERANCE):
+    turn = math.remainder(pose.theta - wanted.theta, math.tau)
+    return math.dist(pose[:2], wanted[:2]) <= tolerance and abs(turn) <= tolerance
+
+
+def test_a_goal_published_on_goal_pose_is_reached(probe):
+    plans = probe.record(Path, "plan", qos.LATCHED)
+    goals = probe.create_publisher(PoseStamped, "goal_pose", qos.LATEST)
+    probe.wait_until(goals.get_subscription_count)
+    goals.publish(stamped(BEHIND_THE_WALL))
+    probe.wait_until(lambda: is_at(probe.pose, BEHIND_THE_WALL) and probe.last_twist == STOP)
+    assert is_at(probe.rest(), BEHIND_THE_WALL)
+    assert is_at(convert.from_pose(plans[-1].poses[-1].pose), BEHIND_THE_WALL)
+
+
+def test_later_goals_reuse_the_roadmap_and_give_feedback(probe):
+    assert go(probe, BEHIND_THE_WALL).error_code == ErrorCode.NONE
+    feedback = []
+    probe.first.send(Navigate.Goal(pose=stamped(HOME)), feedback.append)
+    result = probe.result(probe.first)
+    assert result.error_code == ErrorCode.NONE
+    assert len(result.scan_stamps) == 1  # though the wall hides the goal
+    assert feedback[0].distance_remaining > 8 > feedback[-1].distance_remaining
+    assert is_at(convert.from_pose(feedback[0].current_pose.pose), BEHIND_THE_WALL)
+    assert is_at(convert.from_pose(feedback[0].target.pose), HOME)
+
+
+def test_cancel_stops_the_robot_on_the_way(probe):
+    set_off(probe)
+    probe.first.cancel()
+    assert probe.result(probe.first).error_code == ErrorCode.CANCELED
+    assert not is_at(probe.rest(), BEHIND_THE_WALL, 0.5)
+    assert probe.last_twist == STOP
+
+
+def test_a_new_goal_replaces_the_old(probe):
+    set_off(probe)
+    probe.second.send(Navigate.Goal(pose=stamped(Pose(1, 5, math.pi))))
+    assert probe.result(probe.first).error_code == ErrorCode.REPLACED
+    assert probe.result(probe.second).error_code == ErrorCode.NONE
+    assert is_at(probe.rest(), Pose(1, 5, math.pi))
+
+
+def test_a_goal_that_is_only_a_turn_is_reached(probe):
+    assert go(probe, HOME._replace(theta=math.pi)).error_code == ErrorCode.NONE
+    assert is_at(probe.rest(), HOME._replace(theta=math.pi))
+
+
+def test_a_blocked_goal_ends_with_no_path_and_a_cause(probe):
+    result = go(probe, IN_THE_BLOCK)
+    assert result.error_code == ErrorCode.NO_PATH
+    assert result.error_msg
+
+
+@pytest.mark.parametrize(
+    ("pose", "frame", "cause"),
+    [(Pose(math.nan, 1, 0), "map", "not finite"), (Pose(2, 2, 0), "moon", "'moon'")],
+)
+def test_a_bad_goal_is_refused_by_name(probe, pose, frame, cause):
+    result = go(probe, pose, frame)
+    assert result.error_code == ErrorCode.BAD_INPUT
+    assert cause in result.error_msg
+    assert is_at(probe.rest(), HOME)

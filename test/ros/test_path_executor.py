@@ -1,0 +1,119 @@
+import json
+import math
+import signal
+
+import numpy as np
+import pytest
+from ros.harness import ROBOT, probed, write_scenario
+from tf2_msgs.msg import TFMessage
+
+from drvg.control.twist import STOP
+from drvg.geometry.pose import Pose
+from drvg.ros import convert, qos
+from drvg.ros.stack import online_stack
+from drvg.world.load import load_scenario
+from drvg_msgs.action import FollowRoute
+from drvg_msgs.msg import ErrorCode
+
+TOLERANCE = 0.001
+
+
+def route(*poses, frame="map"):
+    return FollowRoute.Goal(frame_id=frame, poses=convert.to_floats(np.ravel(poses)))
+
+
+@pytest.fixture(scope="module")
+def simulated(tmp_path_factory):
+    stack = online_stack(load_scenario(write_scenario(tmp_path_factory.mktemp("executor"))), 0.0)
+    stack["path_executor"]["progress_timeout"] = 3
+    with probed({name: stack[name] for name in ("simulator", "path_executor")}) as probe:
+        probe.follow = probe.client(FollowRoute, "follow_route")
+        yield probe
+
+
+@pytest.fixture
+def bare():
+    """The executor alone on the wall clock, driving a robot that the probe holds at the origin."""
+    with probed({"path_executor": {"footprint": json.dumps(ROBOT)}}) as probe:
+        tf = probe.create_publisher(TFMessage, "/tf", qos.STREAM)
+
+        def locate():
+            header = convert.to_header("map", probe.now())
+            links = [convert.to_transform(Pose(0, 0, 0), header, "base_link")]
+            tf.publish(TFMessage(transforms=links))
+
+        probe.locating = probe.create_timer(0.05, locate)
+        probe.follow = probe.client(FollowRoute, "follow_route")
+        probe.follow.send(route((0, 0, 0), (1, 0, 0)))
+        probe.wait_until(lambda: probe.cmd_vel and probe.last_twist != STOP)
+        yield probe
+
+
+def test_it_drives_a_route_and_stops_at_its_end(simulated):
+    feedback = []
+    simulated.follow.send(route(simulated.rest(), (3, 3, 4), (2, 2, math.tau)), feedback.append)
+    assert simulated.result(simulated.follow).error_code == ErrorCode.NONE
+    assert simulated.rest() == pytest.approx((2, 2, 0), abs=TOLERANCE)
+    assert simulated.last_twist == STOP
+    remaining = [message.distance_remaining for message in feedback]
+    assert len(remaining) > 2
+    assert remaining == sorted(remaining, reverse=True)
+
+
+def test_the_clock_does_not_outrun_an_executor_that_is_frozen(simulated):
+    start = simulated.rest()
+    corners = [start, *[(start.x + 1, start.y, 0), start] * 8]
+    simulated.follow.send(route(*corners))
+    simulated.wait_until(lambda: simulated.pose != start)
+    simulated.nodes["path_executor"].send_signal(signal.SIGSTOP)
+    try:
+        halt, seen = simulated.rest(), len(simulated.truth)
+        simulated.wait_until(lambda: len(simulated.truth) > seen + 20)  # past pose_timeout
+        assert simulated.pose == halt
+    finally:
+        simulated.nodes["path_executor"].send_signal(signal.SIGCONT)
+    assert simulated.result(simulated.follow).error_code == ErrorCode.NONE
+    assert simulated.rest() == pytest.approx(start, abs=TOLERANCE)
+
+
+@pytest.mark.parametrize(
+    ("goal", "code", "cause"),
+    [
+        (route((9, 9, 0), (8, 8, 0)), ErrorCode.OFF_ROUTE, "off its route"),
+        (route(), ErrorCode.BAD_INPUT, "at least one pose"),
+        (route((1, 1)), ErrorCode.BAD_INPUT, "rows of 3"),
+        (route((1, 1, math.nan)), ErrorCode.BAD_INPUT, "finite"),
+        (route((1, 1, 0), frame="odom"), ErrorCode.BAD_INPUT, "'odom'"),
+    ],
+)
+def test_a_bad_route_moves_nothing(simulated, goal, code, cause):
+    start = simulated.rest()
+    simulated.follow.send(goal)
+    result = simulated.result(simulated.follow)
+    assert result.error_code == code
+    assert cause in result.error_msg
+    assert simulated.rest() == start
+
+
+def test_it_gives_up_on_a_robot_that_is_held_back(simulated):
+    start = simulated.rest()
+    simulated.follow.send(route(start, start._replace(x=6.0)))
+    assert simulated.result(simulated.follow).error_code == ErrorCode.NO_PROGRESS
+    assert simulated.rest().x == pytest.approx(4.4, abs=TOLERANCE)
+    assert simulated.last_twist == STOP
+
+
+def test_a_stale_pose_stops_the_robot_and_ends_the_goal(bare):
+    bare.locating.cancel()
+    result = bare.result(bare.follow)
+    assert result.error_code == ErrorCode.STALE_POSE
+    assert "base_link" in result.error_msg
+    assert bare.last_twist == STOP
+
+
+def test_its_last_words_are_a_zero_twist_and_a_result(bare):
+    executor = bare.nodes["path_executor"]
+    executor.send_signal(signal.SIGINT)
+    assert "shutting down" in bare.result(bare.follow).error_msg
+    bare.wait_until(lambda: executor.poll() is not None and bare.last_twist == STOP)
+    assert executor.returncode == 0

@@ -1,0 +1,58 @@
+import math
+
+import pytest
+from geometry_msgs.msg import PoseStamped, TwistStamped
+from nav_msgs.msg import Odometry
+from ros.harness import probed, write_scenario
+
+from drvg.control.twist import Twist
+from drvg.ros import convert, qos
+from drvg.ros.pose_listener import PoseListener
+from drvg_msgs.msg import VisibleRegion
+
+START = [4.0, 1.0, math.pi / 2]
+"""Facing along the wall, which is 0.5 to the robot's right."""
+
+
+@pytest.fixture(scope="module", params=[True, False], ids=["lock-step", "wall clock"])
+def probe(request, tmp_path_factory):
+    scenario = write_scenario(tmp_path_factory.mktemp("simulator"))
+    parameters = {"scenario": str(scenario), "start": START, "use_sim_time": request.param}
+    with probed({"simulator": parameters}) as probe:
+        probe.twists = probe.create_publisher(TwistStamped, "cmd_vel", qos.LATEST)
+        probe.wait_until(lambda: probe.truth and probe.twists.get_subscription_count() == 2)
+        yield probe
+
+
+def command(probe, *twist):
+    probe.twists.publish(TwistStamped(twist=convert.to_twist(Twist(*twist))))
+
+
+def test_the_robot_stops_when_twists_stop_coming(probe):
+    start = probe.rest()
+    command(probe, 0.2, 0, 0)
+    probe.wait_until(lambda: probe.pose != start)
+    end = probe.rest()
+    assert 0 < end.y - start.y < 0.2 * 0.6
+    assert end.x == pytest.approx(start.x)
+
+
+def test_tf_odometry_and_scans_agree_with_the_truth(probe):
+    pose = probe.rest()
+    poses = PoseListener(probe, "map", "base_link")
+    odometry = probe.record(Odometry, "odom")
+    regions = probe.record(VisibleRegion, "visible_region")
+    probe.wait_until(lambda: poses.latest and odometry and regions)
+    assert poses.latest.pose == pytest.approx(pose)
+    assert convert.from_pose(odometry[-1].pose.pose) == pytest.approx((pose.y - START[1], 0, 0))
+    scan = convert.from_visible_region(regions[-1])
+    assert scan.pose == pytest.approx(pose)
+    assert scan.region().bounds[:2] == pytest.approx((0, 0))
+
+
+def test_a_wall_stops_the_robot_and_the_contact_is_told(probe):
+    contacts = probe.record(PoseStamped, "contact", qos.LATCHED)
+    command(probe, 0, -60, 0)  # in one step, this would end beyond the wall
+    probe.wait_until(lambda: contacts)
+    assert contacts[0].pose.position.x == pytest.approx(4.5, abs=0.001)
+    assert probe.rest().x == pytest.approx(4.5, abs=0.001)

@@ -1,0 +1,142 @@
+import json
+import math
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import shapely
+from ros.harness import PATIENCE, ROBOT, box, drvg_up, probe_in, write_scenario
+
+from drvg.control.twist import STOP
+from drvg.geometry.pose import Pose
+from drvg.ros.processes import unused_domain
+from drvg.world.load import load_scenario
+from drvg_msgs.action import Navigate
+
+
+def run_up(scenario, *options):
+    """The exit code, the output and the result."""
+    file = Path(scenario).with_name("result.json")
+    with drvg_up(scenario, "--json", file, *options) as up:
+        output, _ = up.communicate(timeout=4 * PATIENCE)  # the kernels may have to be compiled
+    assert "Traceback" not in output
+    return up.returncode, output, json.loads(file.read_text()) if file.exists() else None
+
+
+def assert_arrived_untouched(file, result):
+    scenario, path = load_scenario(file), np.array(result["path"])
+    assert result["status"] == "reached"
+    assert tuple(path[0]) == scenario.start
+    assert math.dist(path[-1, :2], scenario.goal[:2]) <= result["margin"]
+    assert math.remainder(path[-1, 2] - scenario.goal.theta, math.tau) == pytest.approx(0, abs=0.01)
+    assert np.abs(np.diff(path[:, 2])).max() < 0.2
+    bodies = [scenario.robot.at(Pose.of(pose)) for pose in path]
+    assert shapely.covers(scenario.free_space, bodies).all()
+    assert shapely.distance(scenario.free_space.boundary, bodies).min() > result["margin"] / 2
+
+
+@pytest.mark.parametrize("planner", ["drvg", "rvg"])
+def test_it_drives_to_the_goal_and_records_the_run(tmp_path, planner):
+    scenario = write_scenario(tmp_path, start=[1, 1, 7])
+    code, output, result = run_up(scenario, "--planner", planner)
+    assert code == 0, output
+    assert_arrived_untouched(scenario, result)
+    assert result["scans"][0] == 0
+    assert (len(result["scans"]) == 1) == (planner == "rvg")
+    assert result["scans"] == sorted(result["scans"])
+    assert len(result["step_times"]) == len(result["scans"])
+    assert result["roadmap"]["vertices"] > 0
+
+
+def test_a_robot_of_a_few_centimetres_arrives_in_utm(tmp_path):
+    def far(points):
+        return (np.array(points) / 20 + (512_345, 5_412_345)).tolist()
+
+    scenario = write_scenario(
+        tmp_path,
+        robot=(np.array(ROBOT) / 20).tolist(),
+        workspace=far(box(0, 0, 10, 6)),
+        obstacles=[far(box(4.8, 0, 5.2, 4))],
+        start=[*far([1, 1]), 0],
+        goal=[*far([7, 1]), -math.pi],
+    )
+    code, output, result = run_up(scenario)
+    assert code == 0, output
+    assert_arrived_untouched(scenario, result)
+
+
+def test_a_spent_budget_is_a_timeout(tmp_path):
+    code, output, result = run_up(write_scenario(tmp_path), "--budget", 1e-6)
+    assert (code, result["status"]) == (1, "timeout")
+    assert "budget" in output
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--margin", "0"], "--margin must be above 0"),
+        (["--source", "sonar"], "choose from ideal"),
+        (["--real-time-factor", "nan"], "--real-time-factor"),
+        (["--goal", "5", "1", "0"], "collides"),
+        (["--serve"], "--json"),
+    ],
+)
+def test_bad_input_is_named(tmp_path, options, cause):
+    code, output, result = run_up(write_scenario(tmp_path), *options)
+    assert (code, result) == (2, None)
+    assert cause in output
+
+
+def test_a_node_names_a_bad_parameter():
+    command = [sys.executable, "-m", "drvg.ros.simulator", "--ros-args", "-p", "layers:=many"]
+    with unused_domain() as domain:
+        local = {"ROS_DOMAIN_ID": str(domain), "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+        node = subprocess.run(
+            command, env=os.environ | local, capture_output=True, text=True, timeout=PATIENCE
+        )
+    assert node.returncode == 2
+    assert node.stderr == "error: the parameter layers must be of type int, not 'many'\n"
+
+
+@pytest.fixture
+def driving(tmp_path):
+    """The command in the middle of a slow drive, a probe, and the id of each node's process."""
+    with (
+        unused_domain() as domain,
+        probe_in(domain) as probe,
+        drvg_up(write_scenario(tmp_path), "--domain-id", domain, "--real-time-factor", 0.2) as up,
+    ):
+        probe.client(Navigate, "navigate")
+        probe.wait_until(lambda: probe.cmd_vel and probe.last_twist != STOP)
+        children = Path(f"/proc/{up.pid}/task/{up.pid}/children").read_text().split()
+        names = [Path(f"/proc/{pid}/cmdline").read_text().split("\0")[2] for pid in children]
+        assert len(children) == 4
+        yield up, probe, dict(zip(names, map(int, children), strict=True))
+
+
+def has_ended(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] == "Z"
+    except (FileNotFoundError, ProcessLookupError):
+        return True
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL], ids=["Ctrl-C", "killed"])
+def test_it_leaves_no_process_behind_and_a_zero_twist_last(driving, number):
+    up, probe, nodes = driving
+    up.send_signal(number)
+    probe.wait_until(lambda: all(map(has_ended, nodes.values())) and probe.last_twist == STOP)
+    assert "Traceback" not in up.communicate(timeout=PATIENCE)[0]
+    assert up.returncode == (130 if number == signal.SIGINT else -number)
+
+
+def test_a_node_that_dies_is_reported(driving):
+    up, _, nodes = driving
+    os.kill(nodes["drvg.ros.roadmap_server"], signal.SIGKILL)
+    assert "the node roadmap_server died: Killed" in up.communicate(timeout=PATIENCE)[0]
+    assert up.returncode == 1
+    assert all(map(has_ended, nodes.values()))
