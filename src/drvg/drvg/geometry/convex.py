@@ -1,0 +1,127 @@
+"""Convex pieces: how a robot is cut into them, and how they are grown.
+
+Every piece is an (n, 2) array, counter-clockwise, with no collinear vertices.
+"""
+
+import math
+
+import numpy as np
+import shapely
+
+from drvg.arrays import Floats
+
+_STRAIGHT = 1e-9
+"""A turn of fewer radians than this is no turn."""
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def edges(ring: Floats) -> Floats:
+    """The vector that leaves each vertex."""
+    return np.roll(ring, -1, axis=0) - ring
+
+
+def outward_normals(ring: Floats) -> Floats:
+    """The unit normal of the edge that leaves each vertex."""
+    dx, dy = edges(ring).T
+    normals: Floats = np.column_stack([dy, -dx]) / np.hypot(dx, dy)[:, None]
+    return normals
+
+
+def turns(ring: Floats) -> Floats:
+    """The angle by which the outline turns left at each vertex."""
+    leaving = edges(ring)
+    arriving = np.roll(leaving, 1, axis=0)
+    angles: Floats = np.arctan2(cross(arriving, leaving), (arriving * leaving).sum(axis=1))
+    return angles
+
+
+def hull(points: Floats) -> Floats:
+    """The convex piece around some points."""
+    ring = shapely.get_coordinates(shapely.convex_hull(shapely.linestrings(points)))[:0:-1]
+    # Points that differ only by rounding would make an edge that points anywhere.
+    ring = ring[np.hypot(*edges(ring).T) > _STRAIGHT * np.abs(ring).max()]
+    return ring[turns(ring) > _STRAIGHT]
+
+
+def is_star_shaped(ring: Floats) -> bool:
+    """Whether the origin sees the whole polygon from inside it."""
+    distances = (outward_normals(ring) * ring).sum(axis=1)
+    return bool(distances.min() >= -_STRAIGHT * np.abs(ring).max())
+
+
+def convex_pieces(ring: Floats) -> list[Floats]:
+    """A few pieces that make up a simple polygon.
+
+    If it is star-shaped, every piece contains the origin, so that whatever is grown from the
+    pieces is star-shaped too.
+    """
+    if turns(ring).min() >= -_STRAIGHT:
+        return [hull(ring)]
+    if is_star_shaped(ring):
+        fan = np.stack([np.zeros_like(ring), ring, np.roll(ring, -1, axis=0)], axis=1)
+        triangles = shapely.polygons(fan)
+    else:
+        triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(shapely.Polygon(ring)))
+    negligible = 1e-12 * shapely.Polygon(ring).area
+    pieces: list[shapely.Geometry] = []
+    for piece in triangles[shapely.area(triangles) > negligible]:
+        for other in pieces[::-1]:
+            both = shapely.GeometryCollection([piece, other]).convex_hull
+            if both.area - piece.area - other.area <= negligible:
+                pieces.remove(other)
+                piece = both
+        pieces.append(piece)
+    return [hull(shapely.get_coordinates(piece)) for piece in pieces]
+
+
+def padded(piece: Floats, margin: float, slack: float) -> Floats:
+    """A piece around all points within the margin of this one, and at most `slack` beyond."""
+    if margin == 0:
+        return piece
+    widest = 2 * math.acos(margin / (margin + slack))
+    arriving = np.roll(outward_normals(piece), 1, axis=0)
+    first = np.arctan2(arriving[:, 1], arriving[:, 0])
+    arcs = zip(piece, first, turns(piece), strict=True)
+    return hull(np.vstack([at + margin * around_arc(a, turn, widest) for at, a, turn in arcs]))
+
+
+def swept(piece: Floats, angle: float) -> Floats:
+    """A piece around all that this one covers while it turns from -angle / 2 to angle / 2."""
+    arc = around_arc(-angle / 2, angle, math.pi / 4)
+    ends = [[math.cos(angle / 2), sign * math.sin(angle / 2)] for sign in (-1, 1)]
+    points = np.outer(piece @ [1, 1j], np.vstack([arc, ends]) @ [1, 1j]).ravel()
+    return hull(np.column_stack([points.real, points.imag]))
+
+
+def around_arc(first: float, angle: float, widest: float) -> Floats:
+    """The corners of a polyline that touches an arc of the unit circle from outside."""
+    count = math.ceil(angle / widest)
+    middles = first + angle * (np.arange(count) + 0.5) / count
+    return np.column_stack([np.cos(middles), np.sin(middles)]) / math.cos(angle / count / 2)
+
+
+def sharpened(piece: Floats, shortest: float, slack: float) -> Floats:
+    """A piece around this one with fewer vertices, none more than `slack` outside it.
+
+    An edge below the `shortest` length goes by extending its neighbours until they meet.
+    """
+    original = shapely.Polygon(piece)
+    while len(piece) > 3:
+        leaving = edges(piece)
+        before, after = np.roll(leaving, 1, axis=0), np.roll(leaving, -1, axis=0)
+        meeting = cross(before, after)
+        (short,) = np.nonzero((np.hypot(*leaving.T) < shortest) & (meeting > 0))
+        tips = (
+            piece[short] + before[short] * (cross(leaving, after)[short] / meeting[short])[:, None]
+        )
+        excess = shapely.distance(original, shapely.points(tips))
+        if not len(short) or excess.min() > slack:
+            break
+        best = excess.argmin()
+        piece = piece.copy()
+        piece[short[best]] = tips[best]
+        piece = np.delete(piece, (short[best] + 1) % len(piece), axis=0)
+    return piece

@@ -1,0 +1,97 @@
+"""The corners of obstacles that jut into free space: the only places where a short route bends."""
+
+import math
+
+import numpy as np
+
+from drvg.arrays import Records, record
+from drvg.geometry.grid import Grid, members_near
+from drvg.geometry.segments import along_and_left, norm
+from drvg.jit import helper, kernel
+
+CORNER = record(
+    x=np.float64,
+    y=np.float64,
+    # The normals into free space, which span the corner's normal cone counter-clockwise.
+    first_x=np.float64,
+    first_y=np.float64,
+    last_x=np.float64,
+    last_y=np.float64,
+)
+
+STRAIGHT = 1e-8
+"""A bend or a cone of fewer radians than this is rounding."""
+_LOOSE_END = -1
+_COVERED = -2
+
+
+def find_corners(grid: Grid, tolerance: float) -> Records:
+    """The reflex corners of free space that lie on a wall. A wall's loose end is one too.
+
+    Where two edges of view cross there is no obstacle, and every scan would find new such points.
+    Leaving them out keeps the sites finite.
+    """
+    corners = np.empty(2 * len(grid.segments), CORNER)
+    return corners[: _fill_corners(grid, tolerance / 4, corners)]
+
+
+@kernel
+def _fill_corners(grid: Grid, tolerance: float, corners: Records) -> int:
+    count = 0
+    for row in range(len(grid.segments)):
+        segment = grid.segments[row]
+        ux, uy = segment.along_x, segment.along_y
+        following = _neighbour(grid, row, 1.0, tolerance)
+        if following == _LOOSE_END:
+            count = _append(corners, count, segment.bx, segment.by, ux, uy, -ux, -uy)
+        elif following != _COVERED:
+            other = grid.segments[following]
+            vx, vy = other.along_x, other.along_y
+            if ux * vy - uy * vx < -STRAIGHT and (segment.is_wall or other.is_wall):
+                count = _append(corners, count, segment.bx, segment.by, ux, uy, vx, vy)
+        if _neighbour(grid, row, -1.0, tolerance) == _LOOSE_END:
+            count = _append(corners, count, segment.ax, segment.ay, -ux, -uy, ux, uy)
+    return count
+
+
+@helper
+def _neighbour(grid: Grid, row: int, way: float, tolerance: float) -> int:
+    """The segment that bounds the same wedge of free space, after (+1) or before (-1) this one."""
+    segment = grid.segments[row]
+    x, y = (segment.bx, segment.by) if way > 0 else (segment.ax, segment.ay)
+    best, sharpest = _LOOSE_END, -math.inf
+    for member in members_near(grid, x, y):
+        index = grid.members[member]
+        along, left = along_and_left(grid.segments, index, x, y)
+        if abs(left) > tolerance or index == row:
+            continue
+        other = grid.segments[index]
+        if tolerance < along < other.length - tolerance:
+            return _COVERED
+        meets_x, meets_y = (other.ax, other.ay) if way > 0 else (other.bx, other.by)
+        if norm(meets_x - x, meets_y - y) <= tolerance:
+            # Where obstacles touch, several leave one point. The sharpest left turn is ours.
+            cross = segment.along_x * other.along_y - segment.along_y * other.along_x
+            dot = segment.along_x * other.along_x + segment.along_y * other.along_y
+            leftness = math.copysign(1 - dot, way * cross)
+            if leftness > sharpest:
+                best, sharpest = index, leftness
+    return best
+
+
+@helper
+def _append(
+    corners: Records,
+    count: int,
+    x: float,
+    y: float,
+    in_x: float,
+    in_y: float,
+    out_x: float,
+    out_y: float,
+) -> int:
+    corner = corners[count]
+    corner.x, corner.y = x, y
+    corner.first_x, corner.first_y = -out_y, out_x
+    corner.last_x, corner.last_y = -in_y, in_x
+    return count + 1

@@ -1,0 +1,144 @@
+"""The robot as kernels see it: its padded body, and an envelope for each layer of headings."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from drvg.arrays import Floats, Records, record
+from drvg.geometry.convex import (
+    convex_pieces,
+    is_star_shaped,
+    outward_normals,
+    padded,
+    sharpened,
+    swept,
+)
+from drvg.geometry.footprint import Footprint
+from drvg.jit import inlined
+
+OUTLINE = record(
+    x=np.float64,
+    y=np.float64,
+    normal_x=np.float64,  # of the edge that leaves this vertex
+    normal_y=np.float64,
+    offset=np.float64,  # of that edge from the origin, along its normal
+    previous=np.int32,  # the row of the vertex before it in its piece
+    closes_piece=np.bool_,
+    exposed=np.bool_,  # not buried in another piece
+)
+"""An outline is the vertices of some convex pieces, one piece after another."""
+
+PADDING_SLACK = 0.005
+"""How far the padding may exceed the margin at a vertex, in robot radii."""
+ENVELOPE_SLACK = 0.02
+"""How far an envelope may swell to save vertices, in robot radii. Every vertex costs sites."""
+
+
+class Envelope(NamedTuple):
+    """Outlines that contain the robot throughout each layer's interval of headings.
+
+    A robot that looks the same after part of a turn has the same geometry in several layers. Only
+    the first *sheet* of layers is stored; a heading is a stored layer plus a number of sheets.
+    """
+
+    outlines: Records
+    """[layer, vertex] for the layers of one sheet."""
+    sheets: int
+    layer_angle: float
+    sheet_angle: float
+    radius: float
+    tolerance: float
+    is_convex_about_origin: bool
+
+
+def body_outline(robot: Footprint, margin: float) -> Records:
+    """The robot at heading 0, padded by the margin."""
+    return _outline(_padded_pieces(robot, margin))
+
+
+def layer_envelope(robot: Footprint, layers: int, margin: float) -> Envelope:
+    """The envelopes of the padded robot, where layer k spans k to k + 1 layer angles."""
+    angle = math.tau / layers
+    chord = (robot.radius + margin) * angle
+    slack = min(ENVELOPE_SLACK * robot.radius, chord / 2)
+    pieces = [sharpened(swept(p, angle), chord, slack) for p in _padded_pieces(robot, margin)]
+    sheets = _symmetry(robot, layers)
+    upright = _outline(pieces)
+    outlines = np.tile(upright, (layers // sheets, 1))
+    rotations = np.exp(1j * angle * (np.arange(len(outlines)) + 0.5))[:, None]
+    for x, y in (("x", "y"), ("normal_x", "normal_y")):
+        turned = rotations * (upright[x] + 1j * upright[y])
+        outlines[x], outlines[y] = turned.real, turned.imag
+    return Envelope(
+        outlines=outlines,
+        sheets=sheets,
+        layer_angle=angle,
+        sheet_angle=math.tau / sheets,
+        radius=float(np.hypot(upright["x"], upright["y"]).max()),
+        tolerance=robot.tolerance,
+        is_convex_about_origin=len(pieces) == 1 and is_star_shaped(pieces[0]),
+    )
+
+
+@inlined
+def layer_heading(envelope: Envelope, layer: int) -> float:
+    """The heading in the middle of a layer, at which the robot travels."""
+    return (layer + 0.5) * envelope.layer_angle
+
+
+@inlined
+def layers_at(envelope: Envelope, heading: float) -> tuple[int, int]:
+    """The lowest and highest layer that a heading belongs to, unwrapped like the heading.
+
+    They differ only on a border.
+    """
+    position = heading / envelope.layer_angle
+    return math.floor(position - 1e-9), math.floor(position + 1e-9)
+
+
+@inlined
+def short_turn(envelope: Envelope, sheet: int, heading: float, to: float) -> tuple[float, int]:
+    """The turn between two nearby headings within a sheet, and the sheet on which it ends."""
+    turn = to - heading
+    if turn > envelope.sheet_angle / 2:
+        return turn - envelope.sheet_angle, (sheet if sheet else envelope.sheets) - 1
+    if turn < -envelope.sheet_angle / 2:
+        return turn + envelope.sheet_angle, (sheet + 1 if sheet + 1 < envelope.sheets else 0)
+    return turn, sheet
+
+
+def _padded_pieces(robot: Footprint, margin: float) -> list[Floats]:
+    slack = PADDING_SLACK * robot.radius
+    return [padded(piece, margin, slack) for piece in convex_pieces(robot.vertices)]
+
+
+def _outline(pieces: list[Floats]) -> Records:
+    points = np.vstack(pieces)
+    normals = np.vstack([outward_normals(piece) for piece in pieces])
+    sizes = np.array([len(piece) for piece in pieces])
+    ends = sizes.cumsum()
+    outline = np.zeros(len(points), OUTLINE)
+    outline["x"], outline["y"] = points.T
+    outline["normal_x"], outline["normal_y"] = normals.T
+    outline["offset"] = (normals * points).sum(axis=1)
+    outline["previous"] = np.arange(len(points)) - 1
+    outline["previous"][ends - sizes] = ends - 1
+    outline["closes_piece"][ends - 1] = True
+    depths = outline["offset"] - points @ normals.T
+    depth_in_piece = np.minimum.reduceat(depths, ends - sizes, axis=1)
+    outline["exposed"] = depth_in_piece.max(axis=1) < 1e-4 * np.abs(points).max()
+    return outline
+
+
+def _symmetry(robot: Footprint, layers: int) -> int:
+    """Into how many equal sheets the layers fall, each of three layers or more."""
+    corners = shapely.get_coordinates(shapely.Polygon(robot.vertices).simplify(0))[:-1] @ [1, 1j]
+    for sheets in range(min(len(corners), layers // 3), 1, -1):
+        if layers % sheets == 0 and len(corners) % sheets == 0:
+            turned = corners * np.exp(1j * math.tau / sheets)
+            mismatch = np.abs(turned - np.roll(corners, -len(corners) // sheets)).max()
+            if mismatch < 1e-3 * robot.tolerance:
+                return sheets
+    return 1

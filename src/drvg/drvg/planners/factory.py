@@ -1,0 +1,46 @@
+"""Planners by name, and the loading of the compiled code that they run."""
+
+import functools
+import sys
+
+import shapely
+
+from drvg.geometry.footprint import Footprint
+from drvg.geometry.pose import Pose
+from drvg.jit import on_first_compile
+from drvg.planners.guided import GuidedDrvg
+from drvg.planners.paper import Drvg, FullMapRvg
+from drvg.planners.protocol import Planner, navigate
+from drvg.planners.quadtree import Quadtree
+from drvg.roadmap.dynamic import DynamicRoadmap
+from drvg.roadmap.protocol import Roadmap
+from drvg.sensing.ideal import make_sensor
+from drvg.settings import Settings
+
+
+def make_planner(robot: Footprint, settings: Settings, roadmap: Roadmap | None = None) -> Planner:
+    """The planner that the settings name, on a new roadmap unless one is given."""
+    if roadmap is None:
+        roadmap = DynamicRoadmap(robot, settings)
+    if settings.planner == "rvg":
+        return FullMapRvg(roadmap)
+    if settings.planner == "drvg-guided":
+        return GuidedDrvg(roadmap, robot)
+    quadtree = None if settings.planner == "drvg-greedy" else Quadtree(robot.diameter)
+    return Drvg(roadmap, quadtree, count_travel=settings.planner == "drvg-gh")
+
+
+@functools.cache
+def load_kernels() -> None:
+    """Load or compile every kernel, so that none holds up a moving robot or spoils a timing.
+
+    It drives a toy robot round a wall, which keeps the list of kernels from going stale.
+    """
+    robot = Footprint([[-1, -1], [2, 0], [-1, 1]])
+    free_space = shapely.box(0, 0, 30, 20) - shapely.box(14, 0, 16, 12)
+    message = "drvg: compiling the planner. This takes about a minute, and only the first time."
+    with on_first_compile(lambda: print(message, file=sys.stderr, flush=True)):
+        for name in ("drvg-guided", "drvg"):
+            settings = Settings(planner=name, layers=8)
+            sensor = make_sensor(free_space, robot, settings)
+            list(navigate(make_planner(robot, settings), sensor, Pose(5, 5, 0), Pose(25, 5, 0)))

@@ -1,0 +1,65 @@
+"""The planners of the paper: dRVG with its three selectors, and full-map RVG.
+
+Zhang, Zhang, Huang and Yu, "dRVG: Quadtree-Guided, Resolution-Complete Online Motion Planning for
+Polygonal Robots in Unknown Environments".
+
+dRVG drives to the goal as soon as the merged roadmap reaches it, and until then to a site that it
+has not looked from. A star-shaped robot arrives whenever full-map RVG has a route with the same
+layers. Other robots may not.
+"""
+
+import numpy as np
+
+from drvg.errors import NoPath
+from drvg.geometry.pose import Pose
+from drvg.planners.quadtree import Quadtree
+from drvg.roadmap.protocol import Roadmap, RoadmapSize, Route, Sites
+from drvg.sensing.scan import Scan
+
+
+class RoadmapPlanner:
+    """What planners that keep all they know in a roadmap have in common."""
+
+    def __init__(self, roadmap: Roadmap) -> None:
+        self._roadmap = roadmap
+
+    def observe(self, scan: Scan) -> None:
+        self._roadmap.observe(scan)
+
+    def size(self) -> RoadmapSize:
+        return self._roadmap.size()
+
+
+class Drvg(RoadmapPlanner):
+    """Scores sites by h, or by g + h if travel counts. Without a quadtree it is greedy."""
+
+    def __init__(self, roadmap: Roadmap, quadtree: Quadtree | None, *, count_travel: bool) -> None:
+        super().__init__(roadmap)
+        self._quadtree, self._count_travel = quadtree, count_travel
+        self._goal: Pose | None = None
+
+    def next_route(self, pose: Pose, goal: Pose) -> Route:
+        if goal != self._goal and self._quadtree:
+            self._quadtree.new_epoch()
+        self._goal = goal
+        if route := self._roadmap.route_to_goal(pose, goal):
+            return route
+        sites = self._roadmap.sites(pose, goal, count_travel=self._count_travel)
+        site = self._quadtree.choose(sites) if self._quadtree else _greedy_choice(sites)
+        if site is None:
+            raise NoPath("every site that the robot can reach has been scanned")
+        return self._roadmap.route_to_site(pose, site)
+
+
+class FullMapRvg(RoadmapPlanner):
+    """The shortest RVG route, given the whole map as one scan."""
+
+    def next_route(self, pose: Pose, goal: Pose) -> Route:
+        route = self._roadmap.optimistic_route(pose, goal, draft=False)
+        if route is None or not route.reaches_goal:
+            raise NoPath("the full map's roadmap has no route: try more layers or less margin")
+        return route
+
+
+def _greedy_choice(sites: Sites) -> int | None:
+    return int(sites.scores.argmin()) if np.isfinite(sites.scores).any() else None

@@ -1,0 +1,126 @@
+"""The paper's quadtree, which spreads sensing goals over regions (its Algorithm 2).
+
+The planner is never told the workspace, so the root is simply vast.
+"""
+
+import math
+
+import numpy as np
+
+from drvg.arrays import Bools, Floats, Ints, Records, grown, record
+from drvg.jit import helper, kernel
+from drvg.roadmap.protocol import Sites
+
+LEAF_CAPACITY = 32
+"""A leaf with more unscanned sites splits, if its children would be a robot diameter wide."""
+DEPTH = 24
+NONE = -1
+
+CELL = record(
+    x=np.float64,  # of its middle
+    y=np.float64,
+    width=np.float64,
+    children=np.int64,  # the first of four; 0 in a leaf
+    served_site=np.int64,  # the site that it supplied in this epoch, or NONE
+    load=np.int64,
+)
+
+
+class Quadtree:
+    def __init__(self, robot_diameter: float) -> None:
+        self._diameter = robot_diameter
+        self._cells, self._count = np.zeros(64, CELL), 0
+        self._cell_of = np.zeros(0, np.int64)
+        self.epoch = 0
+
+    def choose(self, sites: Sites) -> int | None:
+        """The best candidate in a leaf not yet served, which then is. None if none is left."""
+        if not len(sites.scores):
+            return None
+        self._update(sites)
+        site = _best_unserved(self._cells, self._cell_of, sites.scores)
+        if site == NONE:
+            if not np.isfinite(sites.scores).any():
+                return None
+            self.new_epoch()
+            site = _best_unserved(self._cells, self._cell_of, sites.scores)
+        self._cells[self._cell_of[site]].served_site = site
+        return site
+
+    def new_epoch(self) -> None:
+        """Make every leaf available again."""
+        self._cells["served_site"] = NONE
+        self.epoch += 1
+
+    def leaves(self) -> Records:
+        cells = self._cells[: self._count]
+        leaves: Records = cells[cells["children"] == 0]
+        return leaves
+
+    def _update(self, sites: Sites) -> None:
+        if self._count == 0:
+            # A third of the way in keeps the first site off the borders at every depth.
+            width = self._diameter * 2.0**DEPTH
+            x, y = sites.positions[0] + width / 6
+            self._cells[0], self._count = (x, y, width, 0, NONE, 0), 1
+        self._cell_of = grown(self._cell_of, len(sites.scores))
+        positions = np.require(sites.positions, np.float64, "CW")
+        unscanned = np.require(sites.unscanned, np.bool_, "CW")
+        while True:
+            self._cells = grown(self._cells, 2 * self._count + 4 * DEPTH)
+            self._count, is_done = _sort_sites(
+                self._cells, self._count, self._cell_of, positions, unscanned, self._diameter
+            )
+            if is_done:
+                return
+
+
+@kernel
+def _sort_sites(
+    cells: Records, count: int, cell_of: Ints, positions: Floats, unscanned: Bools, diameter: float
+) -> tuple[int, bool]:
+    """Sink sites to their leaves and split crowded leaves, until done or out of cells."""
+    settled = 0
+    while settled < count:
+        settled = count
+        for row in range(count):
+            cells[row].load = 0
+        for site in range(len(positions)):
+            while cells[cell_of[site]].children:
+                cell_of[site] = _child(cells, cell_of[site], positions, site)
+            cells[cell_of[site]].load += unscanned[site]
+        for row in range(settled):
+            if cells[row].load > LEAF_CAPACITY and cells[row].width >= 2 * diameter:
+                if count + 4 > len(cells):
+                    return count, False
+                _split(cells, row, count, positions)
+                count += 4
+    return count, True
+
+
+@helper
+def _split(cells: Records, row: int, first: int, positions: Floats) -> None:
+    parent = cells[row]
+    parent.children = first
+    for quadrant in range(4):
+        child = cells[first + quadrant]
+        child.x = parent.x + (quadrant % 2 - 0.5) * parent.width / 2
+        child.y = parent.y + (quadrant // 2 - 0.5) * parent.width / 2
+        child.width, child.children, child.served_site = parent.width / 2, 0, NONE
+    if parent.served_site != NONE:
+        cells[_child(cells, row, positions, parent.served_site)].served_site = parent.served_site
+
+
+@helper
+def _child(cells: Records, row: int, positions: Floats, site: int) -> int:
+    cell = cells[row]
+    return int(cell.children + (positions[site, 0] >= cell.x) + 2 * (positions[site, 1] >= cell.y))
+
+
+@kernel
+def _best_unserved(cells: Records, cell_of: Ints, scores: Floats) -> int:
+    best, least = NONE, math.inf
+    for site in range(len(scores)):
+        if scores[site] < least and cells[cell_of[site]].served_site == NONE:
+            best, least = site, scores[site]
+    return best

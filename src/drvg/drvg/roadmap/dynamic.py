@@ -1,0 +1,150 @@
+"""The roadmap that planners use: scans in, checked routes out."""
+
+import math
+
+import numpy as np
+
+from drvg.arrays import Floats
+from drvg.errors import BadInput, NoPath
+from drvg.geometry.envelope import layer_envelope
+from drvg.geometry.footprint import Footprint
+from drvg.geometry.pose import Pose, wrap_angle
+from drvg.geometry.segments import ring_segments
+from drvg.roadmap.backlog import Backlog
+from drvg.roadmap.ends import Ends
+from drvg.roadmap.guide import Guide
+from drvg.roadmap.merged import MergedRvg
+from drvg.roadmap.paths import shortened, with_turns_joined
+from drvg.roadmap.protocol import RoadmapSize, Route, Sites
+from drvg.sensing.known import KnownSpace
+from drvg.sensing.scan import Scan
+from drvg.sensing.walls import SeenWalls
+from drvg.settings import Settings
+
+ARRIVAL = 0.05
+"""A scan from within this many robot radii of a route's end counts as taken there."""
+
+
+class DynamicRoadmap:
+    """Implements `Roadmap`. Inside, coordinates are relative to the first scan, which keeps UTM
+    maps precise."""
+
+    def __init__(self, robot: Footprint, settings: Settings) -> None:
+        envelope = layer_envelope(robot, settings.layers, settings.margin)
+        self._robot, self._settings = robot, settings
+        self._known, self._walls = KnownSpace(robot.tolerance), SeenWalls(robot.tolerance)
+        self._ends = Ends(robot, settings.margin, envelope, self._known, self._walls)
+        self._guide = Guide(robot, settings.margin, envelope, self._known, self._walls)
+        self._merged = MergedRvg(envelope)
+        self._backlog = Backlog(self._merged, self._known)
+        self._origin = np.zeros(3)
+        self._last_path: Floats | None = None
+        self._last_departure: tuple[Pose, Floats] | None = None
+        self._last_dock: tuple[Pose, Pose] | None = None
+
+    def observe(self, scan: Scan) -> None:
+        if not len(self._known):
+            self._origin[:2] = scan.pose[:2]
+        boundary = ring_segments(scan.points - self._origin[:2], scan.ring_ends, scan.is_wall)
+        self._known.add(boundary)
+        self._walls.add(boundary)
+        pose = scan.pose - self._origin
+        if self._last_path is not None:
+            leeway = max(self._settings.margin, ARRIVAL * self._robot.radius)
+            if self._ends.distance(pose, self._last_path[-1]) <= leeway:
+                pose = self._last_path[-1]
+        self._backlog.add_scan(Pose.of(pose))
+        self._last_departure = self._last_dock = None
+
+    def route_to_goal(self, start: Pose, goal: Pose) -> Route | None:
+        if direct := self._direct_route(start, goal):
+            return direct
+        here, dock = self._merge_for(start, goal)
+        if (path := self._merged.path_to(here, dock)) is not None:
+            return self._route(start, path, goal)
+        # The proof costs as much as a few scans, so it is tried ever more rarely.
+        if len(self._known) >= 64 and len(self._known).bit_count() == 1:
+            self._guide.require_unsealed(here, dock)
+        return None
+
+    def sites(self, start: Pose, goal: Pose, *, count_travel: bool) -> Sites:
+        sites = self._merged.sites(*self._merge_for(start, goal), count_travel)
+        sites.positions[:] += self._origin[:2]
+        return sites
+
+    def route_to_site(self, start: Pose, site: int) -> Route:
+        path = self._merged.path_to_site(Pose.of(self._departure(start)[-1]), site)
+        if path is None:
+            raise NoPath(f"site {site} cannot be reached from {start}")
+        return self._route(start, path, None)
+
+    def optimistic_route(self, start: Pose, goal: Pose, *, draft: bool) -> Route | None:
+        if direct := self._direct_route(start, goal):
+            return direct
+        dock = self._dock(goal)
+        found = self._guide.seen_path(Pose.of(self._departure(start)[-1]), dock, draft)
+        if found is None:
+            return None
+        path, arrives = found
+        self._backlog.add_trail(path)
+        return self._route(start, path, goal if arrives else None)
+
+    def size(self) -> RoadmapSize:
+        return max(self._merged.size(), self._guide.size)
+
+    def _merge_for(self, start: Pose, goal: Pose) -> tuple[Pose, Pose]:
+        """Bring the merged graph up to date, and return the query's ends in it."""
+        dock, here = self._dock(goal), Pose.of(self._departure(start)[-1])
+        self._backlog.merge(here, dock)
+        return here, dock
+
+    def _direct_route(self, start: Pose, goal: Pose) -> Route | None:
+        """The one motion that no route can beat, if it is clear."""
+        here, there = self._local(start), self._local(goal)
+        there[2] = here[2] + wrap_angle(there[2] - here[2])
+        if not self._known.covers(self._ends.body, here, there):
+            return None
+        return self._finish(start, with_turns_joined(np.array([here, there])), goal)
+
+    def _route(self, start: Pose, path: Floats, goal: Pose | None) -> Route:
+        """Lead from the start onto a roadmap path and, if it ends at a goal's dock, on into it."""
+        self._backlog.note_joined(Pose.of(path[-1]))
+        path = np.vstack([self._departure(start)[:-1], path])
+        if goal is not None and self._dock(goal) != tuple(self._local(goal)):
+            there = np.append(self._local(goal)[:2], path[-1, 2])
+            if self._known.covers(self._ends.body, path[-1], there):
+                path = np.vstack([path, there])
+            elif np.ptp(path[:, :2], axis=0).max() <= self._settings.margin + self._robot.tolerance:
+                raise NoPath("the last step to the goal cannot be seen")
+            else:
+                goal = None
+        path = with_turns_joined(path)
+        if self._settings.shorten:
+            path = shortened(path, self._known.views, self._ends.body)
+        return self._finish(start, path, goal)
+
+    def _finish(self, start: Pose, path: Floats, goal: Pose | None) -> Route:
+        self._last_path, self._last_departure = path, None
+        in_map = path + self._origin
+        in_map[:, 2] += start.theta - path[0, 2]
+        if goal is not None and len(path) > 1:
+            in_map[-1, :2] = goal[:2]
+        in_map[0] = start
+        return Route(in_map, reaches_goal=goal is not None)
+
+    def _departure(self, start: Pose) -> Floats:
+        if self._last_departure is None or self._last_departure[0] != start:
+            path = self._ends.departure(Pose.of(self._local(start)), self._last_path)
+            self._last_departure = start, path
+        return self._last_departure[1]
+
+    def _dock(self, goal: Pose) -> Pose:
+        if self._last_dock is None or self._last_dock[0] != goal:
+            self._last_dock = goal, self._ends.goal_dock(Pose.of(self._local(goal)))
+        return self._last_dock[1]
+
+    def _local(self, pose: Pose) -> Floats:
+        if not all(map(math.isfinite, pose)):
+            raise BadInput(f"the pose {tuple(pose)} is not finite")
+        local: Floats = pose - self._origin
+        return local

@@ -1,0 +1,88 @@
+"""From a chain of roadmap poses to a path worth driving."""
+
+import math
+
+import numpy as np
+
+from drvg.arrays import Floats, Records
+from drvg.geometry.envelope import Envelope
+from drvg.geometry.motion import Motion, motion_between
+from drvg.jit import helper, inlined, kernel
+from drvg.sensing.known import Views, seen_until
+
+
+@inlined
+def angle_between(a: float, b: float) -> float:
+    """The smaller angle between two headings."""
+    return abs(a - b - math.tau * math.floor((a - b) / math.tau + 0.5))
+
+
+def unwrapped(path: Floats, period: float) -> Floats:
+    """The path with whole periods added to its headings, so that each turn is the short one."""
+    laps = np.round((path[:-1, 2] - path[1:, 2]) / period).cumsum()
+    path[1:, 2] += laps * period
+    return path
+
+
+def with_turns_joined(path: Floats) -> Floats:
+    """The same path with one motion for each turn on the spot, and none that does nothing."""
+    moves = (path[1:, :2] != path[:-1, :2]).any(axis=1)
+    keep = np.ones(len(path), np.bool_)
+    keep[1:-1] = moves[:-1] | moves[1:]
+    path = path[keep]
+    return path[np.append(True, (path[1:] != path[:-1]).any(axis=1))]
+
+
+def shortened(path: Floats, views: Views, body: Records) -> Floats:
+    """Some of the path's poses, between which the body moves straight through known space."""
+    path = path.copy()
+    return path[: _shorten(path, views, body)]
+
+
+def seen_part(path: Floats, views: Views, envelope: Envelope) -> tuple[Floats, bool]:
+    """An RVG path up to where its envelope would leave known space, and whether that is all."""
+    row, fraction = _seen_extent(path, views, envelope)
+    if row == len(path) - 1:
+        return path, True
+    if fraction == 0:
+        return path[: row + 1], False
+    return np.vstack([path[: row + 1], path[row] + fraction * (path[row + 1] - path[row])]), False
+
+
+@kernel
+def _seen_extent(path: Floats, views: Views, envelope: Envelope) -> tuple[int, float]:
+    for row in range(len(path) - 2):  # the last turn stays within its layer
+        layer = math.floor(path[row + 1, 2] / envelope.layer_angle) % len(envelope.outlines)
+        x, y = path[row, 0], path[row, 1]
+        slide = Motion(x, y, 0.0, path[row + 1, 0] - x, path[row + 1, 1] - y, 0.0)
+        until = seen_until(views, envelope.outlines[layer], slide)
+        if until < 1:
+            return row, until
+    return len(path) - 1, 0.0
+
+
+@kernel
+def _shorten(path: Floats, views: Views, body: Records) -> int:
+    """Move the poses that are kept to the front, and count them."""
+    count, before = len(path), len(path) + 1
+    while count < before:
+        before, count, row = count, 1, 0
+        while row < before - 1:
+            row = _farthest_shortcut(path[:before], row, views, body)
+            for column in range(3):
+                path[count, column] = path[row, column]
+            count += 1
+    return count
+
+
+@helper
+def _farthest_shortcut(path: Floats, row: int, views: Views, body: Records) -> int:
+    """A late pose that one motion reaches. The next pose always does: that motion was checked."""
+    reached, blocked, trial = row + 1, len(path), len(path) - 1
+    while trial > reached:
+        if seen_until(views, body, motion_between(path[row], path[trial])) == 1:
+            reached = trial
+        else:
+            blocked = trial
+        trial = (reached + blocked) // 2
+    return reached

@@ -1,0 +1,81 @@
+"""The paper's sensor: exact, with unlimited range, and not hidden by the robot's own body."""
+
+import numpy as np
+import shapely
+from shapely.ops import nearest_points
+
+from drvg.arrays import Floats, Ints
+from drvg.geometry.footprint import Footprint
+from drvg.geometry.grid import index_segments
+from drvg.geometry.pose import Pose, place
+from drvg.geometry.segments import ring_segments
+from drvg.geometry.visibility import visibility_polygon
+from drvg.sensing.scan import Scan, Sensor
+from drvg.sensing.tidy import tidy_rings
+from drvg.settings import Settings
+
+
+def make_sensor(free_space: shapely.Geometry, robot: Footprint, settings: Settings) -> Sensor:
+    """The simulated sensor that the settings call for."""
+    if settings.needs_full_map:
+        return FullMapSensor(free_space)
+    centre = np.zeros((1, 2))
+    eyes = centre if settings.sensing == "center" else np.vstack([centre, robot.vertices])
+    return IdealSensor(free_space, robot, eyes)
+
+
+class FullMapSensor:
+    """Sees the whole map from anywhere."""
+
+    def __init__(self, free_space: shapely.Geometry) -> None:
+        self._points, self._ring_ends = _rings(free_space)
+
+    def scan(self, pose: Pose) -> Scan:
+        is_wall = np.ones(len(self._points), np.bool_)
+        return Scan(pose, np.empty((0, 2)), self._points, self._ring_ends, is_wall)
+
+
+class IdealSensor:
+    """Sees all that is in line of sight of some points on the robot, its eyes."""
+
+    def __init__(self, free_space: shapely.Geometry, robot: Footprint, eyes: Floats) -> None:
+        points, ring_ends = _rings(free_space)
+        # Rays are cast near the origin, because a map may be in UTM.
+        is_far = np.abs(points).max() > 1e3 * np.ptp(points, axis=0).max()
+        self._origin = points[0] if is_far else np.zeros(2)
+        walls = ring_segments(points - self._origin, ring_ends, np.ones(len(points), np.bool_))
+        self._walls = index_segments(walls, robot.tolerance)
+        self._tolerance = robot.tolerance
+        self._free_space, self._boundary = free_space, free_space.boundary
+        shapely.prepare([self._free_space, self._boundary])
+        self._eyes = eyes
+        self._sunken_eyes = _sunk_into(robot, eyes)
+
+    def scan(self, pose: Pose) -> Scan:
+        # The robot may touch a wall, and an eye on a wall would not know which side it is on.
+        eyes = place(self._eyes, pose)
+        touching = shapely.dwithin(self._boundary, shapely.points(eyes), 2 * self._tolerance)
+        eyes[touching] = place(self._sunken_eyes[touching], pose)
+        eyes = eyes[shapely.contains_xy(self._free_space, *eyes.T)]
+        rings = [visibility_polygon(self._walls.segments, *eye) for eye in eyes - self._origin]
+        views = shapely.make_valid([shapely.Polygon(ring) for ring in rings if len(ring) > 2])
+        points, ring_ends, is_wall = tidy_rings(
+            *_rings(shapely.union_all(views)), self._walls, self._tolerance / 16
+        )
+        return Scan(pose, eyes, points + self._origin, ring_ends, is_wall)
+
+
+def _sunk_into(robot: Footprint, eyes: Floats) -> Floats:
+    """The eyes, with those on the robot's outline moved just inside it."""
+    inside = shapely.Polygon(robot.vertices).buffer(-3 * robot.tolerance)
+    moved = np.array([nearest_points(inside, eye)[0].coords[0] for eye in shapely.points(eyes)])
+    return np.where(np.hypot(*(moved - eyes).T)[:, None] < 50 * robot.tolerance, moved, eyes)
+
+
+def _rings(region: shapely.Geometry) -> tuple[Floats, Ints]:
+    """The points and ring ends of a region's polygons, with the region on the left."""
+    polygons = shapely.get_parts(shapely.get_parts(region))
+    rings = shapely.get_rings(shapely.orient_polygons(polygons))
+    closings = shapely.get_num_coordinates(rings).astype(np.int64).cumsum() - 1
+    points = np.delete(shapely.get_coordinates(rings), closings, axis=0)
+    return points, closings - np.arange(len(closings))
