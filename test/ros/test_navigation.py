@@ -15,7 +15,7 @@ from drvg_msgs.msg import ErrorCode
 
 HOME = Pose(1, 1, 0)
 BEHIND_THE_WALL = Pose(7, 1, 3)
-IN_THE_BLOCK = Pose(8.5, 4.5, 0)
+IN_THE_BLOCK = Pose(8.5, 3.4, 0)
 TOLERANCE = 0.002
 
 
