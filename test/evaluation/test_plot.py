@@ -78,6 +78,7 @@ def test_a_gif_reveals_the_map_as_the_robot_goes(tmp_path, monkeypatch):
     save_plot(DOOR, result(THROUGH, [0, 2]), tmp_path / "run.gif")
     with Image.open(tmp_path / "run.gif") as gif:
         assert gif.n_frames == 5
+        assert gif.convert("RGB").getpixel((0, 0)) == (255, 255, 255)
         assert share(gif, drawing.UNSEEN) > 0.15
         gif.seek(4)
         assert share(gif, drawing.UNSEEN) < 0.01

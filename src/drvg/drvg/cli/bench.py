@@ -90,7 +90,9 @@ def bench(
         results.append(run_episode(scenario, settings))
         log.append(results[-1])
     _print_table(summarize(results))
-    typer.echo(f"Medians are of the solved runs. Every run is in {log.path}")
+    typer.echo(
+        f"Planning, cost and scans are medians of the solved runs.\nEvery run is in {log.path}"
+    )
 
 
 def _with_progress(
@@ -126,7 +128,7 @@ def _print_table(summaries: Iterable["Summary"]) -> None:
         return "-" if value is None else format(value, style)
 
     table = Table("planner", box=box.SIMPLE_HEAD)
-    for heading in ("layers", "solved", "median planning (s)", "median cost", "median scans"):
+    for heading in ("layers", "solved", "planning (s)", "cost", "scans"):
         table.add_column(heading, justify="right")
     for row in summaries:
         table.add_row(

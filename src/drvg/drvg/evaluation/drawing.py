@@ -21,11 +21,11 @@ from drvg.geometry.pose import Pose, place
 from drvg.world.scenario import Scenario
 
 INK, FAINT = "#27303f", "#7b8494"
-UNSEEN, SEEN, LIGHT = "#c9cfda", "#fffcf2", "#ffc233"
+UNSEEN, SEEN, UNLIT, LIGHT = "#c9cfda", "#fff0c6", "#fffcf2", "#ffc233"
 ROUTE, TRAIL, SCAN, START, GOAL = "#1f63d6", "#c4ddff", "#f59300", "#12a074", "#e0405e"
 _MAX_FOOTPRINTS = 300
 _MAX_BEAMS = 40
-"""With more scans than this, their single outlines blur and only make the file large."""
+"""Each scan adds a beam of light, but more beams than this blur and only make the file large."""
 
 # In inches.
 _WIDTH, _MAP_HEIGHT = 9.6, 7.2
@@ -51,6 +51,7 @@ class Drawing:
         count = min(math.ceil(self.length / (0.85 * scenario.robot.diameter)), _MAX_FOOTPRINTS)
         self._footprint_marks = np.linspace(0, self.length, count + 1)[1:-1]
         self._stopped_short = result.status != "reached" and self.length > 0
+        self._has_beams = len(views) <= _MAX_BEAMS
         self._scans_shown = 0
         self._known: shapely.Geometry = shapely.Polygon()
 
@@ -80,7 +81,7 @@ class Drawing:
             return
         self._known = shapely.union_all([self._known, *views])
         self._seen.set_path(_path(self._known))
-        if len(self._views) <= _MAX_BEAMS:
+        if self._has_beams:
             glow = min(0.16, 0.9 / len(self._views))
             for view in views:
                 self._fill(view, LIGHT, zorder=3).set_alpha(glow)
@@ -117,10 +118,10 @@ class Drawing:
             axis.set_major_locator(MaxNLocator(math.ceil(inches), steps=[1, 2, 5, 10]))
 
     def _draw_map(self) -> None:
-        walled = shapely.Polygon(self._scenario.workspace).buffer(self._wall, join_style="mitre")
-        self._fill(walled, INK, zorder=0)
+        hull = shapely.Polygon(self._scenario.workspace).convex_hull
+        self._fill(hull.buffer(self._wall, join_style="mitre"), INK, zorder=0)
         self._fill(self._scenario.free_space, UNSEEN, zorder=1)
-        self._seen = self._fill(shapely.Polygon(), SEEN, zorder=2)
+        self._seen = self._fill(shapely.Polygon(), UNLIT if self._has_beams else SEEN, zorder=2)
         # The outline keeps walls visible that are thinner than a pixel.
         outline = _path(self._scenario.free_space)
         self._axes.add_artist(PathPatch(outline, fill=False, color=INK, lw=0.6, zorder=4))
@@ -141,7 +142,7 @@ class Drawing:
         self._route = Line2D(
             [], [], color=ROUTE, lw=2, solid_capstyle="round", label="route", zorder=8
         )
-        size = 7 if len(self._views) <= _MAX_BEAMS else 4
+        size = 7 if self._has_beams else 4
         self._scan_marks = Line2D(
             [], [], ls="", marker="o", ms=size, mfc=SCAN, mec="white", label="scan", zorder=9
         )
@@ -179,7 +180,7 @@ class Drawing:
                 parse_math=False,
             )
         areas = [
-            Patch(fc="#fff0c6", ec=FAINT, lw=0.4, label="seen"),
+            Patch(fc=SEEN, ec=FAINT, lw=0.4, label="seen"),
             Patch(fc=UNSEEN, ec=FAINT, lw=0.4, label="unseen"),
             Patch(fc=INK, label="obstacle"),
         ]

@@ -74,6 +74,10 @@ def _animate(drawing: Drawing, file: io.BytesIO) -> None:
     # One palette for all frames stops flicker, and lets each frame store only what changed.
     samples = np.vstack([np.asarray(frames[i]) for i in (0, len(frames) // 2, -1)])
     palette = Image.fromarray(samples).quantize(255)
+    # Pillow matches colours only roughly, and would turn the white page a pale grey.
+    colours = np.array(palette.getpalette(), np.uint8).reshape(-1, 3)
+    colours[colours.min(axis=1) >= 248] = 255
+    palette.putpalette(colours.tobytes())
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     durations = [_FRAME_MS] * len(frames)
     durations[0], durations[-1] = _FIRST_MS, _LAST_MS
