@@ -1,10 +1,14 @@
 """One `drvg up --serve`, given one goal after another. Each test first drives the robot home."""
 
 import math
+from pathlib import Path
 
 import pytest
+import yaml
 from geometry_msgs.msg import PoseStamped
-from nav_msgs.msg import Path
+from nav_msgs.msg import Path as Plan
+from rcl_interfaces.srv import GetParameters
+from rclpy.parameter import parameter_value_to_python
 from ros.harness import drvg_up, probe_in, write_scenario
 
 from drvg.control.twist import STOP
@@ -60,7 +64,7 @@ def is_at(pose, wanted, tolerance=TOLERANCE):
 
 
 def test_a_goal_published_on_goal_pose_is_reached(probe):
-    plans = probe.record(Path, "plan", qos.LATCHED)
+    plans = probe.record(Plan, "plan", qos.LATCHED)
     goals = probe.create_publisher(PoseStamped, "goal_pose", qos.LATEST)
     probe.wait_until(goals.get_subscription_count)
     goals.publish(stamped(BEHIND_THE_WALL))
@@ -97,6 +101,20 @@ def test_a_new_goal_replaces_the_old(probe):
     assert is_at(probe.rest(), Pose(1, 5, math.pi))
 
 
+def test_the_config_file_holds_the_defaults_of_the_nodes(probe):
+    config = yaml.safe_load((Path(__file__).parents[2] / "config" / "online.yaml").read_text())
+    shared = config.pop("/**")["ros__parameters"]
+    for node, section in config.items():
+        listed = shared | section["ros__parameters"]
+        client = probe.create_client(GetParameters, f"{node.removeprefix('/**')}/get_parameters")
+        probe.wait_until(client.service_is_ready)
+        for name, value in listed.items():
+            reply = client.call_async(GetParameters.Request(names=[name]))
+            probe.wait_until(reply.done)
+            found = [parameter_value_to_python(each) for each in reply.result().values]
+            assert found == [value] or (name in shared and found in ([], [None]))
+
+
 def test_a_goal_that_is_only_a_turn_is_reached(probe):
     assert go(probe, HOME._replace(theta=math.pi)).error_code == ErrorCode.NONE
     assert is_at(probe.rest(), HOME._replace(theta=math.pi))
@@ -105,7 +123,7 @@ def test_a_goal_that_is_only_a_turn_is_reached(probe):
 def test_a_blocked_goal_ends_with_no_path_and_a_cause(probe):
     result = go(probe, IN_THE_BLOCK)
     assert result.error_code == ErrorCode.NO_PATH
-    assert result.error_msg
+    assert "blocked" in result.error_msg
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from action_msgs.msg import GoalStatus
 from rclpy.action import ActionClient
 from rclpy.task import Future
 
@@ -41,8 +42,12 @@ class GoalClient:
         """The result of a goal that has ended.
 
         Raises:
-            Fault: The server went away without one.
+            Fault: The server went away, or forgot the goal.
         """
         if self._outcome is None or not self._outcome.done():
             raise Fault(ErrorCode.UNAVAILABLE, f"the server of {self._name} has gone")
-        return self._outcome.result().result
+        response = self._outcome.result()
+        # The empty result that comes with this status would read as success.
+        if response.status == GoalStatus.STATUS_UNKNOWN:
+            raise Fault(ErrorCode.UNAVAILABLE, f"the server of {self._name} has lost the goal")
+        return response.result

@@ -17,8 +17,11 @@ from drvg_msgs.action import FollowRoute
 from drvg_msgs.msg import ErrorCode
 
 FEEDBACK_PERIOD = convert.SECOND // 2
-STALE_PATIENCE = 2.0
-"""Wall seconds for which a robot that was stopped for a stale pose waits for a fresh one."""
+STALE_PATIENCE = 5.0
+"""Wall seconds for which a robot that was stopped for a stale pose waits for a fresh one.
+
+After a lost message, Fast DDS can hold later ones back until its next heartbeat, 3 s away.
+"""
 
 
 class PathExecutor(DrvgNode):
@@ -77,7 +80,7 @@ class PathExecutor(DrvgNode):
             raise Fault(
                 ErrorCode.STALE_POSE,
                 f"the transform from {self._base_frame} to {self._frame} is stale: "
-                f"none is newer than {self._pose_timeout:g} s (pose_timeout)",
+                f"none is within {self._pose_timeout:g} s (pose_timeout) of this node's clock",
             )
         return self._fix
 
@@ -93,7 +96,8 @@ class PathExecutor(DrvgNode):
         # A paused clock makes nothing stale. One whose simulator has gone would hang the goal.
         if self.get_clock().ros_time_is_active and not self.count_publishers("/clock"):
             return True
-        return self.now() - self._fix.stamp > self._pose_timeout * convert.SECOND
+        # A pose from the future is on another clock, or from before a jump of this one.
+        return abs(self.now() - self._fix.stamp) > self._pose_timeout * convert.SECOND
 
     def _stop_robot(self) -> int:
         stamp = max(self.now(), self._answered)

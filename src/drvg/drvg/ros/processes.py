@@ -72,8 +72,8 @@ class RunningNodes:
     def watch(self) -> None:
         """Block until a node ends, and then raise `StackFailed`."""
         while True:
-            os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOWAIT)
             self.require_alive()
+            time.sleep(0.1)
 
     def stop(self) -> None:
         for process in self.processes.values():

@@ -1,0 +1,29 @@
+import pytest
+
+from drvg.errors import BadInput
+from drvg.ros.processes import unused_domain
+from drvg.ros.stack import parse_argument
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [("1", 1.0), ("1e-3", 0.001), ("36", 36), ("False", False), ("[1, 2, 0.5]", [1, 2, 0.5])],
+)
+def test_a_launch_argument_takes_the_type_of_its_parameter(text, value):
+    parsed = parse_argument("name", text, type(value))
+    assert (parsed, type(parsed)) == (value, type(value))
+
+
+@pytest.mark.parametrize(("text", "kind"), [("3.5", int), ("0", bool), ("1 2 3", list)])
+def test_a_launch_argument_of_another_type_is_named(text, kind):
+    with pytest.raises(BadInput, match=f"start must be of type {kind.__name__}"):
+        parse_argument("start", text, kind)
+
+
+def test_a_reserved_domain_is_not_given_out_again(monkeypatch):
+    with unused_domain() as first:
+        with unused_domain() as second:
+            monkeypatch.setattr("drvg.ros.processes.DOMAINS", [first, second])
+        for _ in range(10):
+            with unused_domain() as again:
+                assert again == second
