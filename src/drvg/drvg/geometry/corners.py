@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from drvg.arrays import Records, record
-from drvg.geometry.grid import Grid, members_near
+from drvg.geometry.grid import Grid, members_at
 from drvg.geometry.segments import along_and_left, norm
 from drvg.jit import helper, kernel
 
@@ -17,6 +17,7 @@ CORNER = record(
     first_y=np.float64,
     last_x=np.float64,
     last_y=np.float64,
+    is_solid=np.bool_,  # walls on both sides, so its cone is the true one
 )
 
 STRAIGHT = 1e-8
@@ -49,6 +50,7 @@ def _fill_corners(grid: Grid, tolerance: float, corners: Records) -> int:
             vx, vy = other.along_x, other.along_y
             if ux * vy - uy * vx < -STRAIGHT and (segment.is_wall or other.is_wall):
                 count = _append(corners, count, segment.bx, segment.by, ux, uy, vx, vy)
+                corners[count - 1].is_solid = segment.is_wall and other.is_wall
         if _neighbour(grid, row, -1.0, tolerance) == _LOOSE_END:
             count = _append(corners, count, segment.ax, segment.ay, -ux, -uy, ux, uy)
     return count
@@ -60,7 +62,7 @@ def _neighbour(grid: Grid, row: int, way: float, tolerance: float) -> int:
     segment = grid.segments[row]
     x, y = (segment.bx, segment.by) if way > 0 else (segment.ax, segment.ay)
     best, sharpest = _LOOSE_END, -math.inf
-    for member in members_near(grid, x, y):
+    for member in members_at(grid, x, y):
         index = grid.members[member]
         along, left = along_and_left(grid.segments, index, x, y)
         if abs(left) > tolerance or index == row:
@@ -91,7 +93,7 @@ def _append(
     out_y: float,
 ) -> int:
     corner = corners[count]
-    corner.x, corner.y = x, y
+    corner.x, corner.y, corner.is_solid = x, y, False
     corner.first_x, corner.first_y = -out_y, out_x
     corner.last_x, corner.last_y = -in_y, in_x
     return count + 1

@@ -1,8 +1,4 @@
-"""A spatial index over segments.
-
-Each cell lists every segment within a fixed reach of it. So whatever stays within that reach of a
-point, or of a line, need only look at the cells under the point or the line.
-"""
+"""A spatial index over segments: a uniform grid, each cell of which lists those that cross it."""
 
 import math
 from typing import NamedTuple
@@ -16,49 +12,44 @@ from drvg.jit import allocating_kernel, inlined
 
 Indices = NDArray[np.int32]
 
-CELLS_PER_SEGMENT = 2
-"""Bounds the grid's memory when the robot is small beside the map."""
-
 
 class Grid(NamedTuple):
     segments: Records
     members: Indices
-    """Rows of `segments`, one cell after another."""
+    """Rows of `segments`, cell after cell and column after column."""
     cell_starts: Indices
     left: float
     bottom: float
-    cell_size: float
+    cells_per_unit: float
     columns: int
     rows: int
 
 
-def index_segments(segments: Records, reach: float) -> Grid:
-    return Grid(segments, *_build(segments, reach))
+def index_segments(segments: Records, tolerance: float) -> Grid:
+    """A grid of about one cell to a segment. Passing within the tolerance counts as crossing."""
+    return Grid(segments, *_build(segments, tolerance))
 
 
 @allocating_kernel
-def _build(
-    segments: Records, reach: float
-) -> tuple[Indices, Indices, float, float, float, int, int]:
+def _build(segments: Records, pad: float) -> tuple[Indices, Indices, float, float, float, int, int]:
     left, bottom, right, top = bounds(segments)
-    left, bottom = left - reach, bottom - reach
-    width, height = right + reach - left, top + reach - bottom
-    cells = CELLS_PER_SEGMENT * len(segments) + 1
-    size = max(2 * reach, math.sqrt(width * height / cells), max(width, height) / cells)
-    columns, rows = int(width / size) + 1, int(height / size) + 1
-    near = reach + size * 0.7072  # from a cell's middle, past its corner
+    width, height, cells = right - left, top - bottom, len(segments) + 1
+    size = max(math.sqrt(width * height / cells), max(max(width, height) / cells, pad))
+    scale, columns, rows = 1 / size, int(width / size) + 1, int(height / size) + 1
+    near = pad + size * 0.7072  # from a cell's middle, past its corner
 
     # Count each cell's members, then fill each cell from its end, which leaves its start behind.
     cursors = np.empty(columns * rows + 1, np.int32)
-    cursors[:] = 0
-    members = np.empty(0, np.int32)
+    for cell in range(len(cursors)):
+        cursors[cell] = 0
+    members = cursors
     for filling in (False, True):
         for index in range(len(segments)):
             s = segments[index]
-            x_from = clamped_cell(min(s.ax, s.bx) - reach - left, size, columns)
-            x_to = clamped_cell(max(s.ax, s.bx) + reach - left, size, columns)
-            y_from = clamped_cell(min(s.ay, s.by) - reach - bottom, size, rows)
-            y_to = clamped_cell(max(s.ay, s.by) + reach - bottom, size, rows)
+            x_from = _cell(min(s.ax, s.bx) - pad - left, scale, columns)
+            x_to = _cell(max(s.ax, s.bx) + pad - left, scale, columns)
+            y_from = _cell(min(s.ay, s.by) - pad - bottom, scale, rows)
+            y_to = _cell(max(s.ay, s.by) + pad - bottom, scale, rows)
             for column in range(x_from, x_to + 1):
                 for row in range(y_from, y_to + 1):
                     x, y = left + (column + 0.5) * size, bottom + (row + 0.5) * size
@@ -71,40 +62,46 @@ def _build(
             for cell in range(columns * rows):
                 cursors[cell + 1] += cursors[cell]
             members = np.empty(cursors[-1], np.int32)
-    return members, cursors, left, bottom, size, columns, rows
+    return members, cursors, left, bottom, scale, columns, rows
 
 
 @inlined
-def clamped_cell(offset: float, size: float, count: int) -> int:
-    return int(min(max(offset / size, 0.0), count - 1.0))
-
-
-@inlined
-def members_near(grid: Grid, x: float, y: float) -> range:
-    """Where `members` lists all segments within reach of a point, and some more."""
-    column = clamped_cell(x - grid.left, grid.cell_size, grid.columns)
-    cell = column * grid.rows + clamped_cell(y - grid.bottom, grid.cell_size, grid.rows)
+def members_at(grid: Grid, x: float, y: float) -> range:
+    """Where `members` lists the segments in the cell of a point."""
+    column = _cell(x - grid.left, grid.cells_per_unit, grid.columns)
+    cell = column * grid.rows + _cell(y - grid.bottom, grid.cells_per_unit, grid.rows)
     return range(grid.cell_starts[cell], grid.cell_starts[cell + 1])
 
 
+Line = tuple[float, float, float, float]
+"""The x and y of one end, then of the other."""
+
+
 @inlined
-def columns_under(grid: Grid, ax: float, bx: float) -> range:
-    """The columns that a line crosses, from a to b."""
-    first = clamped_cell(ax - grid.left, grid.cell_size, grid.columns)
-    last = clamped_cell(bx - grid.left, grid.cell_size, grid.columns)
-    step = 1 if last >= first else -1
+def columns_near(grid: Grid, line: Line, reach: float) -> range:
+    """The columns within reach of a line, from its first end to its second."""
+    step = 1 if line[2] >= line[0] else -1
+    first = _cell(line[0] - step * reach - grid.left, grid.cells_per_unit, grid.columns)
+    last = _cell(line[2] + step * reach - grid.left, grid.cells_per_unit, grid.columns)
     return range(first, last + step, step)
 
 
 @inlined
-def members_in_column(grid: Grid, column: int, ax: float, ay: float, bx: float, by: float) -> range:
-    """Where `members` lists all segments within reach of a line's part in one column."""
+def members_near(grid: Grid, column: int, line: Line, reach: float) -> range:
+    """Where `members` lists the segments in those of a column's cells within reach of a line."""
+    ax, ay, bx, by = line
     enter, leave = ay, by
     if ax != bx:
-        side = grid.left + column * grid.cell_size - ax
-        enter = ay + (by - ay) * min(max(side / (bx - ax), 0.0), 1.0)
-        leave = ay + (by - ay) * min(max((side + grid.cell_size) / (bx - ax), 0.0), 1.0)
-    low = clamped_cell(min(enter, leave) - grid.bottom, grid.cell_size, grid.rows)
-    high = clamped_cell(max(enter, leave) - grid.bottom, grid.cell_size, grid.rows)
+        size = 1 / grid.cells_per_unit
+        side = grid.left + column * size - ax
+        enter = ay + (by - ay) * min(max((side - reach) / (bx - ax), 0.0), 1.0)
+        leave = ay + (by - ay) * min(max((side + size + reach) / (bx - ax), 0.0), 1.0)
+    low = _cell(min(enter, leave) - reach - grid.bottom, grid.cells_per_unit, grid.rows)
+    high = _cell(max(enter, leave) + reach - grid.bottom, grid.cells_per_unit, grid.rows)
     base = column * grid.rows
     return range(grid.cell_starts[base + low], grid.cell_starts[base + high + 1])
+
+
+@inlined
+def _cell(offset: float, cells_per_unit: float, count: int) -> int:
+    return int(min(max(offset * cells_per_unit, 0.0), count - 1.0))

@@ -4,18 +4,105 @@ Contact is allowed: "cuts" means deeper than the tolerance.
 """
 
 import math
+from typing import NamedTuple
 
-from drvg.arrays import Records
-from drvg.geometry.grid import Grid, columns_under, members_in_column, members_near
-from drvg.geometry.segments import along_and_left, direction, encloses
+import numpy as np
+
+from drvg.arrays import Ints, Records
+from drvg.geometry.grid import Grid, Line, columns_near, members_near
+from drvg.geometry.segments import SEGMENT, along_and_left, direction, encloses, is_within
 from drvg.jit import helper, inlined
 
-CLEAR = -1
-"""In place of the row of a blocking segment."""
+
+class Corridor(NamedTuple):
+    """Room for the segments near one line. Every layer's sweeps along it share that short list."""
+
+    segments: Records
+    stamps: Ints
+    """Which gathering last met each segment of the grid; the last entry counts gatherings."""
+
+
+def make_corridor(grid: Grid) -> Corridor:
+    count = len(grid.segments)
+    return Corridor(np.empty(count + 1, SEGMENT), np.zeros(count + 1, np.int64))
+
+
+@helper
+def gather(grid: Grid, corridor: Corridor, line: Line, reach: float) -> int:
+    """Fill the corridor with the segments within reach of a line, and a few more. Counts them."""
+    ax, ay, bx, by = line
+    ux, uy, length = direction(bx - ax, by - ay)
+    stamp = corridor.stamps[-1] = corridor.stamps[-1] + 1
+    count = 0
+    for column in columns_near(grid, line, reach):
+        for member in members_near(grid, column, line, reach):
+            row = grid.members[member]
+            box = -reach, length + reach, -reach, reach
+            near = _enters_box(grid.segments, row, ax, ay, ux, uy, box)
+            if length == 0:
+                near = is_within(grid.segments, row, ax, ay, reach)
+            corridor.segments[count] = grid.segments[row]
+            count += near & (corridor.stamps[row] != stamp)
+            corridor.stamps[row] = stamp
+    return count
 
 
 @inlined
-def sweep_cuts(
+def sweep_is_clear(
+    corridor: Corridor, count: int, outline: Records, line: Line, tolerance: float
+) -> bool:
+    """Whether an outline slides along a line, or stands on a point, and cuts no gathered segment.
+
+    A segment that blocks one layer mostly blocks the next, so it is moved to the front.
+    """
+    x, y, dx, dy = line[0], line[1], line[2] - line[0], line[3] - line[1]
+    ux, uy, length = direction(dx, dy)
+    if length == 0:
+        ux, uy = outline[0].normal_x, outline[0].normal_y
+    back = right = math.inf
+    front = left = -math.inf
+    for index in range(len(outline)):
+        vertex = outline[index]
+        along, side = vertex.x * ux + vertex.y * uy, vertex.y * ux - vertex.x * uy
+        back, front = min(back, along), max(front, along)
+        right, left = min(right, side), max(left, side)
+    box = back + tolerance, front + length - tolerance, right + tolerance, left - tolerance
+    segments = corridor.segments
+    for row in range(count):
+        if _enters_box(segments, row, x, y, ux, uy, box) and _sweep_cuts(
+            outline, x, y, dx, dy, segments, row, tolerance
+        ):
+            if row > 0:
+                segments[count] = segments[row]
+                segments[row] = segments[1]
+                segments[1] = segments[0]
+                segments[0] = segments[count]
+            return False
+    return True
+
+
+@inlined
+def _enters_box(
+    segments: Records,
+    row: int,
+    x: float,
+    y: float,
+    ux: float,
+    uy: float,
+    box: tuple[float, float, float, float],
+) -> bool:
+    """Whether a segment may enter a box: back, front, right and left of (x, y), facing along u."""
+    s = segments[row]
+    px, py, qx, qy = s.ax - x, s.ay - y, s.bx - x, s.by - y
+    p, q = py * ux - px * uy, qy * ux - qx * uy
+    if (min(p, q) >= box[3]) | (max(p, q) <= box[2]):
+        return False
+    p, q = px * ux + py * uy, qx * ux + qy * uy
+    return bool((min(p, q) < box[1]) & (max(p, q) > box[0]))
+
+
+@inlined
+def _sweep_cuts(
     outline: Records,
     x: float,
     y: float,
@@ -59,57 +146,21 @@ def sweep_cuts(
     return False
 
 
-@helper
-def blocker_at(
-    grid: Grid, outline: Records, x: float, y: float, tolerance: float, suspect: int
-) -> int:
-    """A segment that the outline cuts where it stands, or `CLEAR`. The suspect is tried first."""
-    if suspect != CLEAR and sweep_cuts(outline, x, y, 0.0, 0.0, grid.segments, suspect, tolerance):
-        return suspect
-    for member in members_near(grid, x, y):
-        row = grid.members[member]
-        if sweep_cuts(outline, x, y, 0.0, 0.0, grid.segments, row, tolerance):
-            return int(row)
-    return CLEAR
-
-
-@helper
-def sweep_blocker(
-    grid: Grid, outline: Records, ax: float, ay: float, bx: float, by: float, tolerance: float
-) -> int:
-    """A segment that the outline cuts on its way from a to b, or `CLEAR`."""
-    dx, dy = bx - ax, by - ay
-    ux, uy, _ = direction(dx, dy)
-    right, left = math.inf, -math.inf
-    for index in range(len(outline)):
-        side = (ay + outline[index].y) * ux - (ax + outline[index].x) * uy
-        right, left = min(right, side + tolerance), max(left, side - tolerance)
-    for column in columns_under(grid, ax, bx):
-        for member in members_in_column(grid, column, ax, ay, bx, by):
-            row = grid.members[member]
-            s = grid.segments[row]
-            a_side, b_side = s.ay * ux - s.ax * uy, s.by * ux - s.bx * uy
-            in_strip = (min(a_side, b_side) < left) & (max(a_side, b_side) > right)
-            if in_strip and sweep_cuts(outline, ax, ay, dx, dy, grid.segments, row, tolerance):
-                return int(row)
-    return CLEAR
-
-
-@helper
-def line_is_clear(grid: Grid, ax: float, ay: float, bx: float, by: float, tolerance: float) -> bool:
-    """Whether no segment crosses the line from a to b. Grazing does not count."""
+@inlined
+def crosses_wall(grid: Grid, line: Line, tolerance: float) -> bool:
+    """Whether a line passes through a wall. Grazing does not count."""
+    ax, ay, bx, by = line
     ux, uy, _ = direction(bx - ax, by - ay)
-    for column in columns_under(grid, ax, bx):
-        for member in members_in_column(grid, column, ax, ay, bx, by):
+    for column in columns_near(grid, line, 0.0):
+        for member in members_near(grid, column, line, 0.0):
             row = grid.members[member]
             s = grid.segments[row]
             p, q = (s.ay - ay) * ux - (s.ax - ax) * uy, (s.by - ay) * ux - (s.bx - ax) * uy
-            if (min(p, q) < -tolerance) & (max(p, q) > tolerance):
-                a = along_and_left(grid.segments, row, ax, ay)[1]
-                b = along_and_left(grid.segments, row, bx, by)[1]
-                if (min(a, b) < -tolerance) & (max(a, b) > tolerance):
-                    return False
-    return True
+            a = along_and_left(grid.segments, row, ax, ay)[1]
+            b = along_and_left(grid.segments, row, bx, by)[1]
+            if s.is_wall & (min(min(max(p, q), -min(p, q)), min(max(a, b), -min(a, b))) > tolerance):
+                return True
+    return False
 
 
 @helper

@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drvg.arrays import Floats, Ints, Records, record
+from drvg.arrays import Floats, Ints, Records, grown, record
 from drvg.geometry.envelope import Envelope, short_turn
-from drvg.geometry.pose import ALPHA, BETA
+from drvg.geometry.pose import ALPHA, BETA, Pose
 from drvg.geometry.segments import norm
-from drvg.jit import helper, inlined, kernel
-from drvg.roadmap.heap import pop, push
+from drvg.jit import FULL, helper, inlined, kernel
+from drvg.roadmap.heap import ENTRY, pop, push
 from drvg.roadmap.layers import NONE
-from drvg.roadmap.paths import angle_between
+from drvg.roadmap.paths import angle_between, unwrapped
+from drvg.roadmap.protocol import RoadmapSize
 
 VERTEX = record(
     x=np.float64,
@@ -33,7 +34,7 @@ STATE = record(
     component=np.int32,  # the parent in a union-find forest
     is_settled=np.bool_,
 )
-COUNTS = record(vertices=np.int64, arcs=np.int64, sites=np.int64)
+COUNTS = record(vertices=np.int64, arcs=np.int64, sites=np.int64, heap=np.int64)
 
 
 class Graph(NamedTuple):
@@ -41,8 +42,33 @@ class Graph(NamedTuple):
     arcs: Records
     sites: Records
     states: Records
+    heap: Records
     counts: Records
     """One row: how much of each table is in use."""
+
+
+def empty_graph() -> Graph:
+    return Graph(*(np.zeros(1, row) for row in (VERTEX, ARC, SITE, STATE, ENTRY, COUNTS)))
+
+
+def with_room(graph: Graph, sheets: int, vertices: int, edges: int) -> Graph:
+    """The graph with room for that many more, for a site to each vertex, and for a search."""
+    used_vertices, used_arcs, used_sites, _ = graph.counts[0].tolist()
+    arcs = grown(graph.arcs, used_arcs + 2 * edges)
+    entries = len(arcs) * sheets + 2  # a search relaxes each arc at most once on each sheet
+    return Graph(
+        vertices=grown(graph.vertices, used_vertices + vertices),
+        arcs=arcs,
+        sites=grown(graph.sites, used_sites + vertices),
+        states=grown(graph.states, (used_vertices + vertices) * sheets),
+        heap=graph.heap if len(graph.heap) >= entries else np.empty(entries, ENTRY),
+        counts=graph.counts,
+    )
+
+
+def graph_size(graph: Graph, sheets: int) -> RoadmapSize:
+    vertices, arcs, _, _ = graph.counts[0].tolist()
+    return RoadmapSize(vertices * sheets, arcs // 2 * sheets)
 
 
 @helper
@@ -59,7 +85,8 @@ def new_vertex(graph: Graph, sheets: int, x: float, y: float, heading: float, si
     vertex = graph.vertices[row]
     vertex.x, vertex.y, vertex.heading, vertex.site, vertex.first_arc = x, y, heading, site, NONE
     for state in range(row * sheets, (row + 1) * sheets):
-        graph.states[state].component = state
+        label = graph.states[state]
+        label.cost, label.component, label.is_settled = math.inf, state, False
     graph.counts[0].vertices += 1
     return row
 
@@ -72,14 +99,20 @@ def are_joined(graph: Graph, a: int, b: int) -> bool:
     return bool(arc != NONE)
 
 
-@helper
-def join(graph: Graph, envelope: Envelope, a: int, b: int) -> None:
+@inlined
+def add_edge(graph: Graph, a: int, b: int) -> None:
     """Add an edge between two vertices whose headings are less than half a sheet apart."""
     arc = graph.counts[0].arcs
     graph.arcs[arc].to, graph.arcs[arc].next = b, graph.vertices[a].first_arc
     graph.arcs[arc + 1].to, graph.arcs[arc + 1].next = a, graph.vertices[b].first_arc
     graph.vertices[a].first_arc, graph.vertices[b].first_arc = arc, arc + 1
     graph.counts[0].arcs += 2
+
+
+@inlined
+def join(graph: Graph, envelope: Envelope, a: int, b: int) -> None:
+    """Add an edge, and unite the components of its ends."""
+    add_edge(graph, a, b)
     for sheet in range(envelope.sheets):
         _, across = short_turn(
             envelope, sheet, graph.vertices[a].heading, graph.vertices[b].heading
@@ -104,13 +137,18 @@ def add_chain(graph: Graph, envelope: Envelope, state: int, poses: Floats) -> in
     Returns the state of the last.
     """
     for row in range(len(poses)):
-        laps = math.floor(poses[row, 2] / envelope.sheet_angle)
-        heading = poses[row, 2] - laps * envelope.sheet_angle
-        vertex = new_vertex(graph, envelope.sheets, poses[row, 0], poses[row, 1], heading, NONE)
-        if state != NONE:
-            join(graph, envelope, state // envelope.sheets, vertex)
-        state = vertex * envelope.sheets + laps % envelope.sheets
+        previous, state = state, new_state(graph, envelope, poses[row, 0], poses[row, 1], poses[row, 2])
+        if previous != NONE:
+            join(graph, envelope, previous // envelope.sheets, state // envelope.sheets)
     return state
+
+
+@helper
+def new_state(graph: Graph, envelope: Envelope, x: float, y: float, heading: float) -> int:
+    """Add a vertex for a pose, and return the state that is that pose."""
+    laps = math.floor(heading / envelope.sheet_angle)
+    vertex = new_vertex(graph, envelope.sheets, x, y, heading - laps * envelope.sheet_angle, NONE)
+    return vertex * envelope.sheets + laps % envelope.sheets
 
 
 @kernel
@@ -121,51 +159,80 @@ def mark_scanned(graph: Graph, x: float, y: float, tolerance: float) -> None:
 
 
 @kernel
-def search(graph: Graph, envelope: Envelope, heap: Records, start: int, target: int) -> bool:
+def search(graph: Graph, envelope: Envelope, start: int, target: int) -> bool:
     """A* from one state to another, or Dijkstra to all if the target is `NONE`.
 
     Leaves costs and parents in the states. False if the target is out of reach.
     """
-    states, sheets = graph.states, envelope.sheets
+    states = graph.states
     if target != NONE and component(states, start) != component(states, target):
         return False
-    for state in range(graph.counts[0].vertices * sheets):
+    for state in range(graph.counts[0].vertices * envelope.sheets):
         states[state].cost, states[state].is_settled = math.inf, False
+    begin_search(graph, start)
+    while True:
+        state = settle_next(graph)
+        if state in (target, NONE):
+            return True
+        relax_arcs(graph, envelope, state, target)
+
+
+@inlined
+def begin_search(graph: Graph, start: int) -> None:
+    graph.states[start].cost, graph.states[start].parent = 0.0, NONE
+    graph.counts[0].heap = push(graph.heap, 0, 0.0, start)
+
+
+@inlined
+def settle_next(graph: Graph) -> int:
+    """The most promising state that is not yet settled, or `NONE`."""
+    while graph.counts[0].heap > 0:
+        state, graph.counts[0].heap = pop(graph.heap, graph.counts[0].heap)
+        if not graph.states[state].is_settled:
+            graph.states[state].is_settled = True
+            return state
+    return NONE
+
+
+@inlined
+def relax_arcs(graph: Graph, envelope: Envelope, state: int, target: int) -> None:
+    sheets, size, so_far = envelope.sheets, graph.counts[0].heap, graph.states[state].cost
     aim = graph.vertices[max(target, 0) // sheets]
     aim_heading = aim.heading + target % sheets * envelope.sheet_angle
-    states[start].cost, states[start].parent = 0.0, NONE
-    size = push(heap, 0, 0.0, start)
-    while size > 0:
-        state, size = pop(heap, size)
-        if state == target:
-            break
-        if states[state].is_settled:
-            continue
-        states[state].is_settled = True
-        here, sheet = graph.vertices[state // sheets], state % sheets
-        arc = here.first_arc
-        while arc != NONE:
-            to, arc = graph.arcs[arc].to, graph.arcs[arc].next
-            there = graph.vertices[to]
-            turn, across = short_turn(envelope, sheet, here.heading, there.heading)
-            cost = states[state].cost + ALPHA * norm(there.x - here.x, there.y - here.y)
-            cost += BETA * abs(turn)
-            label = states[to * sheets + across]
-            if cost < label.cost and not label.is_settled:
-                label.cost, label.parent = cost, state
-                if target != NONE:
-                    heading = there.heading + across * envelope.sheet_angle
-                    cost += ALPHA * norm(aim.x - there.x, aim.y - there.y)
-                    cost += BETA * angle_between(heading, aim_heading)
-                size = push(heap, size, cost, to * sheets + across)
-    return True
+    here, sheet = graph.vertices[state // sheets], state % sheets
+    arc = here.first_arc
+    while arc != NONE:
+        to, arc = graph.arcs[arc].to, graph.arcs[arc].next
+        there = graph.vertices[to]
+        turn, across = short_turn(envelope, sheet, here.heading, there.heading)
+        cost = so_far + ALPHA * norm(there.x - here.x, there.y - here.y) + BETA * abs(turn)
+        label = graph.states[to * sheets + across]
+        if (cost < label.cost) & (not label.is_settled):
+            label.cost, label.parent = cost, state
+            if target != NONE:
+                heading = there.heading + across * envelope.sheet_angle
+                cost += ALPHA * norm(aim.x - there.x, aim.y - there.y)
+                cost += BETA * angle_between(heading, aim_heading)
+            size = push(graph.heap, size, cost, to * sheets + across)
+    graph.counts[0].heap = size
+
+
+def found_path(graph: Graph, envelope: Envelope, start: Pose, target: int) -> Floats:
+    """The path that the last search found, with headings unwrapped from the start's."""
+    poses = np.empty((256, 3))
+    while (length := _trace(graph, envelope, target, poses)) == FULL:
+        poses = np.empty((4 * len(poses), 3))
+    poses[length - 1] = start
+    return unwrapped(poses[length - 1 :: -1].copy(), envelope.sheet_angle)
 
 
 @kernel
-def trace(graph: Graph, envelope: Envelope, state: int, poses: Floats) -> int:
+def _trace(graph: Graph, envelope: Envelope, state: int, poses: Floats) -> int:
     """Write the poses from a state back to the start of the last search, and count them."""
     length = 0
     while state != NONE:
+        if length == len(poses):
+            return FULL
         vertex = graph.vertices[state // envelope.sheets]
         poses[length, 0], poses[length, 1], poses[length, 2] = vertex.x, vertex.y, vertex.heading
         state, length = graph.states[state].parent, length + 1

@@ -32,7 +32,7 @@ class Guide:
     def seen_path(self, start: Pose, goal: Pose, draft: bool) -> tuple[Floats, bool] | None:
         for rvg in [*self._drafts, self._fine] if draft else [self._fine]:
             path = rvg.shortest_path(self._walls.segments, start, goal)
-            self.size = max(self.size, rvg.size)
+            self.size = max(self.size, rvg.size())
             if path is not None:
                 return seen_part(path, self._known.views, rvg.envelope)
         self.require_unsealed(start, goal)

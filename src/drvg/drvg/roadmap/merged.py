@@ -5,34 +5,23 @@ import numpy as np
 from drvg.arrays import Floats, Ints, Records, grown
 from drvg.geometry.envelope import Envelope
 from drvg.geometry.pose import Pose
+from drvg.geometry.sweep import make_corridor
 from drvg.jit import FULL
 from drvg.roadmap.graph import (
-    ARC,
-    COUNTS,
-    SITE,
-    STATE,
-    VERTEX,
-    Graph,
     add_chain,
+    empty_graph,
+    found_path,
+    graph_size,
     mark_scanned,
     new_site,
     score_sites,
     search,
-    trace,
+    with_room,
 )
-from drvg.roadmap.heap import ENTRY
-from drvg.roadmap.layers import NODE, NONE, SPAN, Domain, Layers, make_domain
-from drvg.roadmap.local import (
-    EDGE,
-    SLOTS,
-    LocalRvg,
-    find_edges,
-    make_nodes,
-    merge_edges,
-    merge_nodes,
-)
-from drvg.roadmap.paths import unwrapped
+from drvg.roadmap.layers import NODE, NONE, Domain, make_domain, make_layers
+from drvg.roadmap.local import SLOTS, find_slides, make_nodes, merge_nodes, merge_slides
 from drvg.roadmap.protocol import RoadmapSize, Sites
+from drvg.roadmap.slides import SLIDE
 
 
 class MergedRvg:
@@ -40,44 +29,42 @@ class MergedRvg:
 
     def __init__(self, envelope: Envelope) -> None:
         self.envelope = envelope
-        tables = (np.zeros(1, row) for row in (VERTEX, ARC, SITE, STATE, COUNTS))
-        self._graph = Graph(*tables)
+        self._graph = empty_graph()
         self._counts = self._graph.counts[0]
         self._slots = np.zeros((0, *envelope.outlines.shape), SLOTS)
         self._corner_ids: dict[tuple[float, ...], int] = {}
         self._states: dict[Pose, int] = {}
         self._best_states = np.zeros(0, np.int64)
-        self._nodes, self._edges = np.empty(1 << 14, NODE), np.empty(1 << 16, EDGE)
-        self._heap, self._poses = np.empty(0, ENTRY), np.empty((0, 3))
+        self._nodes, self._slides = np.empty(1 << 16, NODE), np.empty(1 << 19, SLIDE)
 
     def size(self) -> RoadmapSize:
-        sheets = self.envelope.sheets
-        return RoadmapSize(
-            int(self._counts.vertices) * sheets, int(self._counts.arcs) // 2 * sheets
-        )
+        return graph_size(self._graph, self.envelope.sheets)
 
     def merge(self, boundary: Records, anchors: list[Pose], *, only_anchors: bool = False) -> None:
         """Merge in the RVG of one scan, with some poses inserted wherever they are feasible.
 
         With `only_anchors`, the scan has been merged before, and only those poses are new.
         """
-        domain = make_domain(boundary, self.envelope, anchors, closed=True)
-        layers, corner_ends = self._make_nodes(domain)
-        corners = np.flatnonzero(np.diff(corner_ends, prepend=0))
-        sources = corners[corners < len(anchors)] if only_anchors else corners
-        if not len(sources):
+        envelope = self.envelope
+        domain = make_domain(boundary, envelope, anchors, closed=True)
+        layers, corridor = make_layers(domain, envelope, self._nodes), make_corridor(domain.grid)
+        while (node_count := make_nodes(domain, envelope, layers, corridor)) == FULL:
+            self._nodes = np.empty(4 * len(self._nodes), NODE)
+            layers = layers._replace(nodes=self._nodes)
+        corners = np.flatnonzero(layers.extents["end"] - layers.extents["begin"])
+        if only_anchors:
+            corners = corners[corners < len(anchors)]
+        if not len(corners):
             return
+        while (count := find_slides(domain, envelope, layers, corridor, corners, self._slides)) == FULL:
+            self._slides = np.empty(4 * len(self._slides), SLIDE)
+
         anchor_vertices = np.array([self._anchor_vertex(pose) for pose in anchors], np.int64)
-        node_count, first_new_vertex = int(corner_ends[-1]), int(self._counts.vertices)
-        self._reserve(vertices=node_count, edges=node_count + 2 * len(anchors))
-        local = LocalRvg(domain, layers, np.empty(node_count, np.int32))
-        corner_ids = self._identify(anchors, domain)
-        merge_nodes(self._graph, self.envelope, local, self._slots, corner_ids, anchor_vertices)
-        arguments = self._graph, self.envelope, local, sources, corners, first_new_vertex
-        while (count := find_edges(*arguments, self._edges)) == FULL:
-            self._edges = np.empty(4 * len(self._edges), EDGE)
-        self._reserve(edges=count)
-        merge_edges(self._graph, self.envelope, self._edges[:count])
+        self._reserve(vertices=node_count, edges=count + node_count + 2 * len(anchors))
+        graph, first_new = self._graph, int(self._counts.vertices)
+        ids, vertex_of = self._identify(anchors, domain), np.empty(node_count, np.int32)
+        merge_nodes(graph, envelope, domain, layers, self._slots, ids, anchor_vertices, vertex_of)
+        merge_slides(graph, envelope, self._slides[:count], vertex_of, first_new)
 
     def mark_scanned(self, pose: Pose) -> None:
         mark_scanned(self._graph, pose.x, pose.y, self.envelope.tolerance)
@@ -96,7 +83,7 @@ class MergedRvg:
     def sites(self, start: Pose, goal: Pose, count_travel: bool) -> Sites:
         state = self._state(start)
         if count_travel:
-            self._search(state, NONE)
+            search(self._graph, self.envelope, state, NONE)
         sites = self._graph.sites[: self._counts.sites]
         scores, self._best_states = np.full(len(sites), np.inf), np.full(len(sites), NONE)
         score_sites(
@@ -117,27 +104,12 @@ class MergedRvg:
         return self._path(start, int(self._best_states[site]))
 
     def _path(self, start: Pose, target: int) -> Floats | None:
-        if not self._search(self._state(start), target):
+        state = self._state(start)
+        if not search(self._graph, self.envelope, state, target):
             return None
-        length = trace(self._graph, self.envelope, target, self._poses)
-        path = np.vstack([start, self._poses[: length - 1][::-1]])
-        path = unwrapped(path, self.envelope.sheet_angle)
+        path = found_path(self._graph, self.envelope, start, target)
         self._states[Pose.of(path[-1])] = target
         return path
-
-    def _search(self, start: int, target: int) -> bool:
-        # Each arc is relaxed at most once on each sheet.
-        entries = int(self._counts.arcs) * self.envelope.sheets + 2
-        if entries > len(self._heap):
-            self._heap, self._poses = np.empty(2 * entries, ENTRY), np.empty((entries, 3))
-        return search(self._graph, self.envelope, self._heap, start, target)
-
-    def _make_nodes(self, domain: Domain) -> tuple[Layers, Ints]:
-        spans = np.empty((len(self.envelope.outlines), len(domain.corners)), SPAN)
-        corner_ends = np.empty(len(domain.corners), np.int64)
-        while make_nodes(domain, self.envelope, Layers(self._nodes, spans), corner_ends) == FULL:
-            self._nodes = np.empty(4 * len(self._nodes), NODE)
-        return Layers(self._nodes, spans), corner_ends
 
     def _identify(self, anchors: list[Pose], domain: Domain) -> Ints:
         """The id of each anchor and corner, which is the same in every scan."""
@@ -160,11 +132,4 @@ class MergedRvg:
         return row
 
     def _reserve(self, vertices: int = 0, edges: int = 0) -> None:
-        """Make room for that many more, and for a site to each vertex."""
-        graph, counts = self._graph, self._counts
-        self._graph = graph._replace(
-            vertices=grown(graph.vertices, counts.vertices + vertices),
-            arcs=grown(graph.arcs, counts.arcs + 2 * edges),
-            sites=grown(graph.sites, counts.sites + vertices),
-            states=grown(graph.states, (counts.vertices + vertices) * self.envelope.sheets),
-        )
+        self._graph = with_room(self._graph, self.envelope.sheets, vertices, edges)

@@ -7,7 +7,7 @@ would make false sites or block true edges.
 import numpy as np
 
 from drvg.arrays import Bools, Floats, Ints
-from drvg.geometry.grid import Grid, members_near
+from drvg.geometry.grid import Grid, members_at
 from drvg.geometry.segments import is_within, norm
 from drvg.jit import helper, kernel
 
@@ -47,7 +47,7 @@ def _tidy(
 
 @helper
 def _snap_to_corner(points: Floats, row: int, walls: Grid, tolerance: float) -> bool:
-    for member in members_near(walls, points[row, 0], points[row, 1]):
+    for member in members_at(walls, points[row, 0], points[row, 1]):
         index = walls.members[member]
         wall = walls.segments[index]
         if norm(wall.ax - points[row, 0], wall.ay - points[row, 1]) <= tolerance:
@@ -83,7 +83,7 @@ def _move(points: Floats, is_corner: Bools, row: int, to: int) -> None:
 @helper
 def _lies_on_wall(points: Floats, a: int, b: int, walls: Grid, tolerance: float) -> bool:
     ax, ay, bx, by = points[a, 0], points[a, 1], points[b, 0], points[b, 1]
-    for member in members_near(walls, ax, ay):
+    for member in members_at(walls, ax, ay):
         index = walls.members[member]
         if is_within(walls.segments, index, ax, ay, tolerance) & is_within(
             walls.segments, index, bx, by, tolerance
