@@ -22,7 +22,7 @@ CORNER = record(
 
 STRAIGHT = 1e-8
 """A bend or a cone of fewer radians than this is rounding."""
-_LOOSE_END = -1
+LOOSE_END = -1
 _COVERED = -2
 
 
@@ -42,8 +42,8 @@ def _fill_corners(grid: Grid, tolerance: float, corners: Records) -> int:
     for row in range(len(grid.segments)):
         segment = grid.segments[row]
         ux, uy = segment.along_x, segment.along_y
-        following = _neighbour(grid, row, 1.0, tolerance)
-        if following == _LOOSE_END:
+        following = neighbour(grid, row, 1.0, tolerance)
+        if following == LOOSE_END:
             count = _append(corners, count, segment.bx, segment.by, ux, uy, -ux, -uy)
         elif following != _COVERED:
             other = grid.segments[following]
@@ -51,17 +51,17 @@ def _fill_corners(grid: Grid, tolerance: float, corners: Records) -> int:
             if ux * vy - uy * vx < -STRAIGHT and (segment.is_wall or other.is_wall):
                 count = _append(corners, count, segment.bx, segment.by, ux, uy, vx, vy)
                 corners[count - 1].is_solid = segment.is_wall and other.is_wall
-        if _neighbour(grid, row, -1.0, tolerance) == _LOOSE_END:
+        if neighbour(grid, row, -1.0, tolerance) == LOOSE_END:
             count = _append(corners, count, segment.ax, segment.ay, -ux, -uy, ux, uy)
     return count
 
 
 @helper
-def _neighbour(grid: Grid, row: int, way: float, tolerance: float) -> int:
+def neighbour(grid: Grid, row: int, way: float, tolerance: float) -> int:
     """The segment that bounds the same wedge of free space, after (+1) or before (-1) this one."""
     segment = grid.segments[row]
     x, y = (segment.bx, segment.by) if way > 0 else (segment.ax, segment.ay)
-    best, sharpest = _LOOSE_END, -math.inf
+    best, sharpest = LOOSE_END, -math.inf
     for member in members_at(grid, x, y):
         index = grid.members[member]
         along, left = along_and_left(grid.segments, index, x, y)

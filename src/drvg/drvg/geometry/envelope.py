@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from drvg.arrays import Floats, Records, record
+from drvg.errors import BadInput
 from drvg.geometry.convex import (
     convex_pieces,
     is_star_shaped,
@@ -31,9 +32,12 @@ OUTLINE = record(
 """An outline is the vertices of some convex pieces, one piece after another."""
 
 PADDING_SLACK = 0.005
-"""How far the padding may exceed the margin at a vertex, in robot radii."""
+"""How far the padding may exceed the margin at a vertex, in radii of the padded robot."""
 ENVELOPE_SLACK = 0.02
 """How far an envelope may swell to save vertices, in robot radii. Every vertex costs sites."""
+LARGEST_MARGIN = 1000
+"""In robot radii."""
+MOST_SHEETS = 4
 
 
 class Envelope(NamedTuple):
@@ -82,6 +86,13 @@ def layer_envelope(robot: Footprint, layers: int, margin: float) -> Envelope:
     )
 
 
+def disc_envelope(radius: float, tolerance: float) -> Envelope:
+    """One layer, for all headings, holding an octagon inside a disc."""
+    corners = radius * np.exp(1j * math.tau * (np.arange(8) + 0.5) / 8)
+    outline = _outline([np.column_stack([corners.real, corners.imag])])
+    return Envelope(outline[None], 1, math.tau, math.tau, radius, tolerance, True)
+
+
 @inlined
 def layer_heading(envelope: Envelope, layer: int) -> float:
     """The heading in the middle of a layer, at which the robot travels."""
@@ -98,19 +109,10 @@ def layers_at(envelope: Envelope, heading: float) -> tuple[int, int]:
     return math.floor(position - 1e-9), math.floor(position + 1e-9)
 
 
-@inlined
-def short_turn(envelope: Envelope, sheet: int, heading: float, to: float) -> tuple[float, int]:
-    """The turn between two nearby headings within a sheet, and the sheet on which it ends."""
-    turn = to - heading
-    if turn > envelope.sheet_angle / 2:
-        return turn - envelope.sheet_angle, (sheet if sheet else envelope.sheets) - 1
-    if turn < -envelope.sheet_angle / 2:
-        return turn + envelope.sheet_angle, (sheet + 1 if sheet + 1 < envelope.sheets else 0)
-    return turn, sheet
-
-
 def _padded_pieces(robot: Footprint, margin: float) -> list[Floats]:
-    slack = PADDING_SLACK * robot.radius
+    if margin > LARGEST_MARGIN * robot.radius:
+        raise BadInput(f"a margin of {margin:g} is over {LARGEST_MARGIN} times the robot's radius")
+    slack = PADDING_SLACK * (robot.radius + margin)
     return [padded(piece, margin, slack) for piece in convex_pieces(robot.vertices)]
 
 
@@ -135,7 +137,7 @@ def _outline(pieces: list[Floats]) -> Records:
 def _symmetry(robot: Footprint, layers: int) -> int:
     """Into how many equal sheets the layers fall, each of three layers or more."""
     corners = shapely.get_coordinates(shapely.Polygon(robot.vertices).simplify(0))[:-1] @ [1, 1j]
-    for sheets in range(min(len(corners), layers // 3), 1, -1):
+    for sheets in range(min(len(corners), layers // 3, MOST_SHEETS), 1, -1):
         if layers % sheets == 0 and len(corners) % sheets == 0:
             turned = corners * np.exp(1j * math.tau / sheets)
             mismatch = np.abs(turned - np.roll(corners, -len(corners) // sheets)).max()

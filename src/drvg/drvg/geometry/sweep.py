@@ -158,7 +158,9 @@ def crosses_wall(grid: Grid, line: Line, tolerance: float) -> bool:
             p, q = (s.ay - ay) * ux - (s.ax - ax) * uy, (s.by - ay) * ux - (s.bx - ax) * uy
             a = along_and_left(grid.segments, row, ax, ay)[1]
             b = along_and_left(grid.segments, row, bx, by)[1]
-            if s.is_wall & (min(min(max(p, q), -min(p, q)), min(max(a, b), -min(a, b))) > tolerance):
+            if s.is_wall & (
+                min(min(max(p, q), -min(p, q)), min(max(a, b), -min(a, b))) > tolerance
+            ):
                 return True
     return False
 

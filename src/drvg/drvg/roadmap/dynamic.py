@@ -23,6 +23,8 @@ from drvg.settings import Settings
 
 ARRIVAL = 0.05
 """A scan from within this many robot radii of a route's end counts as taken there."""
+SCANS_PER_PROOF = 16
+"""How often the paper's planners ask whether the goal is sealed off, to spare a tour of the map."""
 
 
 class DynamicRoadmap:
@@ -62,8 +64,7 @@ class DynamicRoadmap:
         here, dock = self._merge_for(start, goal)
         if (path := self._merged.path_to(here, dock)) is not None:
             return self._route(start, path, goal)
-        # The proof costs as much as a few scans, so it is tried ever more rarely.
-        if len(self._known) >= 64 and len(self._known).bit_count() == 1:
+        if len(self._known) % SCANS_PER_PROOF == 0:
             self._guide.require_unsealed(here, dock)
         return None
 
@@ -82,7 +83,8 @@ class DynamicRoadmap:
         if direct := self._direct_route(start, goal):
             return direct
         dock = self._dock(goal)
-        found = self._guide.seen_path(Pose.of(self._departure(start)[-1]), dock, draft)
+        plan = self._guide.next_stride if draft else self._guide.best_path
+        found = plan(Pose.of(self._departure(start)[-1]), dock)
         if found is None:
             return None
         path, arrives = found
@@ -99,9 +101,15 @@ class DynamicRoadmap:
         return here, dock
 
     def _direct_route(self, start: Pose, goal: Pose) -> Route | None:
-        """The one motion that no route can beat, if it is clear."""
+        """The one slide or one turn that reaches the goal, if there is one and it is clear.
+
+        It needs no envelope, so it works in places too tight for any.
+        """
         here, there = self._local(start), self._local(goal)
         there[2] = here[2] + wrap_angle(there[2] - here[2])
+        slide, turn = math.dist(here[:2], there[:2]), self._robot.radius * abs(there[2] - here[2])
+        if min(slide, turn) > self._robot.tolerance:
+            return None
         if not self._known.covers(self._ends.body, here, there):
             return None
         return self._finish(start, with_turns_joined(np.array([here, there])), goal)

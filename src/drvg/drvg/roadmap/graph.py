@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drvg.arrays import Floats, Ints, Records, grown, record
-from drvg.geometry.envelope import Envelope, short_turn
+from drvg.geometry.envelope import Envelope
 from drvg.geometry.pose import ALPHA, BETA, Pose
 from drvg.geometry.segments import norm
 from drvg.jit import FULL, helper, inlined, kernel
@@ -25,14 +25,18 @@ VERTEX = record(
     site=np.int32,  # or NONE, if it is no place to look from
     first_arc=np.int32,
 )
-ARC = record(to=np.int32, next=np.int32)
-"""An edge is two arcs, each in the linked list of the vertex that it leaves."""
+ARC = record(to=np.int32, next=np.int32, cost=np.float32, laps=np.int32)
+"""An edge is two arcs, each in the linked list of the vertex that it leaves.
+
+`laps` is how many sheets it moves on: none, unless it turns across the border between two.
+"""
 SITE = record(x=np.float64, y=np.float64, scanned=np.bool_)
 STATE = record(
     cost=np.float64,  # from the start of the last search
     parent=np.int32,  # in that search
     component=np.int32,  # the parent in a union-find forest
     is_settled=np.bool_,
+    is_news=np.bool_,  # its cost has not been offered to its neighbours
 )
 COUNTS = record(vertices=np.int64, arcs=np.int64, sites=np.int64, heap=np.int64)
 
@@ -55,13 +59,12 @@ def with_room(graph: Graph, sheets: int, vertices: int, edges: int) -> Graph:
     """The graph with room for that many more, for a site to each vertex, and for a search."""
     used_vertices, used_arcs, used_sites, _ = graph.counts[0].tolist()
     arcs = grown(graph.arcs, used_arcs + 2 * edges)
-    entries = len(arcs) * sheets + 2  # a search relaxes each arc at most once on each sheet
     return Graph(
         vertices=grown(graph.vertices, used_vertices + vertices),
         arcs=arcs,
         sites=grown(graph.sites, used_sites + vertices),
         states=grown(graph.states, (used_vertices + vertices) * sheets),
-        heap=graph.heap if len(graph.heap) >= entries else np.empty(entries, ENTRY),
+        heap=graph.heap if len(graph.heap) >= len(arcs) else np.empty(len(arcs), ENTRY),
         counts=graph.counts,
     )
 
@@ -86,7 +89,8 @@ def new_vertex(graph: Graph, sheets: int, x: float, y: float, heading: float, si
     vertex.x, vertex.y, vertex.heading, vertex.site, vertex.first_arc = x, y, heading, site, NONE
     for state in range(row * sheets, (row + 1) * sheets):
         label = graph.states[state]
-        label.cost, label.component, label.is_settled = math.inf, state, False
+        label.cost, label.component = math.inf, state
+        label.is_settled = label.is_news = False
     graph.counts[0].vertices += 1
     return row
 
@@ -100,26 +104,33 @@ def are_joined(graph: Graph, a: int, b: int) -> bool:
 
 
 @inlined
-def add_edge(graph: Graph, a: int, b: int) -> None:
-    """Add an edge between two vertices whose headings are less than half a sheet apart."""
-    arc = graph.counts[0].arcs
-    graph.arcs[arc].to, graph.arcs[arc].next = b, graph.vertices[a].first_arc
-    graph.arcs[arc + 1].to, graph.arcs[arc + 1].next = a, graph.vertices[b].first_arc
-    graph.vertices[a].first_arc, graph.vertices[b].first_arc = arc, arc + 1
+def add_edge(graph: Graph, envelope: Envelope, a: int, b: int) -> int:
+    """Add an edge between vertices whose headings are under half a sheet apart. Returns its laps."""
+    p, q, arc = graph.vertices[a], graph.vertices[b], graph.counts[0].arcs
+    turn, half = q.heading - p.heading, envelope.sheet_angle / 2
+    laps = int(turn < -half) - int(turn > half)
+    cost = ALPHA * norm(q.x - p.x, q.y - p.y) + BETA * abs(turn + laps * envelope.sheet_angle)
+    there, back = graph.arcs[arc], graph.arcs[arc + 1]
+    there.to, there.next, there.cost, there.laps = b, p.first_arc, cost, laps
+    back.to, back.next, back.cost, back.laps = a, q.first_arc, cost, -laps
+    p.first_arc, q.first_arc = arc, arc + 1
     graph.counts[0].arcs += 2
+    return laps
 
 
 @inlined
 def join(graph: Graph, envelope: Envelope, a: int, b: int) -> None:
     """Add an edge, and unite the components of its ends."""
-    add_edge(graph, a, b)
-    for sheet in range(envelope.sheets):
-        _, across = short_turn(
-            envelope, sheet, graph.vertices[a].heading, graph.vertices[b].heading
-        )
-        one = component(graph.states, a * envelope.sheets + sheet)
-        other = component(graph.states, b * envelope.sheets + across)
+    laps, sheets = add_edge(graph, envelope, a, b), envelope.sheets
+    for sheet in range(sheets):
+        one = component(graph.states, a * sheets + sheet)
+        other = component(graph.states, b * sheets + _lapped(sheet, laps, sheets))
         graph.states[max(one, other)].component = min(one, other)
+
+
+@inlined
+def _lapped(sheet: int, laps: int, sheets: int) -> int:
+    return (sheet + laps) % sheets if laps else sheet
 
 
 @inlined
@@ -137,7 +148,10 @@ def add_chain(graph: Graph, envelope: Envelope, state: int, poses: Floats) -> in
     Returns the state of the last.
     """
     for row in range(len(poses)):
-        previous, state = state, new_state(graph, envelope, poses[row, 0], poses[row, 1], poses[row, 2])
+        previous, state = (
+            state,
+            new_state(graph, envelope, poses[row, 0], poses[row, 1], poses[row, 2]),
+        )
         if previous != NONE:
             join(graph, envelope, previous // envelope.sheets, state // envelope.sheets)
     return state
@@ -159,27 +173,33 @@ def mark_scanned(graph: Graph, x: float, y: float, tolerance: float) -> None:
 
 
 @kernel
+def are_connected(graph: Graph, state: int, other: int) -> bool:
+    return component(graph.states, state) == component(graph.states, other)
+
+
+@kernel
 def search(graph: Graph, envelope: Envelope, start: int, target: int) -> bool:
     """A* from one state to another, or Dijkstra to all if the target is `NONE`.
 
-    Leaves costs and parents in the states. False if the target is out of reach.
+    Leaves costs and parents in the states. False if the heap is too short.
     """
     states = graph.states
-    if target != NONE and component(states, start) != component(states, target):
-        return False
     for state in range(graph.counts[0].vertices * envelope.sheets):
-        states[state].cost, states[state].is_settled = math.inf, False
+        states[state].cost = math.inf
+        states[state].is_settled = states[state].is_news = False
     begin_search(graph, start)
     while True:
         state = settle_next(graph)
         if state in (target, NONE):
             return True
-        relax_arcs(graph, envelope, state, target)
+        if not relax_arcs(graph, envelope, state, target):
+            return False
 
 
 @inlined
 def begin_search(graph: Graph, start: int) -> None:
-    graph.states[start].cost, graph.states[start].parent = 0.0, NONE
+    label = graph.states[start]
+    label.cost, label.parent, label.is_news = 0.0, NONE, True
     graph.counts[0].heap = push(graph.heap, 0, 0.0, start)
 
 
@@ -195,26 +215,38 @@ def settle_next(graph: Graph) -> int:
 
 
 @inlined
-def relax_arcs(graph: Graph, envelope: Envelope, state: int, target: int) -> None:
-    sheets, size, so_far = envelope.sheets, graph.counts[0].heap, graph.states[state].cost
+def relax_arcs(graph: Graph, envelope: Envelope, state: int, target: int) -> bool:
+    """Offer a settled state's neighbours, ranked by their least cost to the target, if any.
+
+    The vertex's other sheets are mostly reached the same way, so they are offered in the same pass.
+    False if the heap is full.
+    """
+    if not graph.states[state].is_news:
+        return True
+    sheets, size, states = envelope.sheets, graph.counts[0].heap, graph.states
     aim = graph.vertices[max(target, 0) // sheets]
     aim_heading = aim.heading + target % sheets * envelope.sheet_angle
-    here, sheet = graph.vertices[state // sheets], state % sheets
-    arc = here.first_arc
-    while arc != NONE:
-        to, arc = graph.arcs[arc].to, graph.arcs[arc].next
-        there = graph.vertices[to]
-        turn, across = short_turn(envelope, sheet, here.heading, there.heading)
-        cost = so_far + ALPHA * norm(there.x - here.x, there.y - here.y) + BETA * abs(turn)
-        label = graph.states[to * sheets + across]
-        if (cost < label.cost) & (not label.is_settled):
-            label.cost, label.parent = cost, state
-            if target != NONE:
+    first, pull = state - state % sheets, 0.0 if target == NONE else 1.0
+    row = graph.vertices[state // sheets].first_arc
+    while row != NONE:
+        if size + sheets > len(graph.heap):
+            return False
+        arc = graph.arcs[row]
+        for sheet in range(sheets):
+            across = _lapped(sheet, arc.laps, sheets)
+            label, cost = states[arc.to * sheets + across], states[first + sheet].cost + arc.cost
+            if (cost < label.cost) & (not label.is_settled):
+                label.cost, label.parent, label.is_news = cost, first + sheet, True
+                there = graph.vertices[arc.to]
                 heading = there.heading + across * envelope.sheet_angle
-                cost += ALPHA * norm(aim.x - there.x, aim.y - there.y)
-                cost += BETA * angle_between(heading, aim_heading)
-            size = push(graph.heap, size, cost, to * sheets + across)
+                to_go = ALPHA * norm(aim.x - there.x, aim.y - there.y)
+                to_go += BETA * angle_between(heading, aim_heading)
+                size = push(graph.heap, size, cost + pull * to_go, arc.to * sheets + across)
+        row = arc.next
+    for sheet in range(sheets):
+        states[first + sheet].is_news = False
     graph.counts[0].heap = size
+    return True
 
 
 def found_path(graph: Graph, envelope: Envelope, start: Pose, target: int) -> Floats:

@@ -1,16 +1,28 @@
 """Routes that hope for the best: around the walls seen so far, with unseen space taken as free."""
 
-from drvg.arrays import Floats
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from drvg.arrays import Floats, Records
+from drvg.errors import NoPath
 from drvg.geometry.envelope import Envelope, layer_envelope
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
-from drvg.roadmap.lazy import LazyRvg
+from drvg.roadmap.lazy import LazyRvg, Near
 from drvg.roadmap.paths import seen_part
 from drvg.roadmap.protocol import RoadmapSize
+from drvg.roadmap.sketch import Sketcher
 from drvg.sensing.known import KnownSpace
 from drvg.sensing.walls import SeenWalls
 
 DRAFT_LAYERS = 36
+"""More layers than this shorten a route by about 1%, unless they open a gap."""
+HIDDEN_WALL = 1.0
+"""How far a wall that runs out of sight is expected to go on, in robot radii."""
+STRIDE = 3.0
+"""A seen route up to this long, in robot radii, is driven without stopping to look."""
 
 
 class Guide:
@@ -22,21 +34,78 @@ class Guide:
         known: KnownSpace,
         walls: SeenWalls,
     ) -> None:
-        self._robot, self._known, self._walls = robot, known, walls
+        self._robot, self._margin, self._known, self._walls = robot, margin, known, walls
         self._fine = LazyRvg(envelope)
-        self._drafts = []
-        if len(envelope.outlines) * envelope.sheets > DRAFT_LAYERS:
-            self._drafts = [LazyRvg(layer_envelope(robot, DRAFT_LAYERS, margin))]
         self.size = RoadmapSize(0, 0)
+        """The largest graph that a search has built."""
 
-    def seen_path(self, start: Pose, goal: Pose, draft: bool) -> tuple[Floats, bool] | None:
-        for rvg in [*self._drafts, self._fine] if draft else [self._fine]:
-            path = rvg.shortest_path(self._walls.segments, start, goal)
-            self.size = max(self.size, rvg.size())
-            if path is not None:
-                return seen_part(path, self._known.views, rvg.envelope)
+    def best_path(self, start: Pose, goal: Pose) -> tuple[Floats, bool] | None:
+        """The seen part of the shortest route at full resolution, and whether that is all of it.
+
+        Raises:
+            NoPath: The walls seal the goal off.
+        """
+        if found := self._seen_path(self._fine, self._walls.segments, start, goal, None):
+            return found
         self.require_unsealed(start, goal)
         return None
 
+    def next_stride(self, start: Pose, goal: Pose) -> tuple[Floats, bool] | None:
+        """Like `best_path`, but quicker, warier of dead ends, and stopping sooner to look."""
+        walls = self._walls.extended(self._known.views, HIDDEN_WALL * self._robot.radius)
+        attempts = self._attempts(walls, start, goal)
+        tries = (self._seen_path(rvg, walls, start, goal, near) for rvg, near in attempts)
+        found = next(filter(None, tries), None) or self.best_path(start, goal)
+        if found is None or found[1]:
+            return found
+        return _first_stride(found[0], STRIDE * self._robot.radius), False
+
     def require_unsealed(self, start: Pose, goal: Pose) -> None:
-        pass
+        """Raises `NoPath` if the walls seen prove that no route exists at any resolution."""
+        if self._sketcher.sketch(self._walls.segments, start, goal) is None:
+            raise NoPath("obstacles seal the goal off")
+
+    def _attempts(
+        self, walls: Records, start: Pose, goal: Pose
+    ) -> Iterator[tuple[LazyRvg, Near | None]]:
+        """Searches to try, cheapest first."""
+        near = self._sketcher.sketch(walls, start, goal)
+        if near is None:
+            self.require_unsealed(start, goal)
+            return
+        yield self._draft, near
+        if self._draft is not self._fine:
+            yield self._fine, near
+        yield self._draft, None
+
+    def _seen_path(
+        self, rvg: LazyRvg, walls: Records, start: Pose, goal: Pose, near: Near | None
+    ) -> tuple[Floats, bool] | None:
+        path = rvg.shortest_path(walls, start, goal, near)
+        self.size = max(self.size, rvg.size())
+        return None if path is None else seen_part(path, self._known.views, rvg.envelope)
+
+    @cached_property
+    def _draft(self) -> LazyRvg:
+        fine = self._fine.envelope
+        if len(fine.outlines) * fine.sheets <= DRAFT_LAYERS:
+            return self._fine
+        return LazyRvg(layer_envelope(self._robot, DRAFT_LAYERS, self._margin))
+
+    @cached_property
+    def _sketcher(self) -> Sketcher:
+        return Sketcher(self._robot, self._margin)
+
+
+def _first_stride(path: Floats, least: float) -> Floats:
+    """The first half of a path, or more to make up the least length.
+
+    What the robot sees from halfway often shows that the rest leads nowhere.
+    """
+    travelled = np.append(0.0, np.hypot(*np.diff(path[:, :2], axis=0).T).cumsum())
+    stride = max(least, travelled[-1] / 2)
+    if travelled[-1] <= stride:
+        return path
+    row = int(np.searchsorted(travelled, stride))
+    share = (stride - travelled[row - 1]) / (travelled[row] - travelled[row - 1])
+    return np.vstack([path[:row], path[row - 1] + share * (path[row] - path[row - 1])])

@@ -38,7 +38,7 @@ NODE = record(
 )
 
 SPAN = record(own_begin=np.int32, own_end=np.int32, copy_begin=np.int32, copy_end=np.int32)
-EXTENT = record(begin=np.int32, end=np.int32)
+EXTENT = record(begin=np.int32, own_end=np.int32, end=np.int32)
 
 
 class Domain(NamedTuple):
@@ -57,14 +57,14 @@ class Layers(NamedTuple):
     spans: Records
     """[corner, layer] the rows of that corner's nodes in that layer."""
     extents: Records
-    """[corner] the rows of all its nodes."""
+    """[corner] the rows of all its nodes, of which the copies come last."""
 
 
 def make_layers(domain: Domain, envelope: Envelope, nodes: Records) -> Layers:
     """Empty layers, in which no corner has been given its nodes."""
     corners = len(domain.corners)
     spans = np.empty((corners, len(envelope.outlines)), SPAN)
-    return Layers(nodes, spans, np.full(2 * corners, NONE, np.int32).view(EXTENT))
+    return Layers(nodes, spans, np.full(3 * corners, NONE, np.int32).view(EXTENT))
 
 
 def make_domain(segments: Records, envelope: Envelope, anchors: list[Pose], closed: bool) -> Domain:
@@ -90,12 +90,14 @@ def add_nodes(
         span = spans[layer]
         span.own_begin = span.own_end = span.copy_begin = span.copy_end = 0
     if corner < len(domain.anchor_headings):
-        end = _add_anchor_nodes(domain, envelope, layers, corridor, near, corner, count)
+        end = own_end = _add_anchor_nodes(domain, envelope, layers, corridor, near, corner, count)
     else:
-        end = _add_own_nodes(domain.corners, envelope, layers, corridor, near, corner, count)
-        if end > count:
-            end = _propagate(envelope, layers, corridor, near, corner, end)
-    layers.extents[corner].begin, layers.extents[corner].end = count, end
+        own_end = _add_own_nodes(domain.corners, envelope, layers, corridor, near, corner, count)
+        end = own_end
+        if own_end > count and len(spans) > 1:
+            end = _propagate(envelope, layers, corridor, near, corner, own_end)
+    extent = layers.extents[corner]
+    extent.begin, extent.own_end, extent.end = count, own_end, end
     return end
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from drvg.arrays import Bools, Floats, Records
 from drvg.geometry.envelope import Envelope, layer_heading, layers_at
 from drvg.geometry.pose import Pose
+from drvg.geometry.segments import direction, norm
 from drvg.geometry.sweep import Corridor, make_corridor
 from drvg.jit import FULL, helper, kernel
 from drvg.roadmap.graph import (
@@ -35,6 +36,13 @@ START, GOAL = 0, 1
 NO_PATH = -2
 
 
+class Near(NamedTuple):
+    """All that is within reach of a path."""
+
+    path: Floats
+    reach: float
+
+
 class Workspace(NamedTuple):
     graph: Graph
     layers: Layers
@@ -55,10 +63,18 @@ class LazyRvg:
         """What the last search built."""
         return graph_size(self._graph, self.envelope.sheets)
 
-    def shortest_path(self, walls: Records, start: Pose, goal: Pose) -> Floats | None:
-        """A path that turns one layer at a time and travels at mid-layer headings."""
+    def shortest_path(
+        self, walls: Records, start: Pose, goal: Pose, near: Near | None
+    ) -> Floats | None:
+        """A path that turns one layer at a time and travels at mid-layer headings.
+
+        With `near`, it bends only at the corners there.
+        """
         envelope = self.envelope
         domain = make_domain(walls, envelope, [start, goal], closed=False)
+        if near is not None:
+            count = _keep_corners_near(domain.corners, near.path, near.reach)
+            domain = domain._replace(corners=domain.corners[:count])
         # Memory that is never touched costs nothing, so the first guess can be generous.
         guess = (min(len(domain.corners), 2000) + 20) * envelope.outlines.size
         if guess > len(self._nodes):
@@ -83,6 +99,24 @@ class LazyRvg:
 
 
 @kernel
+def _keep_corners_near(corners: Records, path: Floats, reach: float) -> int:
+    """Move the anchors and the corners near a path to the front, and count them."""
+    count = GOAL + 1
+    for corner in range(GOAL + 1, len(corners)):
+        for row in range(len(path) - 1):
+            ux, uy, length = direction(
+                path[row + 1, 0] - path[row, 0], path[row + 1, 1] - path[row, 1]
+            )
+            dx, dy = corners[corner].x - path[row, 0], corners[corner].y - path[row, 1]
+            along = min(max(dx * ux + dy * uy, 0.0), length)
+            if norm(dx - along * ux, dy - along * uy) <= reach:
+                corners[count] = corners[corner]
+                count += 1
+                break
+    return count
+
+
+@kernel
 def _search(domain: Domain, envelope: Envelope, work: Workspace) -> int:
     """The goal's state once it is settled, or else `NO_PATH` or `FULL`."""
     graph, corners, headings = work.graph, domain.corners, domain.anchor_headings
@@ -97,7 +131,7 @@ def _search(domain: Domain, envelope: Envelope, work: Workspace) -> int:
         for layer in layers_at(envelope, headings[anchor]):
             span = work.layers.spans[anchor, layer % len(envelope.outlines)]
             for row in range(span.own_begin, span.own_end):
-                add_edge(graph, anchor, row)
+                add_edge(graph, envelope, anchor, row)
     begin_search(graph, start)
     while True:
         state = settle_next(graph)
@@ -108,7 +142,8 @@ def _search(domain: Domain, envelope: Envelope, work: Workspace) -> int:
             is_bare = state // envelope.sheets > GOAL and not work.has_edges[corner]
             if is_bare and not _make_edges(domain, envelope, work, corner):
                 return FULL
-        relax_arcs(graph, envelope, state, target)
+        if not relax_arcs(graph, envelope, state, target):
+            return FULL
 
 
 @helper
@@ -123,7 +158,7 @@ def _make_vertices(domain: Domain, envelope: Envelope, work: Workspace, corner: 
         new_vertex(graph, envelope.sheets, nodes[row].x, nodes[row].y, heading, NONE)
     for row in range(begin, end):
         if nodes[row].above != NONE:
-            add_edge(graph, row, nodes[row].above)
+            add_edge(graph, envelope, row, nodes[row].above)
     return True
 
 
@@ -141,10 +176,12 @@ def _make_edges(domain: Domain, envelope: Envelope, work: Workspace, corner: int
             return False
         if extent.begin == extent.end:
             continue
-        count = add_slides(domain, envelope, layers, work.corridor, corner, other, slides, np.int64(0))
+        count = add_slides(
+            domain, envelope, layers, work.corridor, corner, other, slides, np.int64(0)
+        )
         if count == FULL or graph.counts[0].arcs + 2 * count > len(graph.arcs):
             return False
         for row in range(count):
-            add_edge(graph, slides[row].a, slides[row].b)
+            add_edge(graph, envelope, slides[row].a, slides[row].b)
     work.has_edges[corner] = True
     return True

@@ -1,15 +1,22 @@
 """The paper's Construct and Merge: build the RVG of one scan, and add what is new to the graph."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 
 from drvg.arrays import Ints, Records, record
 from drvg.geometry.envelope import Envelope, layer_heading, layers_at
 from drvg.geometry.grid import Indices
-from drvg.geometry.sweep import Corridor
+from drvg.geometry.sweep import Corridor, make_corridor
 from drvg.jit import FULL, inlined, kernel
 from drvg.roadmap.graph import Graph, are_joined, join, new_site, new_vertex
 from drvg.roadmap.layers import NONE, Domain, Layers, add_nodes
-from drvg.roadmap.slides import add_slides, may_be_joined
+from drvg.roadmap.slides import SLIDE, add_slides, may_be_joined
+
+MOST_THREADS = 4
+NODES_PER_THREAD = 2000
+"""With fewer, waking a thread takes longer than it saves."""
 
 SLOTS = record(own=np.int32, below=np.int32, above=np.int32)
 """The graph's vertices for an own node and its copies, each plus one, so that 0 means none."""
@@ -26,8 +33,39 @@ def make_nodes(domain: Domain, envelope: Envelope, layers: Layers, corridor: Cor
     return int(count)
 
 
+class SlideFinder:
+    """Finds the edges within a scan's layers, on several threads if there are enough nodes."""
+
+    def __init__(self) -> None:
+        self._tables = [
+            np.empty(1 << 18, SLIDE) for _ in range(min(os.cpu_count() or 1, MOST_THREADS))
+        ]
+        self._pool = ThreadPoolExecutor(MOST_THREADS - 1, thread_name_prefix="drvg")
+
+    def find(
+        self, domain: Domain, envelope: Envelope, layers: Layers, corners: Ints, node_count: int
+    ) -> list[Records]:
+        """The edges of some corners, in an order that does not depend on the number of threads."""
+        threads = min(len(self._tables), 1 + node_count // NODES_PER_THREAD)
+        # A corner is paired with later ones only, so the first have the most work.
+        own = (layers.extents["own_end"] - layers.extents["begin"])[corners]
+        work = np.cumsum(own * np.cumsum(own[::-1])[::-1])
+        shares = np.split(
+            corners, np.searchsorted(work, work[-1] * np.arange(1, threads) / threads)
+        )
+
+        def find_share(index: int) -> Records:
+            arguments = domain, envelope, layers, make_corridor(domain.grid), shares[index]
+            while (count := _find_slides(*arguments, self._tables[index])) == FULL:
+                self._tables[index] = np.empty(4 * len(self._tables[index]), SLIDE)
+            return self._tables[index][:count]
+
+        others = self._pool.map(find_share, range(1, threads))
+        return [find_share(0), *others]
+
+
 @kernel
-def find_slides(
+def _find_slides(
     domain: Domain,
     envelope: Envelope,
     layers: Layers,

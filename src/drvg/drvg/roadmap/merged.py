@@ -9,6 +9,7 @@ from drvg.geometry.sweep import make_corridor
 from drvg.jit import FULL
 from drvg.roadmap.graph import (
     add_chain,
+    are_connected,
     empty_graph,
     found_path,
     graph_size,
@@ -19,9 +20,8 @@ from drvg.roadmap.graph import (
     with_room,
 )
 from drvg.roadmap.layers import NODE, NONE, Domain, make_domain, make_layers
-from drvg.roadmap.local import SLOTS, find_slides, make_nodes, merge_nodes, merge_slides
+from drvg.roadmap.local import SLOTS, SlideFinder, make_nodes, merge_nodes, merge_slides
 from drvg.roadmap.protocol import RoadmapSize, Sites
-from drvg.roadmap.slides import SLIDE
 
 
 class MergedRvg:
@@ -35,7 +35,7 @@ class MergedRvg:
         self._corner_ids: dict[tuple[float, ...], int] = {}
         self._states: dict[Pose, int] = {}
         self._best_states = np.zeros(0, np.int64)
-        self._nodes, self._slides = np.empty(1 << 16, NODE), np.empty(1 << 19, SLIDE)
+        self._nodes, self._slide_finder = np.empty(1 << 16, NODE), SlideFinder()
 
     def size(self) -> RoadmapSize:
         return graph_size(self._graph, self.envelope.sheets)
@@ -56,15 +56,17 @@ class MergedRvg:
             corners = corners[corners < len(anchors)]
         if not len(corners):
             return
-        while (count := find_slides(domain, envelope, layers, corridor, corners, self._slides)) == FULL:
-            self._slides = np.empty(4 * len(self._slides), SLIDE)
+        batches = self._slide_finder.find(domain, envelope, layers, corners, node_count)
 
         anchor_vertices = np.array([self._anchor_vertex(pose) for pose in anchors], np.int64)
-        self._reserve(vertices=node_count, edges=count + node_count + 2 * len(anchors))
+        self._reserve(
+            vertices=node_count, edges=sum(map(len, batches)) + node_count + 2 * len(anchors)
+        )
         graph, first_new = self._graph, int(self._counts.vertices)
         ids, vertex_of = self._identify(anchors, domain), np.empty(node_count, np.int32)
         merge_nodes(graph, envelope, domain, layers, self._slots, ids, anchor_vertices, vertex_of)
-        merge_slides(graph, envelope, self._slides[:count], vertex_of, first_new)
+        for slides in batches:
+            merge_slides(graph, envelope, slides, vertex_of, first_new)
 
     def mark_scanned(self, pose: Pose) -> None:
         mark_scanned(self._graph, pose.x, pose.y, self.envelope.tolerance)
@@ -83,7 +85,7 @@ class MergedRvg:
     def sites(self, start: Pose, goal: Pose, count_travel: bool) -> Sites:
         state = self._state(start)
         if count_travel:
-            search(self._graph, self.envelope, state, NONE)
+            self._search(state, NONE)
         sites = self._graph.sites[: self._counts.sites]
         scores, self._best_states = np.full(len(sites), np.inf), np.full(len(sites), NONE)
         score_sites(
@@ -105,11 +107,18 @@ class MergedRvg:
 
     def _path(self, start: Pose, target: int) -> Floats | None:
         state = self._state(start)
-        if not search(self._graph, self.envelope, state, target):
+        if not are_connected(self._graph, state, target):
             return None
+        self._search(state, target)
         path = found_path(self._graph, self.envelope, start, target)
         self._states[Pose.of(path[-1])] = target
         return path
+
+    def _search(self, start: int, target: int) -> None:
+        while not search(self._graph, self.envelope, start, target):
+            self._graph = self._graph._replace(
+                heap=grown(self._graph.heap, len(self._graph.heap) + 1)
+            )
 
     def _identify(self, anchors: list[Pose], domain: Domain) -> Ints:
         """The id of each anchor and corner, which is the same in every scan."""

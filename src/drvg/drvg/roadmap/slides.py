@@ -14,6 +14,7 @@ from drvg.roadmap.layers import NONE, Domain, Layers
 
 SLIDE = record(a=np.int32, b=np.int32)
 """The rows of two nodes."""
+OWN, COPIES = 0, 1
 
 
 @helper
@@ -46,33 +47,44 @@ def add_slides(
     count: int,
 ) -> int:
     """Append the edges between two corners' nodes. Returns the new count, or `FULL`."""
-    nodes, spans, near = layers.nodes, layers.spans[other], NONE
-    for a in range(layers.extents[corner].begin, layers.extents[corner].end):
-        node = nodes[a]
-        span = spans[node.layer]
-        for to_copies in range(1 if node.is_copy else 2):
-            begin = span.copy_begin if to_copies else span.own_begin
-            end = span.copy_end if to_copies else span.own_end
-            for b in range(max(begin, a + 1) if other == corner else begin, end):
-                dx, dy = nodes[b].x - node.x, nodes[b].y - node.y
-                if not (_is_tangent(nodes, a, dx, dy) and _is_tangent(nodes, b, dx, dy)):
-                    continue
-                if near == NONE:
-                    p, q = domain.corners[corner], domain.corners[other]
-                    near = gather(domain.grid, corridor, (p.x, p.y, q.x, q.y), 2 * envelope.radius)
-                line, outline = (node.x, node.y, nodes[b].x, nodes[b].y), envelope.outlines[node.layer]
-                if sweep_is_clear(corridor, near, outline, line, envelope.tolerance):
-                    if count == len(slides):
-                        return FULL
-                    slides[count].a, slides[count].b = a, b
-                    count += 1
+    nodes, near = layers.nodes, NONE
+    for here, there in ((corner, other), (other, corner)):
+        p, q, spans = domain.corners[here], domain.corners[there], layers.spans[there]
+        # The second pass adds only what the first left out: edges to the first corner's copies.
+        first_kind = COPIES if here != corner else OWN
+        for a in range(layers.extents[here].begin, layers.extents[here].own_end):
+            node = nodes[a]
+            if not _is_tangent(nodes, a, q.x - node.x, q.y - node.y, envelope.radius):
+                continue
+            span, outline = spans[node.layer], envelope.outlines[node.layer]
+            for kind in range(first_kind, COPIES + 1):
+                begin = span.copy_begin if kind == COPIES else span.own_begin
+                end = span.copy_end if kind == COPIES else span.own_end
+                for b in range(max(begin, a + 1) if other == corner else begin, end):
+                    dx, dy = nodes[b].x - node.x, nodes[b].y - node.y
+                    if not (
+                        _is_tangent(nodes, a, dx, dy, 0.0) & _is_tangent(nodes, b, dx, dy, 0.0)
+                    ):
+                        continue
+                    if near == NONE:
+                        near = gather(
+                            domain.grid, corridor, (p.x, p.y, q.x, q.y), 2 * envelope.radius
+                        )
+                    line = node.x, node.y, nodes[b].x, nodes[b].y
+                    if sweep_is_clear(corridor, near, outline, line, envelope.tolerance):
+                        if count == len(slides):
+                            return FULL
+                        slides[count].a, slides[count].b = a, b
+                        count += 1
+        if other == corner:
+            break
     return count
 
 
 @inlined
-def _is_tangent(nodes: Records, row: int, dx: float, dy: float) -> bool:
-    """Whether a line in this direction passes a node without entering its grown obstacle."""
+def _is_tangent(nodes: Records, row: int, dx: float, dy: float, spread: float) -> bool:
+    """Whether a line to within `spread` of that offset may just graze a node's grown obstacle."""
     node = nodes[row]
     first, last = node.first_x * dx + node.first_y * dy, node.last_x * dx + node.last_y * dy
-    slack = 1e-6 * (abs(dx) + abs(dy))  # a line along a wall is tangent whatever the rounding
+    slack = spread + 1e-6 * (abs(dx) + abs(dy))  # along a wall is tangent whatever the rounding
     return bool((min(first, last) <= slack) & (max(first, last) >= -slack))

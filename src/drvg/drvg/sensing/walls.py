@@ -1,12 +1,14 @@
 """The walls that have been seen, and what they alone prove."""
 
 import numpy as np
-import shapely
 
 from drvg.arrays import Floats, Records, grown
+from drvg.geometry.corners import LOOSE_END, neighbour
+from drvg.geometry.grid import Grid, index_segments
 from drvg.geometry.motion import motion_between, safe_until
 from drvg.geometry.segments import SEGMENT, along_and_left, set_ends
 from drvg.jit import helper, kernel
+from drvg.sensing.known import Views, is_seen
 
 
 class SeenWalls:
@@ -27,17 +29,42 @@ class SeenWalls:
         """Whether an outline cuts a wall between two poses."""
         return _block(self.segments, outline, start, end, self._tolerance)
 
-    def separate(self, here: Floats, there: Floats, radius: float) -> bool:
-        """Whether a disc of this radius surely cannot get from one point to the other."""
-        ends = np.column_stack([self.segments[name] for name in ("ax", "ay", "bx", "by")])
-        lines = shapely.line_merge(shapely.multilinestrings(ends.reshape(-1, 2, 2)))
-        # Shapely's arcs lie inside the true ones, so no gap is closed that the disc could pass.
-        grown_walls = shapely.union_all(shapely.buffer(shapely.get_parts(lines), radius, 4))
-        holes = [hole for part in shapely.get_parts(grown_walls) for hole in part.interiors]
-        return any(
-            shapely.contains_xy(room, *here) != shapely.contains_xy(room, *there)
-            for room in map(shapely.Polygon, holes)
-        )
+    def extended(self, views: Views, length: float) -> Records:
+        """The walls, with each one that runs out of sight guessed to go straight on a little."""
+        walls = np.empty(len(self.segments), SEGMENT)
+        _extend(index_segments(self.segments, self._tolerance), views, length, walls)
+        return walls
+
+
+@kernel
+def _extend(grid: Grid, views: Views, length: float, extended: Records) -> None:
+    for row in range(len(extended)):
+        s = grid.segments[row]
+        back = _hidden_run(grid, views, row, -1.0, length)
+        ahead = _hidden_run(grid, views, row, 1.0, length)
+        extended[row] = s
+        if back + ahead > 0:
+            ax, ay = s.ax - back * s.along_x, s.ay - back * s.along_y
+            set_ends(extended, row, ax, ay, s.bx + ahead * s.along_x, s.by + ahead * s.along_y)
+
+
+@helper
+def _hidden_run(grid: Grid, views: Views, row: int, way: float, length: float) -> float:
+    """How far past a loose end, ahead (+1) or back (-1), a wall's line stays in unseen space."""
+    if neighbour(grid, row, way, views.tolerance) != LOOSE_END:
+        return 0.0
+    s = grid.segments[row]
+    x, y = (s.bx, s.by) if way > 0 else (s.ax, s.ay)
+    # Just behind the wall, so that a seen stretch of the same wall does not end the run.
+    x, y = x + views.tolerance * s.along_y, y - views.tolerance * s.along_x
+    run = 0.0
+    for share in (0.02, 0.25, 0.5, 0.75, 1.0):
+        if is_seen(
+            views, x + way * share * length * s.along_x, y + way * share * length * s.along_y
+        ):
+            break
+        run = share * length
+    return run
 
 
 @kernel
