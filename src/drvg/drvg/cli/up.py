@@ -72,7 +72,7 @@ def up(
 
     Exits 0 on arrival, 1 on no_path, timeout or the death of a node, and 2 on bad input.
     """
-    from drvg.ros.processes import StackFailed
+    from drvg.ros.processes import STOP_SIGNALS, StackFailed
     from drvg.ros.stack import default_margin
 
     if source not in SOURCES:
@@ -99,7 +99,7 @@ def up(
             ".venv/bin/drvg, or source a colcon build. `drvg run` needs no ROS."
         )
 
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in STOP_SIGNALS:
         signal.signal(number, signal.default_int_handler)
     try:
         result = _run_nodes(scenario, settings, real_time_factor, domain_id, serve=serve)

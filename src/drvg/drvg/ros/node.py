@@ -22,6 +22,7 @@ from rclpy.signals import SignalHandlerOptions
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
 from drvg.ros.faults import Fault
+from drvg.ros.processes import STOP_SIGNALS
 from drvg.ros.stack import default_margin
 from drvg.settings import Settings
 from drvg_msgs.msg import ErrorCode
@@ -30,6 +31,8 @@ BEAT = 0.05
 """The wall seconds after which a waiting node looks at its condition again, at the latest."""
 
 T = TypeVar("T")
+
+_stop_signals: list[int] = []
 
 
 class ShuttingDown(Fault):
@@ -47,7 +50,6 @@ class DrvgNode(Node):
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, **options)
         self.beats = 0
-        self._stopping = False
         self._spinner = SingleThreadedExecutor(context=self.context)
         self._spinner.add_node(self)
         self.create_timer(BEAT, self._beat, clock=Clock(clock_type=ClockType.STEADY_TIME))
@@ -56,17 +58,13 @@ class DrvgNode(Node):
         """Do the node's work until `ShuttingDown` is raised."""
         self.wait_until(lambda: False)
 
-    def stop(self) -> None:
-        """Make the next wait raise `ShuttingDown`. A signal handler may call this."""
-        self._stopping = True
-
     def wait_until(self, condition: Callable[[], object]) -> None:
         """Run callbacks until the condition holds.
 
         Raises:
-            ShuttingDown: `stop` was called.
+            ShuttingDown: A signal has told the process to stop.
         """
-        while not self._stopping:
+        while not _stop_signals:
             if condition():
                 return
             self._spinner.spin_once()
@@ -130,7 +128,13 @@ class DrvgNode(Node):
 
 @contextmanager
 def ros_context(domain: int | None = None) -> Iterator[None]:
-    """Start rclpy without its signal handlers, which would shut it down before the last twist."""
+    """Start rclpy. From then on a signal to stop only makes waits raise `ShuttingDown`.
+
+    rclpy's own handlers would shut it down before the last twist, and a `KeyboardInterrupt` in the
+    middle of one of its calls comes out as some other error.
+    """
+    for number in STOP_SIGNALS:
+        signal.signal(number, lambda received, _: _stop_signals.append(received))
     # A process that chooses its domain is no launched node: its arguments are not meant for ROS.
     arguments = None if domain is None else ["--ros-args", "--disable-external-lib-logs"]
     rclpy.init(args=arguments, domain_id=domain, signal_handler_options=SignalHandlerOptions.NO)
@@ -145,16 +149,12 @@ def run_node(make_node: Callable[[], DrvgNode]) -> None:
     try:
         with ros_context():
             node = make_node()
-            for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-                signal.signal(number, lambda *_: node.stop())
             try:
                 node.run()
             except ShuttingDown:
                 node.flush()
             finally:
                 node.destroy_node()
-    except KeyboardInterrupt:
-        pass  # before the node took the signals over
     except BadInput as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -17,6 +17,7 @@ from pathlib import Path
 from drvg.errors import DrvgError
 from drvg.ros.stack import Parameters
 
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 GRACE = 5.0
 """Seconds that nodes get to stop before they are killed."""
 DOMAINS = range(1, 102)

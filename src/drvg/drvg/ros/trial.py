@@ -12,7 +12,7 @@ from drvg.geometry.pose import Pose, wrap_angle
 from drvg.ros import convert, qos
 from drvg.ros.faults import Fault
 from drvg.ros.goal_client import GoalClient
-from drvg.ros.node import BEAT, DrvgNode
+from drvg.ros.node import BEAT, DrvgNode, ShuttingDown
 from drvg.ros.processes import RunningNodes, StackFailed
 from drvg.ros.remote_roadmap import RemoteRoadmap
 from drvg.settings import Settings
@@ -65,8 +65,8 @@ class Trial(DrvgNode):
     def drive(self, settings: Settings) -> Result:
         """Drive to the scenario's goal. A contact ends the run, as `no_path`."""
         goal = convert.to_pose_stamped(self._scenario.goal, convert.to_header(FRAME, 0))
-        self._wait_until_ready()
         try:
+            self._wait_until_ready()
             self._navigate.send(Navigate.Goal(pose=goal))
             self.wait_until(lambda: self._navigate.has_ended() or self._contact)
             if self._contact:
@@ -75,6 +75,8 @@ class Trial(DrvgNode):
             outcome = self._navigate.result()
             self._catch_up()
             size = self._roadmap.size()
+        except ShuttingDown:
+            raise KeyboardInterrupt from None
         except Fault as fault:
             raise StackFailed(str(fault)) from None
         status, reason = _STATUS.get(outcome.error_code, "no_path"), outcome.error_msg
