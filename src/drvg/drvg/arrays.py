@@ -17,6 +17,11 @@ def record(**columns: type) -> np.dtype[Any]:
     return np.dtype((np.record, np.dtype(list(columns.items()), align=True)))
 
 
+def for_kernel(array: NDArray[Any], dtype: type) -> NDArray[Any]:
+    """An array from outside in the one form that kernels are compiled for."""
+    return np.require(array, dtype, ["C_CONTIGUOUS", "WRITEABLE"])
+
+
 def grown(table: Records, rows: int) -> Records:
     """The table itself if it has that many rows, else a longer copy padded with zeros."""
     if rows <= len(table):

@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from drvg.arrays import Floats
 
@@ -40,10 +41,10 @@ def turns(ring: Floats) -> Floats:
 
 def hull(points: Floats) -> Floats:
     """The convex piece around some points."""
-    ring = shapely.get_coordinates(shapely.convex_hull(shapely.linestrings(points)))[:0:-1]
+    ring: Floats = shapely.get_coordinates(shapely.LineString(points).convex_hull)[:0:-1]
     # Points that differ only by rounding would make an edge that points anywhere.
     ring = ring[np.hypot(*edges(ring).T) > _STRAIGHT * np.abs(ring).max()]
-    return ring[turns(ring) > _STRAIGHT]
+    return np.compress(turns(ring) > _STRAIGHT, ring, axis=0)
 
 
 def is_star_shaped(ring: Floats) -> bool:
@@ -62,11 +63,11 @@ def convex_pieces(ring: Floats) -> list[Floats]:
         return [hull(ring)]
     if is_star_shaped(ring):
         fan = np.stack([np.zeros_like(ring), ring, np.roll(ring, -1, axis=0)], axis=1)
-        triangles = shapely.polygons(fan)
+        triangles = np.asarray(shapely.polygons(fan))
     else:
         triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(shapely.Polygon(ring)))
     negligible = 1e-12 * shapely.Polygon(ring).area
-    pieces: list[shapely.Geometry] = []
+    pieces: list[BaseGeometry] = []
     for piece in triangles[shapely.area(triangles) > negligible]:
         for other in pieces[::-1]:
             both = shapely.GeometryCollection([piece, other]).convex_hull
@@ -100,7 +101,8 @@ def around_arc(first: float, angle: float, widest: float) -> Floats:
     """The corners of a polyline that touches an arc of the unit circle from outside."""
     count = math.ceil(angle / widest)
     middles = first + angle * (np.arange(count) + 0.5) / count
-    return np.column_stack([np.cos(middles), np.sin(middles)]) / math.cos(angle / count / 2)
+    corners: Floats = np.column_stack([np.cos(middles), np.sin(middles)])
+    return corners / math.cos(angle / count / 2)
 
 
 def sharpened(piece: Floats, shortest: float, slack: float) -> Floats:

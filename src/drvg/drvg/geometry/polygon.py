@@ -15,7 +15,7 @@ def simple_ring(points: ArrayLike, what: str) -> Floats:
         BadInput: The points are no such polygon. The message starts with `what`.
     """
     try:
-        ring = np.array(points, dtype=np.float64)
+        ring: Floats = np.array(points, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         ring = np.empty(0)
     if ring.ndim != 2 or ring.shape[1] != 2:
@@ -31,4 +31,4 @@ def simple_ring(points: ArrayLike, what: str) -> Floats:
         raise BadInput(f"{what} has no area: its vertices lie on one line")
     if not polygon.is_valid:
         raise BadInput(f"{what} crosses or touches itself: {shapely.is_valid_reason(polygon)}")
-    return ring if polygon.exterior.is_ccw else ring[::-1].copy()
+    return np.ascontiguousarray(ring if polygon.exterior.is_ccw else ring[::-1])

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from drvg.arrays import Bools, Floats, Ints, Records, record
+from drvg.arrays import Bools, Floats, Ints, Records, for_kernel, record
 from drvg.jit import helper, inlined, kernel
 
 SEGMENT = record(
@@ -23,9 +23,9 @@ def ring_segments(points: Floats, ring_ends: Ints, is_wall: Bools) -> Records:
     """The edges of closed rings, leaving out those of no length."""
     segments = np.empty(len(points), SEGMENT)
     count = _fill_ring_segments(
-        np.require(points, np.float64, "CW"),
-        np.require(ring_ends, np.int64, "CW"),
-        np.require(is_wall, np.bool_, "CW"),
+        for_kernel(points, np.float64),
+        for_kernel(ring_ends, np.int64),
+        for_kernel(is_wall, np.bool_),
         segments,
     )
     return segments[:count]

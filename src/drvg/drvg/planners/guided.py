@@ -24,16 +24,26 @@ class GuidedDrvg(Drvg):
         super().__init__(roadmap, Quadtree(robot.diameter), count_travel=True)
         self._cell_size = CELL * robot.radius
         self._stops: Counter[tuple[int, int]] = Counter()
-        self._guided_goal: Pose | None = None
+        self._steps_since_hope = 0
 
     def next_route(self, pose: Pose, goal: Pose) -> Route:
-        if goal != self._guided_goal:
-            self._guided_goal = goal
-            self._stops.clear()
-        route = self._roadmap.optimistic_route(pose, goal, draft=True)
-        if route and (route.reaches_goal or self._may_stop_at(route.end, goal)):
-            return route
+        if goal != self._goal:
+            self._set_goal(goal)
+        # A search that finds nothing has tried everything, and more walls seldom help it.
+        # So while it keeps failing, it is repeated ever more rarely.
+        self._steps_since_hope += 1
+        if self._steps_since_hope.bit_count() == 1:
+            route = self._roadmap.optimistic_route(pose, goal, draft=True)
+            if route:
+                self._steps_since_hope = 0
+                if route.reaches_goal or self._may_stop_at(route.end, goal):
+                    return route
         return super().next_route(pose, goal)
+
+    def _set_goal(self, goal: Pose) -> None:
+        super()._set_goal(goal)
+        self._stops.clear()
+        self._steps_since_hope = 0
 
     def _may_stop_at(self, stop: Pose, goal: Pose) -> bool:
         x, y = (stop.x - goal.x) / self._cell_size, (stop.y - goal.y) / self._cell_size

@@ -39,9 +39,8 @@ class Drvg(RoadmapPlanner):
         self._goal: Pose | None = None
 
     def next_route(self, pose: Pose, goal: Pose) -> Route:
-        if goal != self._goal and self._quadtree:
-            self._quadtree.new_epoch()
-        self._goal = goal
+        if goal != self._goal:
+            self._set_goal(goal)
         if route := self._roadmap.route_to_goal(pose, goal):
             return route
         sites = self._roadmap.sites(pose, goal, count_travel=self._count_travel)
@@ -49,6 +48,11 @@ class Drvg(RoadmapPlanner):
         if site is None:
             raise NoPath("every site that the robot can reach has been scanned")
         return self._roadmap.route_to_site(pose, site)
+
+    def _set_goal(self, goal: Pose) -> None:
+        self._goal = goal
+        if self._quadtree:
+            self._quadtree.new_epoch()
 
 
 class FullMapRvg(RoadmapPlanner):

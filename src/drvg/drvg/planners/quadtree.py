@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from drvg.arrays import Bools, Floats, Ints, Records, grown, record
+from drvg.arrays import Bools, Floats, Ints, Records, for_kernel, grown, record
 from drvg.jit import helper, kernel
 from drvg.roadmap.protocol import Sites
 
@@ -64,8 +64,8 @@ class Quadtree:
             x, y = sites.positions[0] + width / 6
             self._cells[0], self._count = (x, y, width, 0, NONE, 0), 1
         self._cell_of = grown(self._cell_of, len(sites.scores))
-        positions = np.require(sites.positions, np.float64, "CW")
-        unscanned = np.require(sites.unscanned, np.bool_, "CW")
+        positions = for_kernel(sites.positions, np.float64)
+        unscanned = for_kernel(sites.unscanned, np.bool_)
         while True:
             self._cells = grown(self._cells, 2 * self._count + 4 * DEPTH)
             self._count, is_done = _sort_sites(

@@ -132,7 +132,7 @@ class DynamicRoadmap:
         return self._finish(start, path, goal)
 
     def _finish(self, start: Pose, path: Floats, goal: Pose | None) -> Route:
-        self._last_path, self._last_departure = path, None
+        self._last_path = path
         in_map = path + self._origin
         in_map[:, 2] += start.theta - path[0, 2]
         if goal is not None and len(path) > 1:

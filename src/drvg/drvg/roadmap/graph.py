@@ -105,7 +105,7 @@ def are_joined(graph: Graph, a: int, b: int) -> bool:
 
 @inlined
 def add_edge(graph: Graph, envelope: Envelope, a: int, b: int) -> int:
-    """Add an edge between vertices whose headings are under half a sheet apart. Returns its laps."""
+    """Join vertices whose headings are under half a sheet apart. Returns the edge's laps."""
     p, q, arc = graph.vertices[a], graph.vertices[b], graph.counts[0].arcs
     turn, half = q.heading - p.heading, envelope.sheet_angle / 2
     laps = int(turn < -half) - int(turn > half)

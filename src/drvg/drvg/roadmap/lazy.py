@@ -138,7 +138,7 @@ def _search(domain: Domain, envelope: Envelope, work: Workspace) -> int:
         if state in (target, NONE):
             return NO_PATH if state == NONE else target
         if state != start:
-            corner = np.int64(work.layers.nodes[state // envelope.sheets].corner)
+            corner = work.layers.nodes[state // envelope.sheets].corner
             is_bare = state // envelope.sheets > GOAL and not work.has_edges[corner]
             if is_bare and not _make_edges(domain, envelope, work, corner):
                 return FULL
@@ -176,9 +176,7 @@ def _make_edges(domain: Domain, envelope: Envelope, work: Workspace, corner: int
             return False
         if extent.begin == extent.end:
             continue
-        count = add_slides(
-            domain, envelope, layers, work.corridor, corner, other, slides, np.int64(0)
-        )
+        count = add_slides(domain, envelope, layers, work.corridor, corner, other, slides, 0)
         if count == FULL or graph.counts[0].arcs + 2 * count > len(graph.arcs):
             return False
         for row in range(count):

@@ -25,12 +25,12 @@ SLOTS = record(own=np.int32, below=np.int32, above=np.int32)
 @kernel
 def make_nodes(domain: Domain, envelope: Envelope, layers: Layers, corridor: Corridor) -> int:
     """Make the nodes of every corner. Returns their count, or `FULL`."""
-    count = np.int64(0)
+    count = 0
     for corner in range(len(domain.corners)):
         count = add_nodes(domain, envelope, layers, corridor, corner, count)
         if count == FULL:
             break
-    return int(count)
+    return count
 
 
 class SlideFinder:
@@ -77,7 +77,7 @@ def _find_slides(
 
     It changes nothing else, so threads can share the corners out.
     """
-    count = np.int64(0)
+    count = 0
     for corner in corners:
         for other in range(corner, len(domain.corners)):
             has_nodes = layers.extents[other].end > layers.extents[other].begin
@@ -85,7 +85,7 @@ def _find_slides(
                 count = add_slides(domain, envelope, layers, corridor, corner, other, slides, count)
                 if count == FULL:
                     return FULL
-    return int(count)
+    return count
 
 
 @kernel

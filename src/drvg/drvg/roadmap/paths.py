@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from drvg.arrays import Floats, Records
+from drvg.arrays import Bools, Floats, Records
 from drvg.geometry.envelope import Envelope
 from drvg.geometry.motion import Motion, motion_between
 from drvg.jit import helper, inlined, kernel
@@ -30,7 +30,8 @@ def with_turns_joined(path: Floats) -> Floats:
     keep = np.ones(len(path), np.bool_)
     keep[1:-1] = moves[:-1] | moves[1:]
     path = path[keep]
-    return path[np.append(True, (path[1:] != path[:-1]).any(axis=1))]
+    changes: Bools = np.append(True, (path[1:] != path[:-1]).any(axis=1))
+    return path[changes]
 
 
 def shortened(path: Floats, views: Views, body: Records) -> Floats:

@@ -35,7 +35,7 @@ class Sketcher:
     def sketch(self, walls: Records, start: Pose, goal: Pose) -> Near | None:
         """The surroundings of the disc's shortest route, if it has one."""
         here, there = (
-            Pose(*place(self._centre, pose)[0].tolist(), math.pi) for pose in (start, goal)
+            Pose.of(np.append(place(self._centre, pose), math.pi)) for pose in (start, goal)
         )
         path = self._rvg.shortest_path(walls, here, there, None)
         return None if path is None else Near(path, self._reach)

@@ -46,7 +46,7 @@ class IdealSensor:
         walls = ring_segments(points - self._origin, ring_ends, np.ones(len(points), np.bool_))
         self._walls = index_segments(walls, robot.tolerance)
         self._tolerance = robot.tolerance
-        self._free_space, self._boundary = free_space, free_space.boundary
+        self._free_space, self._boundary = free_space, shapely.boundary(free_space)
         shapely.prepare([self._free_space, self._boundary])
         self._eyes = eyes
         self._sunken_eyes = _sunk_into(robot, eyes)
@@ -68,7 +68,7 @@ class IdealSensor:
 def _sunk_into(robot: Footprint, eyes: Floats) -> Floats:
     """The eyes, with those on the robot's outline moved just inside it."""
     inside = shapely.Polygon(robot.vertices).buffer(-3 * robot.tolerance)
-    moved = np.array([nearest_points(inside, eye)[0].coords[0] for eye in shapely.points(eyes)])
+    moved = np.array([nearest_points(inside, shapely.Point(eye))[0].coords[0] for eye in eyes])
     return np.where(np.hypot(*(moved - eyes).T)[:, None] < 50 * robot.tolerance, moved, eyes)
 
 

@@ -1,0 +1,106 @@
+"""Properties that hold on any map."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from oracle import assert_valid, stays_within
+from worlds import SIZE, any_robot, random_scenario, rngs, star, star_shaped_robot, transformed
+
+from drvg.evaluation.episode import run_episode
+from drvg.geometry.pose import Pose
+from drvg.planners import guided
+from drvg.sensing.ideal import make_sensor
+from drvg.settings import SENSING, Settings
+
+ONLINE = ["drvg", "drvg-gh", "drvg-greedy", "drvg-guided"]
+layer_counts = st.sampled_from([3, 4, 5, 8, 12, 16, 40])
+frames = st.sampled_from(
+    [(1, (0, 0)), (1, (500_000.1, 5_400_000.3)), (100, (0, 0)), (1e-3, (1, 2))]
+)
+NO_LIMIT = 1e9
+
+
+def solvable(rng, layers, make_robot=star_shaped_robot, frame=(1, (0, 0))):
+    """A random scenario in which full-map RVG finds a route."""
+    while True:
+        scenario = transformed(random_scenario(rng, make_robot(rng)), *frame)
+        result = run_episode(scenario, Settings(planner="rvg", layers=layers, budget=NO_LIMIT))
+        assert_valid(scenario, result)
+        if result.status == "reached":
+            return scenario
+
+
+def scanned_regions(scenario, result):
+    sensor = make_sensor(scenario.free_space, scenario.robot, result.settings)
+    return [sensor.scan(Pose.of(result.path[row])).region() for row in result.scans]
+
+
+@pytest.mark.parametrize("planner", ["drvg", "drvg-guided"])
+@given(rngs, layer_counts, st.sampled_from(SENSING), frames)
+def test_a_star_shaped_robot_arrives_whenever_full_map_rvg_does(
+    planner, rng, layers, sensing, frame
+):
+    scenario = solvable(rng, layers, frame=frame)
+    choices = Settings(planner=planner, layers=layers, sensing=sensing, budget=NO_LIMIT)
+    result = run_episode(scenario, choices)
+    assert result.status == "reached"
+    assert_valid(scenario, result)
+
+
+@settings(max_examples=40)
+@given(rngs, layer_counts)
+def test_the_quadtree_takes_over_wherever_guidance_runs_out(rng, layers):
+    scenario = solvable(rng, layers)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(guided, "CELL", 8.0)
+        patch.setattr(guided, "STOPS_PER_CELL", 1)
+        result = run_episode(scenario, Settings(layers=layers, sensing="center", budget=NO_LIMIT))
+    assert result.status == "reached"
+    assert_valid(scenario, result)
+
+
+@settings(max_examples=60)
+@given(rngs, st.sampled_from(ONLINE), st.sampled_from([star_shaped_robot, any_robot]))
+def test_every_motion_lies_in_space_that_was_seen_before_it(rng, planner, make_robot):
+    scenario = solvable(rng, 12, make_robot)
+    result = run_episode(scenario, Settings(planner=planner, layers=12, budget=NO_LIMIT))
+    assert_valid(scenario, result)
+    seen = shapely.Polygon()
+    ends = [*result.scans[1:], len(result.path) - 1]
+    for region, begin, end in zip(
+        scanned_regions(scenario, result), result.scans, ends, strict=True
+    ):
+        seen |= region.buffer(1e-7)
+        assert stays_within(seen, scenario.robot, result.path[begin : end + 1], step=0.05)
+
+
+@settings(max_examples=60)
+@given(rngs, st.sampled_from(ONLINE), st.sampled_from(SENSING))
+def test_changing_what_was_never_seen_does_not_change_the_route(rng, planner, sensing):
+    scenario = solvable(rng, 12)
+    choices = Settings(planner=planner, layers=12, sensing=sensing, budget=NO_LIMIT)
+    result = run_episode(scenario, choices)
+    seen = shapely.union_all([region.buffer(0.01) for region in scanned_regions(scenario, result)])
+    posts = [star(rng, 0.3) + rng.uniform(0, SIZE, 2) for _ in range(200)]
+    hidden = [post for post in posts if seen.disjoint(shapely.Polygon(post))]
+    changed = dataclasses.replace(scenario, obstacles=[*hidden, *scenario.obstacles])
+    assume(changed.free_space.area < scenario.free_space.area - 0.01)
+    np.testing.assert_allclose(run_episode(changed, choices).path, result.path, atol=1e-9)
+
+
+@settings(max_examples=40)
+@given(rngs, layer_counts)
+def test_shortening_keeps_the_places_to_look_and_never_adds_cost(rng, layers):
+    scenario = solvable(rng, layers)
+    raw, short = (
+        run_episode(scenario, Settings(planner="drvg", layers=layers, shorten=shorten))
+        for shorten in (False, True)
+    )
+    assert_valid(scenario, raw)
+    np.testing.assert_allclose(short.path[short.scans], raw.path[raw.scans], atol=1e-9)
+    assert short.cost <= raw.cost + 1e-9
+    assert len(short.path) <= len(raw.path)

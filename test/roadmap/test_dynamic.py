@@ -1,0 +1,86 @@
+"""A real robot is never exactly where its route said."""
+
+import math
+
+import numpy as np
+import pytest
+from oracle import stays_within
+from worlds import RECTANGLE, box, make_scenario
+
+from drvg.errors import BadInput, NoPath
+from drvg.geometry.pose import Pose, wrap_angle
+from drvg.planners.factory import make_planner
+from drvg.sensing.ideal import make_sensor
+from drvg.settings import Settings
+from drvg.world.generate import generate_scenario
+
+MARGIN = 0.02
+ROOM = make_scenario([box(-1, -10, 1, 4)], (-5, -8, 0), (5, -8, 0))
+
+
+def planner_and_sensor(scenario, planner="drvg-guided"):
+    settings = Settings(planner=planner, margin=MARGIN)
+    sensor = make_sensor(scenario.free_space, scenario.robot, settings)
+    return make_planner(scenario.robot, settings), sensor
+
+
+def first_route(start, goal):
+    planner, sensor = planner_and_sensor(ROOM)
+    planner.observe(sensor.scan(start))
+    return planner.next_route(start, goal)
+
+
+@pytest.mark.parametrize("planner", ["drvg", "drvg-guided"])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_robot_that_strays_within_its_margin_and_stops_short_still_arrives(planner, seed):
+    rng, scenario = np.random.default_rng(seed), generate_scenario(seed)
+    driver, sensor = planner_and_sensor(scenario, planner)
+    pose = scenario.start
+    for step in range(200):
+        driver.observe(sensor.scan(pose))
+        route = driver.next_route(pose, scenario.goal)
+        assert tuple(route.path[0]) == pose
+        assert np.abs(np.diff(route.path[:, 2])).max() < math.tau
+        assert stays_within(scenario.free_space, scenario.robot, route.path, step=0.02)
+        if route.reaches_goal:
+            break
+        stop = route.path[-1]
+        if step % 3 == 0:
+            row = rng.integers(len(route.path) - 1)
+            stop = route.path[row] + rng.random() * (route.path[row + 1] - route.path[row])
+        x, y, heading = (stop + rng.uniform(-MARGIN, MARGIN, 3) / 3).tolist()
+        pose = Pose(x, y, wrap_angle(heading))
+    assert route.reaches_goal
+
+
+def test_a_start_inside_the_margin_backs_out_first():
+    route = first_route(Pose(-1.5 - MARGIN / 4, -8, 0), ROOM.goal)
+    assert stays_within(ROOM.free_space, RECTANGLE, route.path[:2])
+    assert stays_within(ROOM.free_space, RECTANGLE, route.path[1:], MARGIN)
+
+
+def test_a_goal_inside_the_margin_is_refused_by_name():
+    with pytest.raises(NoPath, match="closer to an obstacle than the margin"):
+        first_route(ROOM.start, Pose(-1.5 - MARGIN / 4, 0, 0))
+
+
+def test_a_robot_that_overlaps_a_wall_is_not_moved():
+    with pytest.raises(NoPath, match="overlaps an obstacle"):
+        first_route(Pose(-1.4, -8, 0), ROOM.goal)
+
+
+def test_nothing_is_planned_before_the_first_scan():
+    with pytest.raises(NoPath, match="do not show"):
+        planner_and_sensor(ROOM)[0].next_route(ROOM.start, ROOM.goal)
+
+
+def test_a_goal_that_is_not_a_number_is_refused():
+    with pytest.raises(BadInput, match="not finite"):
+        first_route(ROOM.start, Pose(math.nan, 0, 0))
+
+
+def test_a_goal_far_outside_the_room_is_sealed_off():
+    planner, sensor = planner_and_sensor(make_scenario([], (0, 0, 0), (1, 1, 0)))
+    planner.observe(sensor.scan(Pose(0, 0, 0)))
+    with pytest.raises(NoPath, match="seal"):
+        planner.next_route(Pose(0, 0, 0), Pose(1e30, 0, 0))

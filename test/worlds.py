@@ -1,0 +1,101 @@
+"""Seeded random robots and small, crowded maps, with degenerate ones among them."""
+
+import math
+
+import numpy as np
+import shapely
+from hypothesis import strategies as st
+
+from drvg.geometry.footprint import Footprint
+from drvg.geometry.pose import Pose
+from drvg.world.scenario import Scenario
+
+SIZE = 12
+RECTANGLE = Footprint([[-0.5, -0.75], [0.5, -0.75], [0.5, 0.75], [-0.5, 0.75]])
+
+
+def box(left, bottom, right, top):
+    return np.array([[left, bottom], [right, bottom], [right, top], [left, top]], float)
+
+
+def star(rng, radius):
+    count = rng.integers(4, 9)
+    angles = (np.arange(count) + rng.uniform(0, 0.9, count)) * math.tau / count
+    lengths = radius * rng.uniform(0.3, 1, (count, 1))
+    return lengths * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def star_shaped_robot(rng):
+    width, length = rng.choice([0.25, 0.5, 0.75], 2)
+    kind = rng.integers(6)
+    if kind == 0:
+        return Footprint(box(-length, -width, length, width))
+    if kind == 1:  # it turns about a point on its outline
+        return Footprint(box(0, rng.choice([0, -width / 2]), 1.5 * length, width))
+    if kind == 2:
+        return Footprint(shapely.get_coordinates(shapely.Polygon(star(rng, 1)).convex_hull))
+    return Footprint(star(rng, 1))
+
+
+def any_robot(rng):
+    """Concave or not, with its rotation centre anywhere."""
+    u_shape = [[-3, -3], [3, -3], [3, -2], [-2, -2], [-2, 2], [3, 2], [3, 3], [-3, 3]]
+    outline = np.array(u_shape) / 6 if rng.random() < 0.4 else star(rng, 0.8)
+    return Footprint(outline + rng.uniform(-0.6, 0.6, 2))
+
+
+def random_scenario(rng, robot):
+    """Half of the maps are boxes on a lattice, which line up and touch exactly."""
+    on_lattice = rng.random() < 0.5
+    while True:
+        obstacles = []
+        for _ in range(rng.integers(4, 18)):
+            if on_lattice:
+                corner = rng.integers(0, SIZE, 2)
+                obstacles.append(box(*corner, *(corner + rng.choice([0.5, 1, 1, 2, 4], 2))))
+            else:
+                obstacles.append(star(rng, rng.uniform(0.1, 2.5)) + rng.uniform(0, SIZE, 2))
+        free = shapely.box(0, 0, SIZE, SIZE) - shapely.union_all(
+            shapely.polygons([shapely.linearrings(ring) for ring in obstacles])
+        )
+        poses = (_random_pose(rng, on_lattice) for _ in range(40))
+        clear = [pose for pose in poses if free.covers(robot.at(pose))]
+        if len(clear) >= 2:
+            goal = max(clear[1:4], key=lambda pose: math.dist(pose[:2], clear[0][:2]))
+            return make_scenario(obstacles, clear[0], goal, robot, box(0, 0, SIZE, SIZE))
+
+
+def make_scenario(obstacles, start, goal, robot=RECTANGLE, workspace=None):
+    workspace = box(-10, -10, 10, 10) if workspace is None else workspace
+    return Scenario(
+        name="test",
+        robot=robot,
+        workspace=workspace,
+        obstacles=obstacles,
+        start=Pose(*start),
+        goal=Pose(*goal),
+    )
+
+
+def transformed(scenario, scale, offset):
+    def moved(pose):
+        return (pose.x * scale + offset[0], pose.y * scale + offset[1], pose.theta)
+
+    return make_scenario(
+        [ring * scale + offset for ring in scenario.obstacles],
+        moved(scenario.start),
+        moved(scenario.goal),
+        Footprint(scenario.robot.vertices * scale),
+        scenario.workspace * scale + offset,
+    )
+
+
+def _random_pose(rng, on_lattice):
+    if on_lattice and rng.random() < 0.5:
+        return Pose(
+            *(rng.integers(0, 4 * SIZE, 2) / 4).tolist(), int(rng.integers(-4, 5)) * math.pi / 2
+        )
+    return Pose(*rng.uniform(0, SIZE, 2).tolist(), rng.uniform(-7, 7))
+
+
+rngs = st.integers(0, 2**32).map(np.random.default_rng)
