@@ -23,6 +23,7 @@ HIDDEN_WALL = 1.0
 """How far a wall that runs out of sight is expected to go on, in robot radii."""
 STRIDE = 3.0
 """A seen route up to this long, in robot radii, is driven without stopping to look."""
+SEALED = "obstacles seal the goal off"
 
 
 class Guide:
@@ -45,17 +46,15 @@ class Guide:
         Raises:
             NoPath: The walls seal the goal off.
         """
-        if found := self._seen_path(self._fine, self._walls.segments, start, goal, None):
+        if found := self._seen_path(self._fine, self._walls.segments, None, start, goal):
             return found
         self.require_unsealed(start, goal)
         return None
 
     def next_stride(self, start: Pose, goal: Pose) -> tuple[Floats, bool] | None:
         """Like `best_path`, but quicker, warier of dead ends, and stopping sooner to look."""
-        walls = self._walls.extended(self._known.views, HIDDEN_WALL * self._robot.radius)
-        attempts = self._attempts(walls, start, goal)
-        tries = (self._seen_path(rvg, walls, start, goal, near) for rvg, near in attempts)
-        found = next(filter(None, tries), None) or self.best_path(start, goal)
+        tries = (self._seen_path(*attempt, start, goal) for attempt in self._attempts(start, goal))
+        found = next(filter(None, tries), None)
         if found is None or found[1]:
             return found
         return _first_stride(found[0], STRIDE * self._robot.radius), False
@@ -63,23 +62,24 @@ class Guide:
     def require_unsealed(self, start: Pose, goal: Pose) -> None:
         """Raises `NoPath` if the walls seen prove that no route exists at any resolution."""
         if self._sketcher.sketch(self._walls.segments, start, goal) is None:
-            raise NoPath("obstacles seal the goal off")
+            raise NoPath(SEALED)
 
-    def _attempts(
-        self, walls: Records, start: Pose, goal: Pose
-    ) -> Iterator[tuple[LazyRvg, Near | None]]:
-        """Searches to try, cheapest first."""
-        near = self._sketcher.sketch(walls, start, goal)
+    def _attempts(self, start: Pose, goal: Pose) -> Iterator[tuple[LazyRvg, Records, Near | None]]:
+        """Searches to try, from the wary and cheap to the plain and thorough."""
+        seen = self._walls.segments
+        guessed = self._walls.extended(self._known.views, HIDDEN_WALL * self._robot.radius)
+        for walls in (guessed, seen):
+            if near := self._sketcher.sketch(walls, start, goal):
+                for rvg in dict.fromkeys([self._draft, self._fine]):
+                    yield rvg, walls, near
+                yield self._draft, walls, None
         if near is None:
-            self.require_unsealed(start, goal)
-            return
-        yield self._draft, near
+            raise NoPath(SEALED)
         if self._draft is not self._fine:
-            yield self._fine, near
-        yield self._draft, None
+            yield self._fine, seen, None
 
     def _seen_path(
-        self, rvg: LazyRvg, walls: Records, start: Pose, goal: Pose, near: Near | None
+        self, rvg: LazyRvg, walls: Records, near: Near | None, start: Pose, goal: Pose
     ) -> tuple[Floats, bool] | None:
         path = rvg.shortest_path(walls, start, goal, near)
         self.size = max(self.size, rvg.size())

@@ -11,7 +11,7 @@ import numpy as np
 
 from drvg.arrays import Floats, Records, grown, record
 from drvg.geometry.motion import Motion, motion_between, safe_until
-from drvg.geometry.segments import SEGMENT, bounds, encloses
+from drvg.geometry.segments import SEGMENT, bounds
 from drvg.geometry.sweep import pieces_are_enclosed
 from drvg.jit import helper, kernel
 
@@ -82,16 +82,6 @@ def _store_last(views: Views, boundary: Records) -> None:
 @kernel
 def _covers(views: Views, outline: Records, start: Floats, end: Floats) -> bool:
     return seen_until(views, outline, motion_between(start, end)) == 1
-
-
-@helper
-def is_seen(views: Views, x: float, y: float) -> bool:
-    for scan in range(len(views.scans) - 1, -1, -1):
-        view = views.scans[scan]
-        in_box = (view.left < x < view.right) and (view.bottom < y < view.top)
-        if in_box and encloses(views.segments[view.begin : view.end], x, y):
-            return True
-    return False
 
 
 @helper

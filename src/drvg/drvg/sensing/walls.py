@@ -3,12 +3,12 @@
 import numpy as np
 
 from drvg.arrays import Floats, Records, grown
-from drvg.geometry.corners import LOOSE_END, neighbour
-from drvg.geometry.grid import Grid, index_segments
+from drvg.geometry.grid import index_segments
 from drvg.geometry.motion import motion_between, safe_until
 from drvg.geometry.segments import SEGMENT, along_and_left, set_ends
 from drvg.jit import helper, kernel
-from drvg.sensing.known import Views, is_seen
+from drvg.sensing.hidden import GUESS, extend_walls
+from drvg.sensing.known import Views
 
 
 class SeenWalls:
@@ -16,14 +16,16 @@ class SeenWalls:
 
     def __init__(self, tolerance: float) -> None:
         self._tolerance = tolerance
-        self._table = np.zeros(256, SEGMENT)
+        self._table, self._guesses = np.zeros(256, SEGMENT), np.zeros(256, GUESS)
         self.segments = self._table[:0]
 
     def add(self, boundary: Records) -> None:
         """Take in the walls among a scan's segments."""
         count = len(self.segments)
         self._table = grown(self._table, count + len(boundary))
-        self.segments = self._table[: _absorb(self._table, count, boundary, self._tolerance / 4)]
+        self._guesses = grown(self._guesses, len(self._table))
+        count = _absorb(self._table, self._guesses, count, boundary, self._tolerance / 4)
+        self.segments = self._table[:count]
 
     def block(self, outline: Records, start: Floats, end: Floats) -> bool:
         """Whether an outline cuts a wall between two poses."""
@@ -32,39 +34,9 @@ class SeenWalls:
     def extended(self, views: Views, length: float) -> Records:
         """The walls, with each one that runs out of sight guessed to go straight on a little."""
         walls = np.empty(len(self.segments), SEGMENT)
-        _extend(index_segments(self.segments, self._tolerance), views, length, walls)
+        grid = index_segments(self.segments, self._tolerance)
+        extend_walls(grid, self._guesses, views, length, walls)
         return walls
-
-
-@kernel
-def _extend(grid: Grid, views: Views, length: float, extended: Records) -> None:
-    for row in range(len(extended)):
-        s = grid.segments[row]
-        back = _hidden_run(grid, views, row, -1.0, length)
-        ahead = _hidden_run(grid, views, row, 1.0, length)
-        extended[row] = s
-        if back + ahead > 0:
-            ax, ay = s.ax - back * s.along_x, s.ay - back * s.along_y
-            set_ends(extended, row, ax, ay, s.bx + ahead * s.along_x, s.by + ahead * s.along_y)
-
-
-@helper
-def _hidden_run(grid: Grid, views: Views, row: int, way: float, length: float) -> float:
-    """How far past a loose end, ahead (+1) or back (-1), a wall's line stays in unseen space."""
-    if neighbour(grid, row, way, views.tolerance) != LOOSE_END:
-        return 0.0
-    s = grid.segments[row]
-    x, y = (s.bx, s.by) if way > 0 else (s.ax, s.ay)
-    # Just behind the wall, so that a seen stretch of the same wall does not end the run.
-    x, y = x + views.tolerance * s.along_y, y - views.tolerance * s.along_x
-    run = 0.0
-    for share in (0.02, 0.25, 0.5, 0.75, 1.0):
-        if is_seen(
-            views, x + way * share * length * s.along_x, y + way * share * length * s.along_y
-        ):
-            break
-        run = share * length
-    return run
 
 
 @kernel
@@ -73,7 +45,9 @@ def _block(walls: Records, outline: Records, start: Floats, end: Floats, toleran
 
 
 @kernel
-def _absorb(walls: Records, count: int, boundary: Records, tolerance: float) -> int:
+def _absorb(
+    walls: Records, guesses: Records, count: int, boundary: Records, tolerance: float
+) -> int:
     has_walls = count > 0  # the edges of a first scan, which may be a whole map, cannot overlap
     for index in range(len(boundary)):
         if not boundary[index].is_wall:
@@ -85,7 +59,9 @@ def _absorb(walls: Records, count: int, boundary: Records, tolerance: float) -> 
             if parallel and _swallow(walls, count, row, tolerance):
                 count -= 1
                 walls[row] = walls[count]
+                guesses[row] = guesses[count]
                 walls[count] = walls[count + 1]
+        guesses[count].scans = 0
         count += 1
     return count
 
