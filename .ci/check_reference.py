@@ -1,6 +1,8 @@
 """Hold the planners against the paper's 140 cases, its authors' figures and an outside judge.
 
 The one argument is a folder with `check_run.py`, `paper/maps/` and `paper/static_costs.csv`.
+The judge is slow to tell whether a robot kept to seen space, so that is asked of one case on each
+map, or of all with `--thorough`.
 """
 
 import csv
@@ -17,7 +19,7 @@ from drvg.sensing.ideal import IdealSensor
 LAYERS = (8, 18, 36, 72, 90, 180, 360)
 
 
-def check_map(folder, row):
+def check_map(folder, row, layers_watched):
     """The faults found on one map, and the guided planner's cost ratio at each number of layers."""
     judge = runpy.run_path(str(folder / "check_run.py"))
     file = folder / "paper" / "maps" / f"{row['map']}.xml"
@@ -39,9 +41,8 @@ def check_map(folder, row):
             settings = drvg.Settings(planner=planner, layers=layers, shorten=shorten)
             result = drvg.run_episode(scenario, settings)
             ratio = result.cost / float(row[str(layers)])
-            found = judge["faults"](
-                truth, result.to_json(), None if planner == "rvg" else "footprint"
-            )
+            seen = "footprint" if planner != "rvg" and layers in layers_watched else None
+            found = judge["faults"](truth, result.to_json(), seen)
             if result.status != "reached":
                 found.append(result.reason)
             if planner == "rvg" and ratio > 1.01:
@@ -56,8 +57,12 @@ def main():
     folder = Path(sys.argv[1])
     with (folder / "paper" / "static_costs.csv").open(newline="") as table:
         rows = list(csv.DictReader(table))
+    tasks = [
+        (folder, row, LAYERS if "--thorough" in sys.argv else [LAYERS[index % len(LAYERS)]])
+        for index, row in enumerate(rows)
+    ]
     with multiprocessing.get_context("spawn").Pool() as pool:
-        checked = pool.starmap(check_map, [(folder, row) for row in rows], chunksize=1)
+        checked = pool.starmap(check_map, tasks, chunksize=1)
     faults = [fault for found, _ in checked for fault in found]
     for layers in (36, 360):
         ratios = [guided[layers] for _, guided in checked]
