@@ -134,3 +134,23 @@ def test_the_way_back_needs_no_exploring(planner):
     assert len(back) == 1
     assert back[0].end[:2] == (-6, -8)
     assert stays_within(scenario.free_space, RECTANGLE, back[0].path)
+
+
+def test_open_floor_is_crossed_with_a_short_range(planner):
+    hall = make_scenario([], (-40, -30, 0), (40, 30, 1), workspace=box(-50, -50, 50, 50))
+    assert reach(hall, planner, range=6, layers=8).cost < 150
+
+
+def test_a_long_corridor_too_narrow_to_turn_in_is_followed_with_a_short_range(planner):
+    walls = [box(-10, -40, -0.8, 40), box(0.8, -40, 10, 40)]
+    reach(
+        make_scenario(walls, (-6, -45, 0), (6, 45, 0), workspace=box(-9, -50, 9, 50)),
+        planner,
+        range=4,
+    )
+
+
+def test_a_short_range_finds_the_way_round_and_knows_when_there_is_none(planner):
+    reach(make_scenario(SLALOM, (-7, -7, 0), (7, 7, 0)), planner, range=3, layers=8)
+    closed = make_scenario([box(-1, -10, 1, 10)], (-7, -7, 0), (7, 7, 0))
+    assert run_episode(closed, Settings(planner=planner, range=3, layers=8)).status == "no_path"

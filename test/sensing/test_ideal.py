@@ -84,3 +84,12 @@ def test_a_scan_in_utm_is_the_same_scan(rng):
 def test_a_malformed_scan_is_refused(points, ring_ends, cause):
     with pytest.raises(BadInput, match=cause):
         Scan(Pose(0, 0, 0), np.zeros((1, 2)), points, np.array(ring_ends), np.ones(4, bool))
+
+
+@given(rngs, st.sampled_from([1.5, 4.0]))
+def test_a_finite_range_cuts_the_view_off_just_short_of_it(rng, reach):
+    scenario = random_scenario(rng, star_shaped_robot(rng))
+    whole, near = (first_scan(scenario, sensing="center", range=r) for r in (np.inf, reach))
+    eye = shapely.Point(near.origins[0])
+    assert (whole.region() & eye.buffer(reach, 256)).buffer(1e-5).covers(near.region())
+    assert near.region().buffer(1e-5).covers(whole.region() & eye.buffer(0.99 * reach))

@@ -19,6 +19,7 @@ class Settings:
         planner: One of `PLANNERS`.
         layers: How many intervals the headings are divided into.
         sensing: Look from the robot's centre and vertices ("footprint"), or its "center" alone.
+        range: How far the sensor sees, in map units.
         margin: The clearance to keep, in map units.
         budget: Seconds of planning allowed for one goal.
         shorten: Whether routes are shortened into few, long motions before they are driven.
@@ -30,6 +31,7 @@ class Settings:
     planner: str = "drvg-guided"
     layers: int = 36
     sensing: str = "footprint"
+    range: float = math.inf
     margin: float = 0.0
     budget: float = 20.0
     shorten: bool = True
@@ -42,6 +44,8 @@ class Settings:
                 f"layers must be a whole number from {MIN_LAYERS} to {MAX_LAYERS}, "
                 f"not {self.layers!r}"
             )
+        if not self.range > 0:
+            raise BadInput(f"range must be above 0, not {self.range}")
         if not 0 <= self.margin < math.inf:
             raise BadInput(f"margin must be finite and not negative, not {self.margin}")
         if not self.budget > 0:

@@ -1,5 +1,6 @@
 """The record of one run, and its JSON form."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -51,6 +52,7 @@ class Result:
             "planner": self.settings.planner,
             "layers": self.settings.layers,
             "sensing": self.settings.sensing,
+            "range": self.settings.range if math.isfinite(self.settings.range) else None,
             "margin": self.settings.margin,
             "shorten": self.settings.shorten,
             "status": self.status,

@@ -24,9 +24,11 @@ def make_planner(robot: Footprint, settings: Settings, roadmap: Roadmap | None =
         roadmap = DynamicRoadmap(robot, settings)
     if settings.planner == "rvg":
         return FullMapRvg(roadmap)
+    if settings.planner == "drvg-greedy":
+        return Drvg(roadmap, None, count_travel=False)
+    quadtree = Quadtree(robot.diameter, settings.range)
     if settings.planner == "drvg-guided":
-        return GuidedDrvg(roadmap, robot)
-    quadtree = None if settings.planner == "drvg-greedy" else Quadtree(robot.diameter)
+        return GuidedDrvg(roadmap, quadtree, robot)
     return Drvg(roadmap, quadtree, count_travel=settings.planner == "drvg-gh")
 
 
@@ -40,7 +42,6 @@ def load_kernels() -> None:
     free_space = shapely.box(0, 0, 30, 20) - shapely.box(14, 0, 16, 12)
     message = "drvg: compiling the planner. This takes about a minute, and only the first time."
     with on_first_compile(lambda: print(message, file=sys.stderr, flush=True)):
-        for name in ("drvg-guided", "drvg"):
-            settings = Settings(planner=name, layers=8)
+        for settings in (Settings(layers=8), Settings(planner="drvg", layers=8, range=25)):
             sensor = make_sensor(free_space, robot, settings)
             list(navigate(make_planner(robot, settings), sensor, Pose(5, 5, 0), Pose(25, 5, 0)))

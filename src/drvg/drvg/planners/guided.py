@@ -20,8 +20,8 @@ STOPS_PER_CELL = 3
 
 
 class GuidedDrvg(Drvg):
-    def __init__(self, roadmap: Roadmap, robot: Footprint) -> None:
-        super().__init__(roadmap, Quadtree(robot.diameter), count_travel=True)
+    def __init__(self, roadmap: Roadmap, quadtree: Quadtree, robot: Footprint) -> None:
+        super().__init__(roadmap, quadtree, count_travel=True)
         self._cell_size = CELL * robot.radius
         self._stops: Counter[tuple[int, int]] = Counter()
         self._steps_since_hope = 0

@@ -27,8 +27,9 @@ CELL = record(
 
 
 class Quadtree:
-    def __init__(self, robot_diameter: float) -> None:
-        self._diameter = robot_diameter
+    def __init__(self, robot_diameter: float, sensor_range: float = math.inf) -> None:
+        # One scan cannot serve a leaf that is wider than it sees, however few its sites.
+        self._diameter, self._widest = robot_diameter, sensor_range / 2
         self._cells, self._count = np.zeros(64, CELL), 0
         self._cell_of = np.zeros(0, np.int64)
         self.epoch = 0
@@ -69,7 +70,12 @@ class Quadtree:
         while True:
             self._cells = grown(self._cells, 2 * self._count + 4 * DEPTH)
             self._count, is_done = _sort_sites(
-                self._cells, self._count, self._cell_of, positions, unscanned, self._diameter
+                self._cells,
+                self._count,
+                self._cell_of,
+                positions,
+                unscanned,
+                (self._diameter, self._widest),
             )
             if is_done:
                 return
@@ -77,9 +83,15 @@ class Quadtree:
 
 @kernel
 def _sort_sites(
-    cells: Records, count: int, cell_of: Ints, positions: Floats, unscanned: Bools, diameter: float
+    cells: Records,
+    count: int,
+    cell_of: Ints,
+    positions: Floats,
+    unscanned: Bools,
+    widths: tuple[float, float],
 ) -> tuple[int, bool]:
     """Sink sites to their leaves and split crowded leaves, until done or out of cells."""
+    narrowest, widest = widths
     settled = 0
     while settled < count:
         settled = count
@@ -90,7 +102,8 @@ def _sort_sites(
                 cell_of[site] = _child(cells, cell_of[site], positions, site)
             cells[cell_of[site]].load += unscanned[site]
         for row in range(settled):
-            if cells[row].load > LEAF_CAPACITY and cells[row].width >= 2 * diameter:
+            capacity = LEAF_CAPACITY if cells[row].width <= widest else 0
+            if cells[row].load > capacity and cells[row].width >= 2 * narrowest:
                 if count + 4 > len(cells):
                     return count, False
                 _split(cells, row, count, positions)

@@ -5,13 +5,14 @@ A guided robot seldom does, and then pays nothing for the guarantee that stands 
 
 from drvg.arrays import Floats
 from drvg.geometry.pose import Pose
+from drvg.roadmap.frontier import Frontier
 from drvg.roadmap.merged import MergedRvg
 from drvg.sensing.known import KnownSpace
 
 
 class Backlog:
-    def __init__(self, merged: MergedRvg, known: KnownSpace) -> None:
-        self._merged, self._known = merged, known
+    def __init__(self, merged: MergedRvg, known: KnownSpace, frontier: Frontier) -> None:
+        self._merged, self._known, self._frontier = merged, known, frontier
         self._scan_poses: list[Pose] = []
         self._trails: list[Floats] = []
         self._joined: set[Pose] = set()
@@ -47,6 +48,7 @@ class Backlog:
                     self._merged.merge(self._known.boundary(scan), [pose], only_anchors=True)
         for scan, pose in enumerate(self._scan_poses, start=first_new):
             anchors = [*self._loose, goal] + [pose] * (pose in self._joined)
+            anchors += self._frontier.lookouts(scan, pose)
             self._merged.merge(self._known.boundary(scan), list(dict.fromkeys(anchors)))
         for pose in self._scan_poses:
             self._merged.mark_scanned(pose)

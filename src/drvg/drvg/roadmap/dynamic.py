@@ -12,6 +12,7 @@ from drvg.geometry.pose import Pose, wrap_angle
 from drvg.geometry.segments import ring_segments
 from drvg.roadmap.backlog import Backlog
 from drvg.roadmap.ends import Ends
+from drvg.roadmap.frontier import Frontier
 from drvg.roadmap.guide import Guide
 from drvg.roadmap.merged import MergedRvg
 from drvg.roadmap.paths import shortened, with_turns_joined
@@ -38,7 +39,8 @@ class DynamicRoadmap:
         self._ends = Ends(robot, settings.margin, envelope, self._known, self._walls)
         self._guide = Guide(robot, settings.margin, envelope, self._known, self._walls)
         self._merged = MergedRvg(envelope)
-        self._backlog = Backlog(self._merged, self._known)
+        frontier = Frontier(self._known, settings.range, envelope.radius, self._ends.is_known_free)
+        self._backlog = Backlog(self._merged, self._known, frontier)
         self._origin = np.zeros(3)
         self._last_path: Floats | None = None
         self._last_departure: tuple[Pose, Floats] | None = None

@@ -49,7 +49,7 @@ class Ends:
         here = np.array(start)
         if last_path is not None and (path := self._along(last_path, here)) is not None:
             return path
-        if self._is_known_free(here):
+        if self.is_known_free(here):
             return here[None]
         body = self.body if self._known.covers(self.body, here, here) else self._bare_body
         if not self._known.covers(body, here, here):
@@ -57,7 +57,7 @@ class Ends:
                 raise NoPath("the robot overlaps an obstacle")
             raise NoPath("the scans do not show all the ground under the robot")
         for dock in self._docks(start):
-            if self._is_known_free(dock) and self._known.covers(body, here, dock):
+            if self.is_known_free(dock) and self._known.covers(body, here, dock):
                 return np.array([here, dock])
         raise NoPath("the robot has no room to turn at the start: try more layers or less margin")
 
@@ -90,7 +90,7 @@ class Ends:
         It is if its margin covers the difference, which also makes that first step safe.
         """
         gap = self.distance(here, path[-1])
-        if gap <= self._leeway and self._is_known_free(path[-1]):
+        if gap <= self._leeway and self.is_known_free(path[-1]):
             return _stepping_onto(here, path[-1:])[int(gap <= self._rounding) :]
         scale = np.array([1.0, 1.0, self._radius])
         for row in range(len(path) - 2, -1, -1):
@@ -104,7 +104,7 @@ class Ends:
             for way in ways if share > 0.5 else ways[::-1]:
                 way = np.vstack([nearest, way])
                 for count, pose in enumerate(way, start=1):
-                    if self._is_known_free(pose):
+                    if self.is_known_free(pose):
                         return _stepping_onto(here, way[:count])
         return None
 
@@ -114,7 +114,7 @@ class Ends:
         for distance in DOCK_DISTANCES * self._radius:
             yield from pose + distance * steps
 
-    def _is_known_free(self, pose: Floats) -> bool:
+    def is_known_free(self, pose: Floats) -> bool:
         at = pose * (1, 1, 0)
         return any(self._known.covers(outline, at, at) for outline in self._outlines(pose))
 

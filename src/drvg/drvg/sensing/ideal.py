@@ -1,4 +1,6 @@
-"""The paper's sensor: exact, with unlimited range, and not hidden by the robot's own body."""
+"""The paper's sensor: exact, and not hidden by the robot's own body."""
+
+import math
 
 import numpy as np
 import shapely
@@ -8,7 +10,7 @@ from drvg.arrays import Floats, Ints
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.grid import index_segments
 from drvg.geometry.pose import Pose, place
-from drvg.geometry.segments import ring_segments
+from drvg.geometry.segments import SEGMENT, ring_segments
 from drvg.geometry.visibility import visibility_polygon
 from drvg.sensing.scan import Scan, Sensor
 from drvg.sensing.tidy import tidy_rings
@@ -21,7 +23,7 @@ def make_sensor(free_space: shapely.Geometry, robot: Footprint, settings: Settin
         return FullMapSensor(free_space)
     centre = np.zeros((1, 2))
     eyes = centre if settings.sensing == "center" else np.vstack([centre, robot.vertices])
-    return IdealSensor(free_space, robot, eyes)
+    return IdealSensor(free_space, robot, eyes, settings.range)
 
 
 class FullMapSensor:
@@ -36,9 +38,11 @@ class FullMapSensor:
 
 
 class IdealSensor:
-    """Sees all that is in line of sight of some points on the robot, its eyes."""
+    """Sees all that is in line of sight of some points on the robot, its eyes, and within reach."""
 
-    def __init__(self, free_space: shapely.Geometry, robot: Footprint, eyes: Floats) -> None:
+    def __init__(
+        self, free_space: shapely.Geometry, robot: Footprint, eyes: Floats, reach: float = math.inf
+    ) -> None:
         points, ring_ends = _rings(free_space)
         # Rays are cast near the origin, because a map may be in UTM.
         is_far = np.abs(points).max() > 1e3 * np.ptp(points, axis=0).max()
@@ -49,6 +53,8 @@ class IdealSensor:
         self._free_space, self._boundary = free_space, shapely.boundary(free_space)
         shapely.prepare([self._free_space, self._boundary])
         self._eyes = eyes
+        # A range that spans the map is no limit.
+        self._reach = reach if reach < 2 * np.ptp(points, axis=0).max() else math.inf
         self._sunken_eyes = _sunk_into(robot, eyes)
 
     def scan(self, pose: Pose) -> Scan:
@@ -57,12 +63,31 @@ class IdealSensor:
         touching = shapely.dwithin(self._boundary, shapely.points(eyes), 2 * self._tolerance)
         eyes[touching] = place(self._sunken_eyes[touching], pose)
         eyes = eyes[shapely.contains_xy(self._free_space, *eyes.T)]
-        rings = [visibility_polygon(self._walls.segments, *eye) for eye in eyes - self._origin]
-        views = shapely.make_valid([shapely.Polygon(ring) for ring in rings if len(ring) > 2])
+        views = [self._view(*eye) for eye in eyes - self._origin]
         points, ring_ends, is_wall = tidy_rings(
             *_rings(shapely.union_all(views)), self._walls, self._tolerance / 16
         )
         return Scan(pose, eyes, points + self._origin, ring_ends, is_wall)
+
+    def _view(self, x: float, y: float) -> shapely.Geometry:
+        walls = self._walls.segments
+        if math.isinf(self._reach):
+            return shapely.make_valid(shapely.Polygon(visibility_polygon(walls, x, y)))
+        along = (x - walls["ax"]) * walls["along_x"] + (y - walls["ay"]) * walls["along_y"]
+        along = along.clip(0, walls["length"])
+        dx, dy = (
+            walls["ax"] + along * walls["along_x"] - x,
+            walls["ay"] + along * walls["along_y"] - y,
+        )
+        near = walls[np.hypot(dx, dy) <= self._reach]
+        # A frame that none of them crosses stops the rays that pass them all.
+        size = 2 * (self._reach + near["length"].max(initial=0))
+        corners = (x, y) + size * np.array([[1, 1], [-1, 1], [-1, -1], [1, -1]])
+        frame = ring_segments(corners, np.array([4]), np.ones(4, np.bool_))
+        ring = visibility_polygon(np.concatenate([near, frame], dtype=SEGMENT), x, y)
+        # The polygon lies inside the circle, so nothing beyond the range is claimed.
+        in_range = shapely.Point(x, y).buffer(self._reach, quad_segs=8)
+        return shapely.intersection(shapely.make_valid(shapely.Polygon(ring)), in_range)
 
 
 def _sunk_into(robot: Footprint, eyes: Floats) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 
 from drvg.arrays import Floats, Records, grown, record
 from drvg.geometry.motion import Motion, motion_between, safe_until
-from drvg.geometry.segments import SEGMENT, bounds
+from drvg.geometry.segments import SEGMENT, bounds, encloses
 from drvg.geometry.sweep import pieces_are_enclosed
 from drvg.jit import helper, kernel
 
@@ -65,6 +65,9 @@ class KnownSpace:
         above = np.maximum(scans["bottom"] - y, y - scans["top"])
         return list(np.flatnonzero(np.maximum(beside, above) <= distance))
 
+    def holds(self, point: Floats) -> bool:
+        return _holds(self.views, point[0], point[1])
+
     def covers(self, outline: Records, start: Floats, end: Floats) -> bool:
         """Whether an outline stays in known space from one pose to another."""
         return _covers(self.views, outline, start, end)
@@ -77,6 +80,16 @@ def _store_last(views: Views, boundary: Records) -> None:
     view.left, view.bottom, view.right, view.top = bounds(boundary)
     for row in range(len(boundary)):
         views.segments[view.begin + row] = boundary[row]
+
+
+@kernel
+def _holds(views: Views, x: float, y: float) -> bool:
+    for scan in range(len(views.scans)):
+        view = views.scans[scan]
+        in_box = (view.left < x < view.right) and (view.bottom < y < view.top)
+        if in_box and encloses(views.segments[view.begin : view.end], x, y):
+            return True
+    return False
 
 
 @kernel

@@ -1,0 +1,62 @@
+"""Places to look from at the far edge of a view.
+
+The paper's sites all touch obstacles. With a finite range, open floor and long corridors have no
+corner in sight, and these are the only way on.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from drvg.arrays import Floats, Records
+from drvg.geometry.pose import Pose
+from drvg.sensing.known import KnownSpace
+
+INSETS = (1.05, 2.0)
+"""How far inside the edge a place is tried, in envelope radii."""
+HEADINGS = 8
+
+
+class Frontier:
+    def __init__(
+        self, known: KnownSpace, reach: float, radius: float, is_free: Callable[[Floats], bool]
+    ) -> None:
+        self._known, self._reach, self._radius, self._is_free = known, reach, radius, is_free
+        self._cells: set[tuple[int, int]] = set()
+
+    def lookouts(self, scan: int, pose: Pose) -> list[Pose]:
+        """Poses just inside those parts of a scan's far edge that no other scan has seen past.
+
+        Each cell of the floor gets one at most, so a bounded map has finitely many.
+        """
+        found = []
+        for point in self._far_points(self._known.boundary(scan), pose):
+            inward = (pose[:2] - point) / math.dist(pose[:2], point) * self._radius
+            if self._known.holds(point - inward / 20):
+                continue
+            x, y = (point / self._radius).tolist()
+            if (cell := (math.floor(x), math.floor(y))) in self._cells:
+                continue
+            headings = pose.theta + np.arange(HEADINGS) * math.tau / HEADINGS
+            tries = (np.append(point + i * inward, heading) for i in INSETS for heading in headings)
+            if (lookout := next(filter(self._is_free, tries), None)) is not None:
+                self._cells.add(cell)
+                found.append(Pose.of(lookout))
+        return found
+
+    def _far_points(self, boundary: Records, pose: Pose) -> Iterator[Floats]:
+        """Points spread along each run of edges that face the robot from its range."""
+        if math.isinf(self._reach):
+            return
+        dx, dy = pose.x - boundary["ax"], pose.y - boundary["ay"]
+        height = dy * boundary["along_x"] - dx * boundary["along_y"]
+        far = boundary[~boundary["is_wall"] & (height > 0.9 * self._reach - self._radius)]
+        breaks = (far["ax"][1:] != far["bx"][:-1]) | (far["ay"][1:] != far["by"][:-1])
+        for run in np.split(far, np.flatnonzero(breaks) + 1) if len(far) else ():
+            ends = np.append(0.0, run["length"].cumsum())
+            count = math.ceil(ends[-1] / self._reach)
+            for distance in (np.arange(count) + 0.5) * ends[-1] / count:
+                row = np.searchsorted(ends, distance) - 1
+                edge, along = run[row], distance - ends[row]
+                yield np.array([edge.ax + along * edge.along_x, edge.ay + along * edge.along_y])
