@@ -12,6 +12,7 @@ from drvg.world.scenario import Scenario
 
 SIZE = 12
 RECTANGLE = Footprint([[-0.5, -0.75], [0.5, -0.75], [0.5, 0.75], [-0.5, 0.75]])
+CUP = np.array([[-8, 8], [8, 8], [8, -8], [-8, -8], [-8, -9], [9, -9], [9, 9], [-8, 9]]) / 8
 
 
 def box(left, bottom, right, top):
@@ -46,11 +47,17 @@ def any_robot(rng):
 
 def random_scenario(rng, robot):
     """Half of the maps are boxes on a lattice, which line up and touch exactly."""
-    on_lattice = rng.random() < 0.5
+    on_lattice, cups = rng.random() < 0.5, rng.choice([0, 0, 0.5])
     while True:
         obstacles = []
-        for _ in range(rng.integers(4, 18)):
-            if on_lattice:
+        for _ in range(rng.integers(1, 6) if cups else rng.integers(4, 18)):
+            if rng.random() < cups:
+                turn = 1j ** (rng.integers(4) if on_lattice else rng.uniform(0, 4))
+                points = CUP @ [rng.integers(1, 4), 1j * rng.integers(1, 3)] * turn
+                obstacles.append(
+                    np.column_stack([points.real, points.imag]) + rng.integers(0, SIZE, 2)
+                )
+            elif on_lattice:
                 corner = rng.integers(0, SIZE, 2)
                 obstacles.append(box(*corner, *(corner + rng.choice([0.5, 1, 1, 2, 4], 2))))
             else:

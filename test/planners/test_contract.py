@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from oracle import assert_valid, stays_within
-from worlds import RECTANGLE, box, make_scenario, transformed
+from worlds import CUP, RECTANGLE, box, make_scenario, transformed
 
 from drvg.errors import NoPath
 from drvg.evaluation.episode import run_episode
@@ -88,6 +88,10 @@ def test_a_door_is_passed_or_not_whatever_the_units(planner, scale):
 
     reach(door(1.2), planner)
     assert run_episode(door(0.99), Settings(planner=planner)).status == "no_path"
+
+
+def test_it_backs_out_of_a_cup_whose_outside_it_cannot_see(planner):
+    reach(make_scenario([3 * CUP], (0, 0, 0), (7, 0, 0)), planner)
 
 
 def test_it_keeps_its_margin(planner):

@@ -31,6 +31,9 @@ def find_corners(grid: Grid, tolerance: float) -> Records:
 
     Where two edges of view cross there is no obstacle, and every scan would find new such points.
     Leaving them out keeps the sites finite.
+
+    A loose end lets a route get behind the walls, where every inside corner juts out. So if there
+    is one, those count as well.
     """
     corners = np.empty(2 * len(grid.segments), CORNER)
     return corners[: _fill_corners(grid, tolerance / 4, corners)]
@@ -39,6 +42,9 @@ def find_corners(grid: Grid, tolerance: float) -> Records:
 @kernel
 def _fill_corners(grid: Grid, tolerance: float, corners: Records) -> int:
     count = 0
+    has_loose_end = False
+    for row in range(len(grid.segments)):
+        has_loose_end |= neighbour(grid, row, 1.0, tolerance) == LOOSE_END
     for row in range(len(grid.segments)):
         segment = grid.segments[row]
         ux, uy = segment.along_x, segment.along_y
@@ -48,9 +54,13 @@ def _fill_corners(grid: Grid, tolerance: float, corners: Records) -> int:
         elif following != _COVERED:
             other = grid.segments[following]
             vx, vy = other.along_x, other.along_y
-            if ux * vy - uy * vx < -STRAIGHT and (segment.is_wall or other.is_wall):
+            left_turn = ux * vy - uy * vx
+            if left_turn < -STRAIGHT and (segment.is_wall or other.is_wall):
                 count = _append(corners, count, segment.bx, segment.by, ux, uy, vx, vy)
                 corners[count - 1].is_solid = segment.is_wall and other.is_wall
+            elif left_turn > STRAIGHT and has_loose_end:
+                count = _append(corners, count, segment.bx, segment.by, -vx, -vy, -ux, -uy)
+                corners[count - 1].is_solid = True
         if neighbour(grid, row, -1.0, tolerance) == LOOSE_END:
             count = _append(corners, count, segment.ax, segment.ay, -ux, -uy, ux, uy)
     return count
