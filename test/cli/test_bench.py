@@ -24,6 +24,11 @@ def test_every_combination_is_recorded_and_summarised(drvg):
     assert ["drvg", "72", "2/2"] in [line.split()[:3] for line in out.splitlines()]
 
 
+def test_the_range_reaches_every_run(drvg):
+    assert drvg("bench narrow-door u-robot --range 4 --out out").code == 0
+    assert [run["range"] for run in recorded()] == [4, 4]
+
+
 def test_unsolved_runs_still_exit_0(drvg):
     code, out, _ = drvg("bench narrow-door --budget 1e-9 --out out")
     assert code == 0

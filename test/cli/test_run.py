@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
 from drvg.settings import Settings
 
@@ -20,7 +21,7 @@ def test_options_reach_the_planner_and_numbers_may_be_negative(drvg):
     drvg("generate --obstacles 0 --out empty.yaml")
     code, _, _ = drvg(
         "run empty.yaml --start -1 -2 -0.5 --goal -3 4 -1e-1 --planner drvg-gh --layers 12 "
-        "--sensing center --margin 0.1 --no-shorten --seed 7 --budget 60 --json run.json"
+        "--sensing center --range 5 --margin 0.1 --no-shorten --seed 7 --budget 60 --json run.json"
     )
     result = json.loads(Path("run.json").read_text())
     assert code == 0
@@ -28,6 +29,7 @@ def test_options_reach_the_planner_and_numbers_may_be_negative(drvg):
     assert result["path"][-1][:2] == pytest.approx([-3, 4])
     settings = [result[key] for key in ("planner", "layers", "sensing", "margin", "shorten")]
     assert settings == ["drvg-gh", 12, "center", 0.1, False]
+    assert result["range"] == 5
 
 
 @pytest.mark.parametrize(
@@ -57,6 +59,8 @@ def test_failure_exits_1_and_still_writes_the_result(drvg, options, status):
         ("rooms --planner rrt", "choose from drvg"),
         ("rooms --layers 0", "layers must be"),
         ("rooms --layers many", "--layers"),
+        ("rooms --range 0", "range must be above 0"),
+        ("rooms --range nan", "range must be above 0"),
         ("rooms --margin -1", "margin must be"),
         ("rooms --json absent/run.json", "there is no folder absent"),
         ("rooms --json run.json --plot run.jpg", "run.jpg: a picture's name"),
@@ -74,3 +78,25 @@ def test_the_result_never_replaces_the_scenario(drvg):
     drvg("generate --obstacles 0 --out map.yaml")
     assert drvg("run map.yaml --json ./map.yaml").code == 2
     assert "workspace:" in Path("map.yaml").read_text()
+
+
+def test_a_shorter_range_takes_more_scans(drvg):
+    drvg("generate --obstacles 0 --out empty.yaml")
+    assert "1 scan," in drvg("run empty.yaml").out
+    assert drvg("run empty.yaml --range 5 --json run.json").code == 0
+    assert len(json.loads(Path("run.json").read_text())["scans"]) > 5
+
+
+def test_a_map_server_map_is_driven_through_and_its_image_is_never_replaced(drvg):
+    image = Image.new("L", (60, 40), 254)
+    image.paste(0, (29, 12, 31, 40))
+    image.save("map.png")
+    Path("map.yaml").write_text(
+        "image: map.png\nresolution: 0.1\norigin: [-3, 0, 0]\n"
+        "negate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.25\n"
+    )
+    line = "run map.yaml --footprint [[-0.3,-0.2],[0.3,0],[-0.3,0.2]] --start -2 1 0"
+    assert "give the goal (--goal)" in drvg(line).err
+    assert "--plot and the map's image" in drvg(f"{line} --goal 2 1 0 --plot map.png").err
+    assert drvg(f"{line} --goal 2 1 0 --json run.json --plot run.png").code == 0
+    assert max(y for _, y, _ in json.loads(Path("run.json").read_text())["path"]) > 2.8

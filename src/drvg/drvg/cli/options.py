@@ -19,7 +19,10 @@ Triple = tuple[float, float, float]
 
 ScenarioArgument = Annotated[
     str,
-    typer.Argument(metavar="SCENARIO", help=f"A YAML or XML file, or a bundled name: {BUNDLED}."),
+    typer.Argument(
+        metavar="SCENARIO",
+        help=f"A YAML or XML file, a map_server map's YAML, or a bundled name: {BUNDLED}.",
+    ),
 ]
 PlannerOption = Annotated[
     str, typer.Option("--planner", metavar="NAME", help=f"One of {', '.join(PLANNERS)}.")
@@ -34,6 +37,9 @@ SensingOption = Annotated[
         metavar="FROM",
         help="footprint: look from the robot's centre and vertices. center: from its centre alone.",
     ),
+]
+Range = Annotated[
+    float, typer.Option("--range", metavar="R", help="How far the sensor sees, in map units.")
 ]
 MarginOption = Annotated[
     float, typer.Option("--margin", metavar="M", help="Clearance to keep, in map units.")

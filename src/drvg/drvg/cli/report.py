@@ -26,6 +26,8 @@ def check_outputs(scenario: "Scenario", json_file: Path | None, plot_file: Path 
 
         picture_format(plot_file)
     taken = {os.path.realpath(scenario.name): "the scenario"}
+    if scenario.image is not None:
+        taken[os.path.realpath(scenario.image)] = "the map's image"
     for option, path in (("--json", json_file), ("--plot", plot_file)):
         if path is not None:
             require_writable(path)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -15,6 +16,12 @@ from drvg.geometry.polygon import simple_ring
 from drvg.geometry.pose import Pose
 
 
+class NoRoom(BadInput):
+    """The robot does not fit at the start or the goal, and `where` says which."""
+
+    where = ""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True, init=False)
 class Scenario:
     """Where the robot is, where it should go, and what is in the way.
@@ -25,6 +32,7 @@ class Scenario:
         name: The file or bundled name, as the user gave it.
         workspace: (n, 2), counter-clockwise. The robot stays inside it.
         obstacles: Each (n, 2), counter-clockwise. They may overlap and cross the workspace's edge.
+        image: The picture that the obstacles were traced from, if any.
 
     Raises:
         BadInput: A number is not finite, a polygon is not simple, or the robot does not fit at
@@ -37,6 +45,7 @@ class Scenario:
     obstacles: tuple[Floats, ...]
     start: Pose
     goal: Pose
+    image: Path | None
 
     def __init__(
         self,
@@ -47,6 +56,7 @@ class Scenario:
         obstacles: Iterable[ArrayLike] = (),
         start: ArrayLike,
         goal: ArrayLike,
+        image: Path | None = None,
     ) -> None:
         # Past the frozen __setattr__.
         vars(self).update(
@@ -59,6 +69,7 @@ class Scenario:
             ),
             start=_finite_pose(start, "the start"),
             goal=_finite_pose(goal, "the goal"),
+            image=image,
         )
         self._require_room(self.start, "the start")
         self._require_room(self.goal, "the goal")
@@ -76,10 +87,16 @@ class Scenario:
         here = np.array(pose[:2])
         body = self.robot.at(Pose(0.0, 0.0, pose.theta)).buffer(-self.robot.tolerance)
         if not shapely.Polygon(self.workspace - here).covers(body):
-            raise BadInput(f"at {what} {pose} the robot is not inside the workspace")
+            raise _no_room(f"{what} {pose}", "is not inside the workspace")
         for number, ring in enumerate(self.obstacles, start=1):
             if shapely.Polygon(ring - here).intersects(body):
-                raise BadInput(f"at {what} {pose} the robot collides with obstacle {number}")
+                raise _no_room(f"{what} {pose}", f"collides with obstacle {number}")
+
+
+def _no_room(where: str, cause: str) -> NoRoom:
+    error = NoRoom(f"at {where} the robot {cause}")
+    error.where = where
+    return error
 
 
 def _frozen_ring(points: ArrayLike, what: str) -> Floats:
