@@ -19,10 +19,10 @@ def test_help_imports_nothing_heavy():
     assert not modules & {"numpy", "shapely", "numba", "matplotlib", "rclpy"}
 
 
-def test_a_run_without_a_picture_does_not_import_matplotlib():
+def test_a_run_without_a_picture_imports_no_picture_library():
     modules = imported_by("run", "narrow-door")
     assert "numpy" in modules
-    assert not modules & {"matplotlib", "rclpy"}
+    assert not modules & {"matplotlib", "PIL", "rclpy"}
 
 
 def test_version(drvg):

@@ -51,6 +51,14 @@ def test_the_far_room_is_unseen_until_the_robot_looks_into_it(tmp_path):
     assert share(went, drawing.ROUTE) > 3 * share(stayed, drawing.ROUTE)
 
 
+def test_what_lies_beyond_the_range_stays_unseen(tmp_path):
+    def unseen(reach):
+        run = dataclasses.replace(result(THROUGH, [0, 2]), settings=Settings(range=reach))
+        return share(png(tmp_path, DOOR, run), drawing.UNSEEN)
+
+    assert unseen(1) > unseen(2) + 0.1 > unseen(100) + 0.15
+
+
 def test_a_map_in_utm_looks_the_same(tmp_path):
     shift = np.array([512_000.0, 5_412_000.0, 0.0])
     far = dataclasses.replace(

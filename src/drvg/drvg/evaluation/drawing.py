@@ -160,8 +160,11 @@ class Drawing:
         result, settings = self._result, self._result.settings
         width, height = self.figure.get_size_inches()
         scans = f"{len(result.scans)} scan{'' if len(result.scans) == 1 else 's'}"
+        choices = [settings.planner, f"{settings.layers} layers"]
+        if math.isfinite(settings.range) and not settings.needs_full_map:
+            choices.append(f"range {settings.range:g}")
         facts = (
-            f"{settings.planner}, {settings.layers} layers  ·  {result.status.replace('_', ' ')} "
+            f"{', '.join(choices)}  ·  {result.status.replace('_', ' ')} "
             f"after {scans}  ·  cost {result.cost:.4g}  ·  "
             f"{result.planning_time:.3f} s of planning"
         )
