@@ -46,6 +46,12 @@ def assert_valid(scenario, result):
     robot, path = scenario.robot, result.path
     assert tuple(path[0]) == scenario.start
     assert stays_within(scenario.free_space, robot, path, result.settings.margin)
+    if result.settings.drive == "differential":
+        headings = np.exp(1j * path[:-1, 2])
+        runs = np.diff(path[:, :2], axis=0) @ [1, 1j] / headings / robot.radius
+        assert np.abs(runs.imag).max(initial=0) <= FORGIVEN
+        assert np.minimum(np.abs(runs), np.abs(np.diff(path[:, 2]))).max(initial=0) <= FORGIVEN
+        assert result.settings.reverse or runs.real.min(initial=0) >= -FORGIVEN
     if result.status == "reached":
         assert math.dist(path[-1][:2], scenario.goal[:2]) <= FORGIVEN * robot.radius
         assert abs(math.remainder(path[-1][2] - scenario.goal.theta, math.tau)) <= FORGIVEN

@@ -72,6 +72,31 @@ def random_scenario(rng, robot):
             return make_scenario(obstacles, clear[0], goal, robot, box(0, 0, SIZE, SIZE))
 
 
+def maze(rng, cells=5, width=3):
+    """A perfect maze, which is all pockets."""
+    walls = {
+        (x, y, x + dx, y + 1 - dx) for x in range(cells) for y in range(cells) for dx in (0, 1)
+    }
+    trail, visited = [(0, 0)], {(0, 0)}
+    while trail:
+        x, y = trail[-1]
+        steps = [(x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1)]
+        steps = [s for s in steps if s not in visited and min(s) >= 0 and max(s) < cells]
+        if not steps:
+            trail.pop()
+            continue
+        step = steps[rng.integers(len(steps))]
+        walls.discard((*min((x, y), step), *max((x, y), step)))
+        trail.append(step)
+        visited.add(step)
+    boxes = [
+        width * box(x1, y1, x0 + 1, y0 + 1) + box(-0.1, -0.1, 0.1, 0.1)
+        for x0, y0, x1, y1 in sorted(walls)
+    ]
+    start, goal = (np.append(width * (rng.integers(0, cells, 2) + 0.5), 0) for _ in range(2))
+    return make_scenario(boxes, start, goal, workspace=width * box(0, 0, cells, cells))
+
+
 def make_scenario(obstacles, start, goal, robot=RECTANGLE, workspace=None):
     workspace = box(-10, -10, 10, 10) if workspace is None else workspace
     return Scenario(

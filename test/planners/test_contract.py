@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from oracle import assert_valid, stays_within
-from worlds import CUP, RECTANGLE, box, make_scenario, transformed
+from worlds import CUP, RECTANGLE, box, make_scenario, maze, transformed
 
 from drvg.errors import NoPath
 from drvg.evaluation.episode import run_episode
@@ -92,6 +92,11 @@ def test_a_door_is_passed_or_not_whatever_the_units(planner, scale):
 
 def test_it_backs_out_of_a_cup_whose_outside_it_cannot_see(planner):
     reach(make_scenario([3 * CUP], (0, 0, 0), (7, 0, 0)), planner)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_it_finds_its_way_through_a_maze(planner, seed):
+    reach(maze(np.random.default_rng(seed)), planner, layers=8)
 
 
 def test_it_keeps_its_margin(planner):

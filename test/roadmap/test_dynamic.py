@@ -8,6 +8,7 @@ from oracle import stays_within
 from worlds import RECTANGLE, box, make_scenario
 
 from drvg.errors import BadInput, NoPath
+from drvg.evaluation.episode import run_episode
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.planners.factory import make_planner
 from drvg.sensing.ideal import make_sensor
@@ -57,6 +58,14 @@ def test_a_start_inside_the_margin_backs_out_first():
     route = first_route(Pose(-1.5 - MARGIN / 4, -8, 0), ROOM.goal)
     assert stays_within(ROOM.free_space, RECTANGLE, route.path[:2])
     assert stays_within(ROOM.free_space, RECTANGLE, route.path[1:], MARGIN)
+
+
+def test_backing_out_keeps_what_clearance_the_robot_has():
+    spike = [[0.58, 0.2], [3, 0.1], [3, 0.3]]
+    scenario = make_scenario([spike, box(-3, -0.5, -0.59, 0.5)], (0, 0, 0), (5, 5, 0))
+    result = run_episode(scenario, Settings(margin=0.1))
+    assert result.status == "reached"
+    assert stays_within(scenario.free_space, RECTANGLE, result.path, margin=0.079)
 
 
 def test_a_goal_inside_the_margin_is_refused_by_name():

@@ -8,6 +8,7 @@ from drvg.errors import BadInput
 
 PLANNERS = ("drvg-guided", "drvg", "drvg-gh", "drvg-greedy", "rvg")
 SENSING = ("footprint", "center")
+DRIVES = ("holonomic", "differential")
 MIN_LAYERS, MAX_LAYERS = 3, 3600
 
 
@@ -21,6 +22,8 @@ class Settings:
         sensing: Look from the robot's centre and vertices ("footprint"), or its "center" alone.
         range: How far the sensor sees, in map units.
         margin: The clearance to keep, in map units.
+        drive: "holonomic", or "differential" for turns on the spot and straight runs alone.
+        reverse: Whether a differential robot may drive backwards.
         budget: Seconds of planning allowed for one goal.
         shorten: Whether routes are shortened into few, long motions before they are driven.
 
@@ -33,12 +36,17 @@ class Settings:
     sensing: str = "footprint"
     range: float = math.inf
     margin: float = 0.0
+    drive: str = "holonomic"
+    reverse: bool = True
     budget: float = 20.0
     shorten: bool = True
 
     def __post_init__(self) -> None:
         _require_choice("planner", self.planner, PLANNERS)
         _require_choice("sensing", self.sensing, SENSING)
+        _require_choice("drive", self.drive, DRIVES)
+        if not self.reverse and self.drive == "holonomic":
+            raise BadInput("reversing can be forbidden only with the differential drive")
         if not (isinstance(self.layers, int) and MIN_LAYERS <= self.layers <= MAX_LAYERS):
             raise BadInput(
                 f"layers must be a whole number from {MIN_LAYERS} to {MAX_LAYERS}, "

@@ -40,7 +40,7 @@ class _PlanningClock:
 def run_episode(scenario: Scenario, settings: Settings | None = None) -> Result:
     """Drive the scenario's robot from its start until it arrives, gives up or runs out of time."""
     settings = settings or Settings()
-    load_kernels()
+    load_kernels(settings.drive)
     clock = _PlanningClock(make_sensor(scenario.free_space, scenario.robot, settings))
     planner = make_planner(scenario.robot, settings)
     path, scans, step_times = [np.array(scenario.start, float)], [0], []

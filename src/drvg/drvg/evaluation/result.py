@@ -54,6 +54,8 @@ class Result:
             "sensing": self.settings.sensing,
             "range": self.settings.range if math.isfinite(self.settings.range) else None,
             "margin": self.settings.margin,
+            "drive": self.settings.drive,
+            "reverse": self.settings.reverse,
             "shorten": self.settings.shorten,
             "status": self.status,
             "reason": self.reason,

@@ -38,6 +38,7 @@ ENVELOPE_SLACK = 0.02
 LARGEST_MARGIN = 1000
 """In robot radii."""
 MOST_SHEETS = 4
+CIRCLE_SIDES = 24
 
 
 class Envelope(NamedTuple):
@@ -86,11 +87,18 @@ def layer_envelope(robot: Footprint, layers: int, margin: float) -> Envelope:
     )
 
 
-def disc_envelope(radius: float, tolerance: float) -> Envelope:
-    """One layer, for all headings, holding an octagon inside a disc."""
-    corners = radius * np.exp(1j * math.tau * (np.arange(8) + 0.5) / 8)
+def disc_envelope(radius: float, sides: int, tolerance: float) -> Envelope:
+    """One layer, for all headings, holding a regular polygon whose corners lie on a circle."""
+    corners = radius * np.exp(1j * math.tau * (np.arange(sides) + 0.5) / sides)
     outline = _outline([np.column_stack([corners.real, corners.imag])])
     return Envelope(outline[None], 1, math.tau, math.tau, radius, tolerance, True)
+
+
+def turning_circle(robot: Footprint, margin: float) -> Envelope:
+    """One layer that contains the padded robot at every heading, with a hair to spare."""
+    body = body_outline(robot, margin)
+    radius = 1.001 * float(np.hypot(body["x"], body["y"]).max())
+    return disc_envelope(radius / math.cos(math.pi / CIRCLE_SIDES), CIRCLE_SIDES, robot.tolerance)
 
 
 @inlined

@@ -32,16 +32,22 @@ def make_planner(robot: Footprint, settings: Settings, roadmap: Roadmap | None =
     return Drvg(roadmap, quadtree, count_travel=settings.planner == "drvg-gh")
 
 
-@functools.cache
-def load_kernels() -> None:
-    """Load or compile every kernel, so that none holds up a moving robot or spoils a timing.
+def load_kernels(drive: str | None = None) -> None:
+    """Load or compile the kernels, so that none holds up a moving robot or spoils a timing.
 
-    It drives a toy robot round a wall, which keeps the list of kernels from going stale.
+    Naming a drive leaves out those that only other drives need.
     """
-    robot = Footprint([[-1, -1], [2, 0], [-1, 1]])
-    free_space = shapely.box(0, 0, 30, 20) - shapely.box(14, 0, 16, 12)
     message = "drvg: compiling the planner. This takes about a minute, and only the first time."
     with on_first_compile(lambda: print(message, file=sys.stderr, flush=True)):
-        for settings in (Settings(layers=8), Settings(planner="drvg", layers=8, range=25)):
-            sensor = make_sensor(free_space, robot, settings)
-            list(navigate(make_planner(robot, settings), sensor, Pose(5, 5, 0), Pose(25, 5, 0)))
+        _rehearse(Settings(layers=8))
+        _rehearse(Settings(planner="drvg", layers=8, range=25))
+        if drive != "holonomic":
+            _rehearse(Settings(drive="differential"))
+
+
+@functools.cache
+def _rehearse(settings: Settings) -> None:
+    """Drive a toy robot round a wall. Unlike a list of kernels, that cannot go stale."""
+    robot = Footprint([[-1, -1], [2, 0], [-1, 1]])
+    sensor = make_sensor(shapely.box(0, 0, 30, 20) - shapely.box(14, 0, 16, 12), robot, settings)
+    list(navigate(make_planner(robot, settings), sensor, Pose(5, 5, 0), Pose(25, 5, 0)))

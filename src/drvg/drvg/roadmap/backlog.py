@@ -29,9 +29,10 @@ class Backlog:
         """Note a path found outside the graph, so that its end stays connected to its start."""
         self._insert(Pose.of(path[0]))
         self._trails.append(path)
+        self._joined.add(Pose.of(path[-1]))
 
     def note_joined(self, pose: Pose) -> None:
-        """Note that a pose ends a trail or a path in the graph."""
+        """Note that a pose ends a path in the graph."""
         self._joined.add(pose)
 
     def merge(self, start: Pose, goal: Pose) -> None:

@@ -6,16 +6,17 @@ import numpy as np
 
 from drvg.arrays import Floats
 from drvg.errors import BadInput, NoPath
-from drvg.geometry.envelope import layer_envelope
+from drvg.geometry.envelope import layer_envelope, turning_circle
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.geometry.segments import ring_segments
 from drvg.roadmap.backlog import Backlog
+from drvg.roadmap.differential import DifferentialGuide
 from drvg.roadmap.ends import Ends
 from drvg.roadmap.frontier import Frontier
-from drvg.roadmap.guide import Guide
+from drvg.roadmap.guide import Guide, HolonomicGuide
 from drvg.roadmap.merged import MergedRvg
-from drvg.roadmap.paths import shortened, with_turns_joined
+from drvg.roadmap.paths import shortened, with_runs_joined, with_turns_joined
 from drvg.roadmap.protocol import RoadmapSize, Route, Sites
 from drvg.sensing.known import KnownSpace
 from drvg.sensing.scan import Scan
@@ -33,18 +34,28 @@ class DynamicRoadmap:
     maps precise."""
 
     def __init__(self, robot: Footprint, settings: Settings) -> None:
-        envelope = layer_envelope(robot, settings.layers, settings.margin)
         self._robot, self._settings = robot, settings
-        self._known, self._walls = KnownSpace(robot.tolerance), SeenWalls(robot.tolerance)
-        self._ends = Ends(robot, settings.margin, envelope, self._known, self._walls)
-        self._guide = Guide(robot, settings.margin, envelope, self._known, self._walls)
+        known, walls = KnownSpace(robot.tolerance), SeenWalls(robot.tolerance)
+        self._known, self._walls = known, walls
+        self._guide: Guide
+        if settings.drive == "holonomic":
+            envelope = layer_envelope(robot, settings.layers, settings.margin)
+            self._guide = HolonomicGuide(robot, settings.margin, envelope, known, walls)
+            self._ends = self._guide_ends = Ends(robot, settings, envelope, known, walls)
+        else:
+            # The paper's roadmap assumes sliding, which is harmless only for the turning circle.
+            envelope = turning_circle(robot, settings.margin)
+            self._guide = DifferentialGuide(robot, settings, envelope, known, walls)
+            self._ends = Ends(robot, settings, envelope, known, walls)
+            self._guide_ends = Ends(robot, settings, None, known, walls)
         self._merged = MergedRvg(envelope)
         frontier = Frontier(self._known, settings.range, envelope.radius, self._ends.is_known_free)
         self._backlog = Backlog(self._merged, self._known, frontier)
         self._origin = np.zeros(3)
         self._last_path: Floats | None = None
-        self._last_departure: tuple[Pose, Floats] | None = None
-        self._last_dock: tuple[Pose, Pose] | None = None
+        # What the queries since the last scan have worked out.
+        self._departures: dict[tuple[Ends, Pose], Floats] = {}
+        self._docks: dict[tuple[Ends, Pose], Pose] = {}
 
     def observe(self, scan: Scan) -> None:
         if not len(self._known):
@@ -58,14 +69,14 @@ class DynamicRoadmap:
             if self._ends.distance(pose, self._last_path[-1]) <= leeway:
                 pose = self._last_path[-1]
         self._backlog.add_scan(Pose.of(pose))
-        self._last_departure = self._last_dock = None
+        self._departures, self._docks = {}, {}
 
     def route_to_goal(self, start: Pose, goal: Pose) -> Route | None:
         if direct := self._direct_route(start, goal):
             return direct
         here, dock = self._merge_for(start, goal)
         if (path := self._merged.path_to(here, dock)) is not None:
-            return self._route(start, path, goal)
+            return self._graph_route(start, path, goal)
         if len(self._known) % SCANS_PER_PROOF == 0:
             self._guide.require_unsealed(here, dock)
         return None
@@ -76,29 +87,30 @@ class DynamicRoadmap:
         return sites
 
     def route_to_site(self, start: Pose, site: int) -> Route:
-        path = self._merged.path_to_site(Pose.of(self._departure(start)[-1]), site)
+        path = self._merged.path_to_site(Pose.of(self._departure(self._ends, start)[-1]), site)
         if path is None:
             raise NoPath(f"site {site} cannot be reached from {start}")
-        return self._route(start, path, None)
+        return self._graph_route(start, path, None)
 
     def optimistic_route(self, start: Pose, goal: Pose, *, draft: bool) -> Route | None:
         if direct := self._direct_route(start, goal):
             return direct
-        dock = self._dock(goal)
+        ends, dock = self._guide_ends, self._dock(self._guide_ends, goal)
         plan = self._guide.next_stride if draft else self._guide.best_path
-        found = plan(Pose.of(self._departure(start)[-1]), dock)
+        found = plan(Pose.of(self._departure(ends, start)[-1]), dock)
         if found is None:
             return None
         path, arrives = found
-        self._backlog.add_trail(path)
-        return self._route(start, path, goal if arrives else None)
+        if self._settings.drive == "holonomic":
+            self._backlog.add_trail(path)
+        return self._route(ends, start, path, goal if arrives else None)
 
     def size(self) -> RoadmapSize:
         return max(self._merged.size(), self._guide.size)
 
     def _merge_for(self, start: Pose, goal: Pose) -> tuple[Pose, Pose]:
         """Bring the merged graph up to date, and return the query's ends in it."""
-        dock, here = self._dock(goal), Pose.of(self._departure(start)[-1])
+        dock, here = self._dock(self._ends, goal), Pose.of(self._departure(self._ends, start)[-1])
         self._backlog.merge(here, dock)
         return here, dock
 
@@ -112,15 +124,22 @@ class DynamicRoadmap:
         slide, turn = math.dist(here[:2], there[:2]), self._robot.radius * abs(there[2] - here[2])
         if min(slide, turn) > self._robot.tolerance:
             return None
+        if self._settings.drive == "differential" and slide > self._robot.tolerance:
+            return None  # its guide needs no envelope either
         if not self._known.covers(self._ends.body, here, there):
             return None
         return self._finish(start, with_turns_joined(np.array([here, there])), goal)
 
-    def _route(self, start: Pose, path: Floats, goal: Pose | None) -> Route:
-        """Lead from the start onto a roadmap path and, if it ends at a goal's dock, on into it."""
+    def _graph_route(self, start: Pose, path: Floats, goal: Pose | None) -> Route:
         self._backlog.note_joined(Pose.of(path[-1]))
-        path = np.vstack([self._departure(start)[:-1], path])
-        if goal is not None and self._dock(goal) != tuple(self._local(goal)):
+        if isinstance(self._guide, DifferentialGuide):
+            path = self._guide.turn_and_drive(path, None if goal is None else goal.theta)
+        return self._route(self._ends, start, path, goal)
+
+    def _route(self, ends: Ends, start: Pose, path: Floats, goal: Pose | None) -> Route:
+        """Lead from the start onto a path and, if it ends at a goal's dock, on into the goal."""
+        path = np.vstack([self._departure(ends, start)[:-1], path])
+        if goal is not None and self._dock(ends, goal) != tuple(self._local(goal)):
             there = np.append(self._local(goal)[:2], path[-1, 2])
             if self._known.covers(self._ends.body, path[-1], there):
                 path = np.vstack([path, there])
@@ -129,7 +148,9 @@ class DynamicRoadmap:
             else:
                 goal = None
         path = with_turns_joined(path)
-        if self._settings.shorten:
+        if self._settings.drive == "differential":
+            path = with_runs_joined(path, self._robot.tolerance / 100)
+        elif self._settings.shorten:
             path = shortened(path, self._known.views, self._ends.body)
         return self._finish(start, path, goal)
 
@@ -142,16 +163,16 @@ class DynamicRoadmap:
         in_map[0] = start
         return Route(in_map, reaches_goal=goal is not None)
 
-    def _departure(self, start: Pose) -> Floats:
-        if self._last_departure is None or self._last_departure[0] != start:
-            path = self._ends.departure(Pose.of(self._local(start)), self._last_path)
-            self._last_departure = start, path
-        return self._last_departure[1]
+    def _departure(self, ends: Ends, start: Pose) -> Floats:
+        if (ends, start) not in self._departures:
+            here = Pose.of(self._local(start))
+            self._departures[ends, start] = ends.departure(here, self._last_path)
+        return self._departures[ends, start]
 
-    def _dock(self, goal: Pose) -> Pose:
-        if self._last_dock is None or self._last_dock[0] != goal:
-            self._last_dock = goal, self._ends.goal_dock(Pose.of(self._local(goal)))
-        return self._last_dock[1]
+    def _dock(self, ends: Ends, goal: Pose) -> Pose:
+        if (ends, goal) not in self._docks:
+            self._docks[ends, goal] = ends.goal_dock(Pose.of(self._local(goal)))
+        return self._docks[ends, goal]
 
     def _local(self, pose: Pose) -> Floats:
         if not all(map(math.isfinite, pose)):

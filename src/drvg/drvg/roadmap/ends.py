@@ -1,11 +1,12 @@
 """How a route leaves the robot's true pose, and how it arrives at the exact goal.
 
 A roadmap holds only poses at which a whole layer's envelope is free. A robot parked against a
-wall is at no such pose, so it slides, without turning, to or from the nearest *dock* that is.
+wall is at no such pose, so it takes a short, straight way to or from the nearest *dock* that is.
 """
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,21 +17,28 @@ from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.sensing.known import KnownSpace
 from drvg.sensing.walls import SeenWalls
+from drvg.settings import Settings
 
 DOCK_DISTANCES = 2.0 ** np.arange(-7, 2.1, 0.5)
 """In robot radii."""
+MARGIN_SHARES = (0.95, 0.8, 0.6, 0.4, 0.2, 0.0)
 DOCK_DIRECTIONS = 16
+DOCK_TURNS = (0.0, *(sign * 0.05 * 2**step for step in range(7) for sign in (1, -1)))
+"""Radians by which a two-wheeled robot may turn before it sets off for a dock."""
 
 
 class Ends:
+    """With no envelope, any pose at which the padded body is free will do."""
+
     def __init__(
         self,
         robot: Footprint,
-        margin: float,
-        envelope: Envelope,
+        settings: Settings,
+        envelope: Envelope | None,
         known: KnownSpace,
         walls: SeenWalls,
     ) -> None:
+        self._robot, self._settings, margin = robot, settings, settings.margin
         self.body = body_outline(robot, margin)
         """The robot with its margin."""
         self._bare_body = body_outline(robot, 0.0) if margin else self.body
@@ -51,14 +59,15 @@ class Ends:
             return path
         if self.is_known_free(here):
             return here[None]
-        body = self.body if self._known.covers(self.body, here, here) else self._bare_body
-        if not self._known.covers(body, here, here):
-            if self._walls.block(body, here, here):
+        if not self._known.covers(self._bare_body, here, here):
+            if self._walls.block(self._bare_body, here, here):
                 raise NoPath("the robot overlaps an obstacle")
             raise NoPath("the scans do not show all the ground under the robot")
-        for dock in self._docks(start):
-            if self.is_known_free(dock) and self._known.covers(body, here, dock):
-                return np.array([here, dock])
+        for body in self._bodies_that_fit(here):
+            for way in self._ways_out(start):
+                steps = pairwise(way)
+                if self.is_known_free(way[-1]) and all(self._known.covers(body, *s) for s in steps):
+                    return way
         raise NoPath("the robot has no room to turn at the start: try more layers or less margin")
 
     def goal_dock(self, goal: Pose) -> Pose:
@@ -74,7 +83,7 @@ class Ends:
             raise NoPath("the goal is blocked by an obstacle")
         if self._walls.block(self.body, there, there):
             raise NoPath("the goal is closer to an obstacle than the margin")
-        for dock in self._docks(goal):
+        for dock in self._docks(goal, arriving=True):
             if self._clears_walls(dock) and not self._walls.block(self.body, dock, there):
                 return Pose.of(dock)
         raise NoPath("the robot has no room to turn at the goal: try more layers or less margin")
@@ -100,7 +109,7 @@ class Ends:
             nearest = path[row] + min(max(share, 0.0), 1.0) * step
             if self.distance(here, nearest) > self._leeway:
                 continue
-            ways = [path[row + 1 :], path[row::-1]]
+            ways = [path[row + 1 :], path[row::-1]][: 1 + self._settings.reverse]
             for way in ways if share > 0.5 else ways[::-1]:
                 way = np.vstack([nearest, way])
                 for count, pose in enumerate(way, start=1):
@@ -108,25 +117,46 @@ class Ends:
                         return _stepping_onto(here, way[:count])
         return None
 
-    def _docks(self, pose: Pose) -> Iterator[Floats]:
-        bearings = pose.theta + np.arange(DOCK_DIRECTIONS) * math.tau / DOCK_DIRECTIONS
+    def _bodies_that_fit(self, here: Floats) -> Iterator[Records]:
+        """The padded body or, for a robot inside its margin, ever less padded ones."""
+        if self._known.covers(self.body, here, here):
+            yield self.body
+            return
+        for share in MARGIN_SHARES:
+            body = body_outline(self._robot, share * self._settings.margin)
+            if self._known.covers(body, here, here):
+                yield body
+
+    def _ways_out(self, start: Pose) -> Iterator[Floats]:
+        """Paths from the start to its docks, the nearest first."""
+        if self._settings.drive == "holonomic":
+            return (np.array([start, dock]) for dock in self._docks(start, arriving=False))
+        turned = [start._replace(theta=start.theta + turn) for turn in DOCK_TURNS]
+        docks = zip(*(self._docks(pose, arriving=False) for pose in turned), strict=True)
+        return (np.array([start, (*start[:2], d[2]), d]) for ring in docks for d in ring)
+
+    def _docks(self, pose: Pose, arriving: bool) -> Iterator[Floats]:
+        """Poses one straight motion away, the nearest first."""
+        bearings = np.arange(DOCK_DIRECTIONS) * math.tau / DOCK_DIRECTIONS
+        if self._settings.drive == "differential":
+            bearings = math.pi * (arriving + np.arange(1 + self._settings.reverse))
+        bearings = bearings + pose.theta
         steps = np.column_stack([np.cos(bearings), np.sin(bearings), np.zeros_like(bearings)])
         for distance in DOCK_DISTANCES * self._radius:
             yield from pose + distance * steps
 
     def is_known_free(self, pose: Floats) -> bool:
-        at = pose * (1, 1, 0)
-        return any(self._known.covers(outline, at, at) for outline in self._outlines(pose))
+        return any(self._known.covers(outline, at, at) for outline, at in self._shapes(pose))
 
     def _clears_walls(self, pose: Floats) -> bool:
-        at = pose * (1, 1, 0)
-        return not all(self._walls.block(outline, at, at) for outline in self._outlines(pose))
+        return not all(self._walls.block(outline, at, at) for outline, at in self._shapes(pose))
 
-    def _outlines(self, pose: Floats) -> list[Records]:
-        outlines = self._envelope.outlines
-        return [
-            outlines[layer % len(outlines)] for layer in set(layers_at(self._envelope, pose[2]))
-        ]
+    def _shapes(self, pose: Floats) -> list[tuple[Records, Floats]]:
+        """Outlines and where they stand, one of which must be free for a pose to be."""
+        if self._envelope is None:
+            return [(self.body, pose)]
+        outlines, layers = self._envelope.outlines, set(layers_at(self._envelope, pose[2]))
+        return [(outlines[layer % len(outlines)], pose * (1, 1, 0)) for layer in layers]
 
 
 def _stepping_onto(here: Floats, path: Floats) -> Floats:

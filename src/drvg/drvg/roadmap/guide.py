@@ -1,5 +1,6 @@
 """Routes that hope for the best: around the walls seen so far, with unseen space taken as free."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -25,8 +26,81 @@ STRIDE = 3.0
 """A seen route up to this long, in robot radii, is driven without stopping to look."""
 SEALED = "obstacles seal the goal off"
 
+Found = tuple[Floats, bool]
+"""The seen part of a path, and whether that is all of it."""
 
-class Guide:
+
+class Guide(ABC):
+    """Decides which searches to try and how far to drive. Each kind of drive has its own search."""
+
+    _has_draft = False
+    """Whether a draft search differs from a full one."""
+
+    def __init__(
+        self, robot: Footprint, margin: float, known: KnownSpace, walls: SeenWalls
+    ) -> None:
+        self._robot, self._margin, self._known, self._walls = robot, margin, known, walls
+        self.size = RoadmapSize(0, 0)
+        """The largest graph that a search has built."""
+
+    def best_path(self, start: Pose, goal: Pose) -> Found | None:
+        """The shortest route at full resolution.
+
+        Raises:
+            NoPath: The walls seal the goal off.
+        """
+        if found := self._search(self._walls.segments, None, False, start, goal):
+            return found
+        self.require_unsealed(start, goal)
+        return None
+
+    def next_stride(self, start: Pose, goal: Pose) -> Found | None:
+        """Like `best_path`, but quicker, warier of dead ends, and stopping sooner to look."""
+        tries = (self._search(*attempt, start, goal) for attempt in self._attempts(start, goal))
+        found = next(filter(None, tries), None)
+        if found is None or found[1]:
+            return found
+        # What the robot sees from halfway often shows that the rest leads nowhere.
+        length = _travelled(found[0])[-1]
+        stride = min(length, max(STRIDE * self._robot.radius, length / 2))
+        return self._stop_on(found[0], stride), False
+
+    def require_unsealed(self, start: Pose, goal: Pose) -> None:
+        """Raises `NoPath` if the walls seen prove that no route exists at any resolution."""
+        if self._sketcher.sketch(self._walls.segments, start, goal) is None:
+            raise NoPath(SEALED)
+
+    @abstractmethod
+    def _search(
+        self, walls: Records, near: Near | None, draft: bool, start: Pose, goal: Pose
+    ) -> Found | None: ...
+
+    def _stop_on(self, path: Floats, stride: float) -> Floats:
+        return first_stride(path, stride)
+
+    def _attempts(self, start: Pose, goal: Pose) -> Iterator[tuple[Records, Near | None, bool]]:
+        """Searches to try, from the wary and cheap to the plain and thorough."""
+        seen = self._walls.segments
+        guessed = self._walls.extended(self._known.views, HIDDEN_WALL * self._robot.radius)
+        for walls in (guessed, seen):
+            if near := self._sketcher.sketch(walls, start, goal):
+                yield walls, near, self._has_draft
+                if self._has_draft:
+                    yield walls, near, False
+                yield walls, None, self._has_draft
+        if near is None:
+            raise NoPath(SEALED)
+        if self._has_draft:
+            yield seen, None, False
+
+    @cached_property
+    def _sketcher(self) -> Sketcher:
+        return Sketcher(self._robot, self._margin)
+
+
+class HolonomicGuide(Guide):
+    """Searches the RVG of the walls."""
+
     def __init__(
         self,
         robot: Footprint,
@@ -35,77 +109,32 @@ class Guide:
         known: KnownSpace,
         walls: SeenWalls,
     ) -> None:
-        self._robot, self._margin, self._known, self._walls = robot, margin, known, walls
+        super().__init__(robot, margin, known, walls)
         self._fine = LazyRvg(envelope)
-        self.size = RoadmapSize(0, 0)
-        """The largest graph that a search has built."""
+        self._has_draft = len(envelope.outlines) * envelope.sheets > DRAFT_LAYERS
 
-    def best_path(self, start: Pose, goal: Pose) -> tuple[Floats, bool] | None:
-        """The seen part of the shortest route at full resolution, and whether that is all of it.
-
-        Raises:
-            NoPath: The walls seal the goal off.
-        """
-        if found := self._seen_path(self._fine, self._walls.segments, None, start, goal):
-            return found
-        self.require_unsealed(start, goal)
-        return None
-
-    def next_stride(self, start: Pose, goal: Pose) -> tuple[Floats, bool] | None:
-        """Like `best_path`, but quicker, warier of dead ends, and stopping sooner to look."""
-        tries = (self._seen_path(*attempt, start, goal) for attempt in self._attempts(start, goal))
-        found = next(filter(None, tries), None)
-        if found is None or found[1]:
-            return found
-        return _first_stride(found[0], STRIDE * self._robot.radius), False
-
-    def require_unsealed(self, start: Pose, goal: Pose) -> None:
-        """Raises `NoPath` if the walls seen prove that no route exists at any resolution."""
-        if self._sketcher.sketch(self._walls.segments, start, goal) is None:
-            raise NoPath(SEALED)
-
-    def _attempts(self, start: Pose, goal: Pose) -> Iterator[tuple[LazyRvg, Records, Near | None]]:
-        """Searches to try, from the wary and cheap to the plain and thorough."""
-        seen = self._walls.segments
-        guessed = self._walls.extended(self._known.views, HIDDEN_WALL * self._robot.radius)
-        for walls in (guessed, seen):
-            if near := self._sketcher.sketch(walls, start, goal):
-                for rvg in dict.fromkeys([self._draft, self._fine]):
-                    yield rvg, walls, near
-                yield self._draft, walls, None
-        if near is None:
-            raise NoPath(SEALED)
-        if self._draft is not self._fine:
-            yield self._fine, seen, None
-
-    def _seen_path(
-        self, rvg: LazyRvg, walls: Records, near: Near | None, start: Pose, goal: Pose
-    ) -> tuple[Floats, bool] | None:
+    def _search(
+        self, walls: Records, near: Near | None, draft: bool, start: Pose, goal: Pose
+    ) -> Found | None:
+        rvg = self._draft if draft else self._fine
         path = rvg.shortest_path(walls, start, goal, near)
         self.size = max(self.size, rvg.size())
         return None if path is None else seen_part(path, self._known.views, rvg.envelope)
 
     @cached_property
     def _draft(self) -> LazyRvg:
-        fine = self._fine.envelope
-        if len(fine.outlines) * fine.sheets <= DRAFT_LAYERS:
-            return self._fine
         return LazyRvg(layer_envelope(self._robot, DRAFT_LAYERS, self._margin))
 
-    @cached_property
-    def _sketcher(self) -> Sketcher:
-        return Sketcher(self._robot, self._margin)
 
-
-def _first_stride(path: Floats, least: float) -> Floats:
-    """The first half of a path, or more to make up the least length.
-
-    What the robot sees from halfway often shows that the rest leads nowhere.
-    """
-    travelled = np.append(0.0, np.hypot(*np.diff(path[:, :2], axis=0).T).cumsum())
-    stride = max(least, travelled[-1] / 2)
-    if travelled[-1] <= stride:
+def first_stride(path: Floats, length: float) -> Floats:
+    """A path up to where it has travelled that far."""
+    travelled = _travelled(path)
+    if travelled[-1] <= length:
         return path
-    row = int(np.searchsorted(travelled, stride))
-    share = (stride - travelled[row - 1]) / (travelled[row] - travelled[row - 1])
+    row = int(np.searchsorted(travelled, length))
+    share = (length - travelled[row - 1]) / (travelled[row] - travelled[row - 1])
     return np.vstack([path[:row], path[row - 1] + share * (path[row] - path[row - 1])])
+
+
+def _travelled(path: Floats) -> Floats:
+    return np.append(0.0, np.hypot(*np.diff(path[:, :2], axis=0).T).cumsum())

@@ -126,7 +126,7 @@ def _add_own_nodes(
             x, y = c.x - vertex.x, c.y - vertex.y
             if not sweep_is_clear(corridor, near, outline, (x, y, x, y), envelope.tolerance):
                 continue
-            _set_node(layers.nodes, count, x, y, corner, layer)
+            set_node(layers.nodes, count, x, y, corner, layer)
             node = layers.nodes[count]
             node.first_x, node.first_y, node.last_x, node.last_y = first_x, first_y, last_x, last_y
             node.vertex = index
@@ -167,7 +167,7 @@ def _propagate(
             for own in range(source.own_begin, source.own_end):
                 x, y = nodes[own].x, nodes[own].y
                 if sweep_is_clear(corridor, near, outline, (x, y, x, y), envelope.tolerance):
-                    _set_node(nodes, count, x, y, corner, layer)
+                    set_node(nodes, count, x, y, corner, layer)
                     nodes[count].vertex, nodes[count].is_copy = nodes[own].vertex, True
                     lower, upper = (own, count) if step < 0 else (count, own)
                     nodes[lower].above, nodes[upper].below = upper, lower
@@ -199,7 +199,7 @@ def _add_anchor_nodes(
                 break
             if not sweep_is_clear(corridor, near, outline, (x, y, x, y), envelope.tolerance):
                 break
-            _set_node(layers.nodes, count, x, y, corner, layer)
+            set_node(layers.nodes, count, x, y, corner, layer)
             span.own_begin, span.own_end = count, count + 1
             count += 1
     for layer in range(len(spans)):
@@ -211,7 +211,7 @@ def _add_anchor_nodes(
 
 
 @inlined
-def _set_node(nodes: Records, row: int, x: float, y: float, corner: int, layer: int) -> None:
+def set_node(nodes: Records, row: int, x: float, y: float, corner: int, layer: int) -> None:
     node = nodes[row]
     node.x, node.y, node.corner, node.layer = x, y, corner, layer
     node.first_x = node.first_y = node.last_x = node.last_y = 0.0

@@ -71,10 +71,7 @@ class LazyRvg:
         With `near`, it bends only at the corners there.
         """
         envelope = self.envelope
-        domain = make_domain(walls, envelope, [start, goal], closed=False)
-        if near is not None:
-            count = _keep_corners_near(domain.corners, near.path, near.reach)
-            domain = domain._replace(corners=domain.corners[:count])
+        domain = search_domain(walls, envelope, start, goal, near)
         # Memory that is never touched costs nothing, so the first guess can be generous.
         guess = (min(len(domain.corners), 2000) + 20) * envelope.outlines.size
         if guess > len(self._nodes):
@@ -96,6 +93,17 @@ class LazyRvg:
     def _allocate(self, nodes: int) -> None:
         self._nodes, self._slides = np.empty(nodes, NODE), np.empty(nodes, SLIDE)
         self._graph = with_room(empty_graph(), self.envelope.sheets, nodes, 4 * nodes)
+
+
+def search_domain(
+    walls: Records, envelope: Envelope, start: Pose, goal: Pose, near: Near | None
+) -> Domain:
+    """The walls, with the start and goal as anchors, and with `near` only the corners there."""
+    domain = make_domain(walls, envelope, [start, goal], closed=False)
+    if near is None:
+        return domain
+    count = _keep_corners_near(domain.corners, near.path, near.reach)
+    return domain._replace(corners=domain.corners[:count])
 
 
 @kernel

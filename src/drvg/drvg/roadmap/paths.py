@@ -1,6 +1,7 @@
 """From a chain of roadmap poses to a path worth driving."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from drvg.geometry.envelope import Envelope
 from drvg.geometry.motion import Motion, motion_between
 from drvg.jit import helper, inlined, kernel
 from drvg.sensing.known import Views, seen_until
+
+NO_TURN = 1e-9
+"""Radians."""
 
 
 @inlined
@@ -34,6 +38,20 @@ def with_turns_joined(path: Floats) -> Floats:
     return path[changes]
 
 
+def with_runs_joined(path: Floats, tolerance: float) -> Floats:
+    """A path of turns and runs, less the poses at which it just drives on the same way."""
+    kept = [path[0]]
+    for pose, following in pairwise(path[1:]):
+        (dx, dy, turn), (next_dx, next_dy, next_turn) = pose - kept[-1], following - pose
+        length = math.hypot(dx + next_dx, dy + next_dy)
+        bends = abs(dx * next_dy - dy * next_dx) > tolerance * length
+        is_idle = max(abs(dx), abs(dy)) <= tolerance and abs(turn) <= NO_TURN
+        goes_on = dx * next_dx + dy * next_dy >= 0 and max(abs(turn), abs(next_turn)) <= NO_TURN
+        if not is_idle and (bends or not goes_on):
+            kept.append(pose)
+    return np.array([*kept, path[-1]][: len(path)])
+
+
 def shortened(path: Floats, views: Views, body: Records) -> Floats:
     """Some of the path's poses, between which the body moves straight through known space."""
     path = path.copy()
@@ -42,7 +60,15 @@ def shortened(path: Floats, views: Views, body: Records) -> Floats:
 
 def seen_part(path: Floats, views: Views, envelope: Envelope) -> tuple[Floats, bool]:
     """An RVG path up to where its envelope would leave known space, and whether that is all."""
-    row, fraction = _seen_extent(path, views, envelope)
+    return _cut(path, *_seen_extent(path, views, envelope))
+
+
+def seen_body_part(path: Floats, views: Views, body: Records) -> tuple[Floats, bool]:
+    """Any path up to where the body would leave known space, and whether that is all."""
+    return _cut(path, *_seen_body_extent(path, views, body))
+
+
+def _cut(path: Floats, row: int, fraction: float) -> tuple[Floats, bool]:
     if row == len(path) - 1:
         return path, True
     if fraction == 0:
@@ -57,6 +83,15 @@ def _seen_extent(path: Floats, views: Views, envelope: Envelope) -> tuple[int, f
         x, y = path[row, 0], path[row, 1]
         slide = Motion(x, y, 0.0, path[row + 1, 0] - x, path[row + 1, 1] - y, 0.0)
         until = seen_until(views, envelope.outlines[layer], slide)
+        if until < 1:
+            return row, until
+    return len(path) - 1, 0.0
+
+
+@kernel
+def _seen_body_extent(path: Floats, views: Views, body: Records) -> tuple[int, float]:
+    for row in range(len(path) - 1):
+        until = seen_until(views, body, motion_between(path[row], path[row + 1]))
         if until < 1:
             return row, until
     return len(path) - 1, 0.0

@@ -29,7 +29,7 @@ class Sketcher:
         self._centre = shapely.get_coordinates(centre)
         # A hair smaller, so that no contact of the robot's leaves the disc a passage of no width.
         radius = 0.999 * (body.exterior.distance(centre) + margin)
-        self._rvg = LazyRvg(disc_envelope(radius, robot.tolerance))
+        self._rvg = LazyRvg(disc_envelope(radius, 8, robot.tolerance))
         self._reach = CORRIDOR * (np.hypot(*(robot.vertices - self._centre).T).max() + margin)
 
     def sketch(self, walls: Records, start: Pose, goal: Pose) -> Near | None:

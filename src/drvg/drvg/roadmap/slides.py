@@ -54,7 +54,7 @@ def add_slides(
         first_kind = COPIES if here != corner else OWN
         for a in range(layers.extents[here].begin, layers.extents[here].own_end):
             node = nodes[a]
-            if not _is_tangent(nodes, a, q.x - node.x, q.y - node.y, envelope.radius):
+            if not is_tangent(nodes, a, q.x - node.x, q.y - node.y, envelope.radius):
                 continue
             span, outline = spans[node.layer], envelope.outlines[node.layer]
             for kind in range(first_kind, COPIES + 1):
@@ -62,9 +62,7 @@ def add_slides(
                 end = span.copy_end if kind == COPIES else span.own_end
                 for b in range(max(begin, a + 1) if other == corner else begin, end):
                     dx, dy = nodes[b].x - node.x, nodes[b].y - node.y
-                    if not (
-                        _is_tangent(nodes, a, dx, dy, 0.0) & _is_tangent(nodes, b, dx, dy, 0.0)
-                    ):
+                    if not (is_tangent(nodes, a, dx, dy, 0.0) & is_tangent(nodes, b, dx, dy, 0.0)):
                         continue
                     if near == NONE:
                         near = gather(
@@ -82,7 +80,7 @@ def add_slides(
 
 
 @inlined
-def _is_tangent(nodes: Records, row: int, dx: float, dy: float, spread: float) -> bool:
+def is_tangent(nodes: Records, row: int, dx: float, dy: float, spread: float) -> bool:
     """Whether a line to within `spread` of that offset may just graze a node's grown obstacle."""
     node = nodes[row]
     first, last = node.first_x * dx + node.first_y * dy, node.last_x * dx + node.last_y * dy

@@ -1,0 +1,76 @@
+"""Routes for a robot that cannot move sideways: turns on the spot, and straight runs."""
+
+import math
+
+import numpy as np
+import shapely
+
+from drvg.arrays import Floats, Records
+from drvg.geometry.envelope import Envelope, body_outline
+from drvg.geometry.footprint import Footprint
+from drvg.geometry.pose import Pose, wrap_angle
+from drvg.roadmap.guide import Found, Guide, first_stride
+from drvg.roadmap.lazy import Near
+from drvg.roadmap.paths import seen_body_part, shortened, with_turns_joined
+from drvg.roadmap.steering import Steering, Vehicle
+from drvg.sensing.known import KnownSpace
+from drvg.sensing.walls import SeenWalls
+from drvg.settings import Settings
+
+BACK_OFF = np.linspace(1.0, 0.3, 8)
+"""The shares of a stride at which a stop with room to turn is looked for."""
+
+
+class DifferentialGuide(Guide):
+    """Hopeful routes through any gap that the body can line up with."""
+
+    def __init__(
+        self,
+        robot: Footprint,
+        settings: Settings,
+        circle: Envelope,
+        known: KnownSpace,
+        walls: SeenWalls,
+    ) -> None:
+        super().__init__(robot, settings.margin, known, walls)
+        self._circle, self._settings = circle.outlines[0], settings
+        self._body = body_outline(robot, settings.margin)
+        covers_axle = bool(shapely.contains_xy(shapely.Polygon(robot.vertices), 0, 0))
+        self._steering = Steering(Vehicle(circle, self._body, settings.reverse, covers_axle))
+
+    def turn_and_drive(self, path: Floats, heading: float | None) -> Floats:
+        """Follow the positions of a path along which the turning circle is free.
+
+        It ends with a turn to the heading, if one is given.
+        """
+        spots = with_turns_joined(path * (1, 1, 0))
+        if self._settings.shorten:
+            spots = shortened(spots, self._known.views, self._circle)
+        poses = [path[0]]
+        for x, y, _ in spots[1:]:
+            bearing = math.atan2(y - poses[-1][1], x - poses[-1][0])
+            poses.append(_turned(poses[-1], bearing))
+            poses.append(np.array([x, y, poses[-1][2]]))
+        return np.array(poses if heading is None else [*poses, _turned(poses[-1], heading)])
+
+    def _search(
+        self, walls: Records, near: Near | None, draft: bool, start: Pose, goal: Pose
+    ) -> Found | None:
+        path = self._steering.shortest_path(walls, start, goal, near)
+        self.size = max(self.size, self._steering.size)
+        if path is None:
+            return None
+        return seen_body_part(with_turns_joined(path), self._known.views, self._body)
+
+    def _stop_on(self, path: Floats, stride: float) -> Floats:
+        """Prefer a stop with room to turn."""
+        for share in BACK_OFF:
+            part = first_stride(path, share * stride)
+            spot = part[-1] * (1, 1, 0)
+            if self._known.covers(self._circle, spot, spot):
+                return part
+        return first_stride(path, 0.9 * stride)
+
+
+def _turned(pose: Floats, heading: float) -> Floats:
+    return np.append(pose[:2], pose[2] + wrap_angle(heading - pose[2]))
