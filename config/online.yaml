@@ -7,21 +7,28 @@
     planner: drvg-guided
     layers: 36
     sensing: footprint
+    range: .inf
     # margin: 0.01
     budget: 20.0
     shorten: true
     global_frame: map
     robot_base_frame: base_link
-
-/**/sensing_goal_server:
-  ros__parameters:
     scan_timeout: 5.0
+    enable_stamped_cmd_vel: true
+
+# /**/roadmap_server:
+#   ros__parameters:
+#     map_resolution: 0.05
 
 /**/path_executor:
   ros__parameters:
     # max_linear_speed: 0.25
     # max_angular_speed: 1.0
-    response_time: 0.1
+    # max_linear_acceleration: 0.5
+    # max_angular_acceleration: 1.5
+    # xy_goal_tolerance: 0.05
+    # yaw_goal_tolerance: 0.1
+    response_time: 0.2
     pose_timeout: 0.5
     progress_timeout: 10.0
 

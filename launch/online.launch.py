@@ -1,6 +1,6 @@
 """Navigate a simulated robot: `ros2 launch drvg online.launch.py scenario:=rooms`.
 
-Goals go to the `goal_pose` topic or the `navigate` action.
+Goals go to the `goal_pose` topic or the `navigate_to_pose` action.
 """
 
 from dataclasses import fields
@@ -12,9 +12,8 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
 from drvg.errors import BadInput
-from drvg.geometry.footprint import Footprint
 from drvg.planners.factory import load_kernels
-from drvg.ros.stack import online_stack, parse_argument
+from drvg.ros.stack import REMAPPINGS, described_robot, online_stack, parse_argument
 from drvg.settings import PLANNERS, SENSING, Settings
 from drvg.world.load import load_scenario
 
@@ -22,11 +21,14 @@ from drvg.world.load import load_scenario
 ARGUMENTS = {
     "scenario": ("rooms", "A YAML or XML file, or the name of a bundled scenario"),
     "footprint": ("", 'Another robot, as "[[x, y], [x, y], [x, y]]"'),
+    "robot_radius": ("", "A round robot, unless a footprint is given"),
     "start": ("", 'Another start, as "[x, y, theta]"'),
+    "namespace": ("", "For the nodes, their topics, tf and the clock"),
     "real_time_factor": ("1.0", "The most that the clock may gain on real time; 0 for no limit"),
     "planner": ("", f"One of {', '.join(PLANNERS)}"),
     "layers": ("", "Intervals that headings are divided into"),
     "sensing": ("", f"Where the robot looks from: {' or '.join(SENSING)}"),
+    "range": ("", "How far the sensor sees, in map units"),
     "margin": ("", "Clearance to keep, in map units"),
     "budget": ("", "Seconds of planning allowed for a goal"),
     "shorten": ("", "Whether routes are shortened into few, long motions"),
@@ -53,7 +55,8 @@ def _nodes(context: LaunchContext) -> list[Node]:
     Settings(**chosen)  # a bad value is named once, and not by every node
     if not Path(given["params_file"]).is_file():
         raise BadInput(f"params_file: no such file: {given['params_file']}")
-    robot = Footprint.parse(given["footprint"]) if given["footprint"] else None
+    radius = parse_argument("robot_radius", given["robot_radius"] or "0", float)
+    robot = described_robot(given["footprint"], radius)
     start = parse_argument("start", given["start"], list) if given["start"] else None
     scenario = load_scenario(given["scenario"], robot=robot, start=start, goal=start)
     factor = parse_argument("real_time_factor", given["real_time_factor"], float)
@@ -63,6 +66,8 @@ def _nodes(context: LaunchContext) -> list[Node]:
         Node(
             package="drvg",
             executable=executable,
+            namespace=given["namespace"] or None,
+            remappings=REMAPPINGS,
             parameters=[parameters, given["params_file"], chosen],
             output="screen",
             on_exit=Shutdown(),

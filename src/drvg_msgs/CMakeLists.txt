@@ -9,8 +9,8 @@ find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   action/FollowRoute.action
-  action/Navigate.action
   msg/ErrorCode.msg
+  msg/GoalReport.msg
   msg/VisibleRegion.msg
   srv/AddScan.srv
   srv/GetRoute.srv

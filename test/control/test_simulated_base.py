@@ -14,10 +14,11 @@ def box(x0, y0, x1, y1):
 BAR = box(-1, -0.1, 1, 0.1)
 
 
-def base_among(*obstacles, robot=BAR):
+def base_among(*obstacles, robot=BAR, differential=False):
     room, pose = box(-9, -9, 9, 9), (0, 0, 0)
     return SimulatedBase(
-        Scenario(robot=robot, workspace=room, obstacles=obstacles, start=pose, goal=pose)
+        Scenario(robot=robot, workspace=room, obstacles=obstacles, start=pose, goal=pose),
+        differential=differential,
     )
 
 
@@ -25,6 +26,12 @@ def test_it_follows_a_twist_through_free_space():
     base = base_among()
     assert base.move(Twist(1, 0, 1), math.pi)
     assert base.pose == pytest.approx((0, 2, math.pi))
+
+
+def test_two_wheels_ignore_a_sideways_command():
+    base = base_among(differential=True)
+    assert base.move(Twist(1, 5, 0), 2)
+    assert base.pose == pytest.approx((2, 0, 0))
 
 
 def test_it_cannot_jump_a_thin_wall_in_one_step():

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import rclpy
-from geometry_msgs.msg import TwistStamped
+from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.signals import SignalHandlerOptions
 
@@ -16,6 +16,7 @@ from drvg.ros import convert, qos
 from drvg.ros.goal_client import GoalClient
 from drvg.ros.node import DrvgNode
 from drvg.ros.processes import running_nodes, stay_on_this_machine, unused_domain
+from drvg.ros.stack import REMAPPINGS
 
 PATIENCE = 90
 """Seconds after which a wait fails the test, so that nothing hangs."""
@@ -44,10 +45,13 @@ def write_scenario(folder, **changes):
 class Probe(DrvgNode):
     """Records the true poses and the twists."""
 
-    def __init__(self, context):
-        super().__init__("probe", context=context)
+    def __init__(self, context, namespace, stamped):
+        remaps = [word for source, target in REMAPPINGS for word in ("-r", f"{source}:={target}")]
+        super().__init__(
+            "probe", context=context, namespace=namespace, cli_args=["--ros-args", *remaps]
+        )
         self.truth = self.record(Odometry, "ground_truth")
-        self.cmd_vel = self.record(TwistStamped, "cmd_vel")
+        self.cmd_vel = self.record(TwistStamped if stamped else Twist, "cmd_vel")
 
     def record(self, message_type, topic, profile=qos.LOSSLESS):
         messages = []
@@ -74,7 +78,7 @@ class Probe(DrvgNode):
 
     @property
     def last_twist(self):
-        return convert.from_twist(self.cmd_vel[-1].twist)
+        return convert.from_cmd_vel(self.cmd_vel[-1])[0]
 
     def rest(self):
         """The pose at which the robot comes to stand still."""
@@ -86,7 +90,7 @@ class Probe(DrvgNode):
 
 
 @contextmanager
-def probe_in(domain):
+def probe_in(domain, namespace="", stamped=True):
     stay_on_this_machine()
     context = rclpy.Context()
     rclpy.init(
@@ -95,7 +99,7 @@ def probe_in(domain):
         domain_id=domain,
         signal_handler_options=SignalHandlerOptions.NO,
     )
-    probe = Probe(context)
+    probe = Probe(context, namespace, stamped)
     try:
         yield probe
     finally:
@@ -104,9 +108,13 @@ def probe_in(domain):
 
 
 @contextmanager
-def probed(stack):
+def probed(stack, stamped=True):
     """Run some nodes in a domain of their own. The probe's `nodes` are their processes."""
-    with unused_domain() as domain, probe_in(domain) as probe, running_nodes(stack, domain) as run:
+    with (
+        unused_domain() as domain,
+        probe_in(domain, stamped=stamped) as probe,
+        running_nodes(stack, domain) as run,
+    ):
         probe.nodes = run.processes
         yield probe
 

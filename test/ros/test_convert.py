@@ -47,3 +47,10 @@ def test_a_zero_quaternion_is_refused():
 
 def test_a_stamp_keeps_its_nanoseconds():
     assert convert.from_time(convert.to_time(1_797_000_000_000_000_001)) % 10 == 1
+
+
+def test_a_pose_in_an_upside_down_frame_lands_on_the_map():
+    link = convert.to_transform(Pose(1, 2, 0), convert.to_header("map", 0), "lidar").transform
+    link.rotation.x, link.rotation.w = 1.0, 0.0
+    pose = convert.from_pose_through(link, convert.to_pose(Pose(3, 1, 0.5)))
+    assert pose == pytest.approx((4, 1, -0.5))

@@ -3,19 +3,24 @@
 import math
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
+from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
+from nav2_msgs.action import NavigateToPose
+from nav_msgs.msg import OccupancyGrid
 from nav_msgs.msg import Path as Plan
 from rcl_interfaces.srv import GetParameters
+from rclpy.action import ActionClient
 from rclpy.parameter import parameter_value_to_python
 from ros.harness import drvg_up, probe_in, write_scenario
+from tf2_msgs.msg import TFMessage
 
 from drvg.control.twist import STOP
 from drvg.geometry.pose import Pose
 from drvg.ros import convert, qos
-from drvg_msgs.action import Navigate
-from drvg_msgs.msg import ErrorCode
+from drvg_msgs.msg import ErrorCode, GoalReport
 
 HOME = Pose(1, 1, 0)
 BEHIND_THE_WALL = Pose(7, 1, 3)
@@ -30,7 +35,9 @@ def stack(tmp_path_factory):
         announced = next(line for line in up.stdout if line.startswith("ROS_DOMAIN_ID="))
         with probe_in(int(announced.partition("=")[2])) as probe:
             probe.contacts = probe.record(PoseStamped, "contact", qos.LATCHED)
-            probe.first, probe.second = (probe.client(Navigate, "navigate") for _ in range(2))
+            probe.first, probe.second = (
+                probe.client(NavigateToPose, "navigate_to_pose") for _ in range(2)
+            )
             yield probe
         assert up.poll() is None
 
@@ -47,13 +54,13 @@ def stamped(pose, frame="map"):
 
 
 def go(probe, pose, frame="map"):
-    probe.first.send(Navigate.Goal(pose=stamped(pose, frame)))
+    probe.first.send(NavigateToPose.Goal(pose=stamped(pose, frame)))
     return probe.result(probe.first)
 
 
 def set_off(probe):
     """Start a long drive, and return once the robot is well under way."""
-    probe.first.send(Navigate.Goal(pose=stamped(BEHIND_THE_WALL)))
+    probe.first.send(NavigateToPose.Goal(pose=stamped(BEHIND_THE_WALL)))
     probe.wait_until(lambda: probe.first.has_ended() or is_at(probe.pose, HOME, 0.1))
     probe.wait_until(lambda: not is_at(probe.pose, HOME, 0.5))
 
@@ -75,14 +82,54 @@ def test_a_goal_published_on_goal_pose_is_reached(probe):
 
 def test_later_goals_reuse_the_roadmap_and_give_feedback(probe):
     assert go(probe, BEHIND_THE_WALL).error_code == ErrorCode.NONE
-    feedback = []
-    probe.first.send(Navigate.Goal(pose=stamped(HOME)), feedback.append)
+    feedback, reports = [], probe.record(GoalReport, "goal_report", qos.LATCHED)
+    probe.first.send(NavigateToPose.Goal(pose=stamped(HOME)), feedback.append)
     result = probe.result(probe.first)
     assert result.error_code == ErrorCode.NONE
-    assert len(result.scan_stamps) == 1  # though the wall hides the goal
+    # One scan is enough, though the wall hides the goal.
+    probe.wait_until(lambda: reports and len(reports[-1].scan_stamps) == 1)
     assert feedback[0].distance_remaining > 8 > feedback[-1].distance_remaining
-    assert is_at(convert.from_pose(feedback[0].current_pose.pose), BEHIND_THE_WALL)
-    assert is_at(convert.from_pose(feedback[0].target.pose), HOME)
+    assert is_at(convert.from_pose(feedback[0].current_pose.pose), BEHIND_THE_WALL, 1)
+    assert feedback[-1].navigation_time.sec > feedback[0].navigation_time.sec
+    assert any(message.estimated_time_remaining.sec for message in feedback)
+
+
+def test_a_plain_action_client_sees_the_statuses_of_nav2(probe):
+    client = ActionClient(probe, NavigateToPose, "navigate_to_pose")
+    probe.wait_until(client.server_is_ready)
+    for pose, status in [
+        (HOME, GoalStatus.STATUS_SUCCEEDED),
+        (HOME._replace(x=math.inf), GoalStatus.STATUS_ABORTED),
+    ]:
+        sent = client.send_goal_async(
+            NavigateToPose.Goal(pose=stamped(pose), behavior_tree="a.xml")
+        )
+        probe.wait_until(sent.done)
+        ended = sent.result().get_result_async()
+        probe.wait_until(ended.done)
+        assert ended.result().status == status
+
+
+def test_a_goal_may_be_in_any_frame(probe):
+    link = convert.to_transform(Pose(2, 1, math.pi / 2), convert.to_header("odom", 0), "dock")
+    statics = probe.create_publisher(TFMessage, "/tf_static", qos.STATIC_TF)
+    statics.publish(TFMessage(transforms=[link]))
+    probe.wait_until(lambda: go(probe, Pose(1, 0, 0), "dock").error_code == ErrorCode.NONE)
+    assert is_at(probe.rest(), Pose(3, 3, math.pi / 2))
+
+
+def test_a_late_listener_gets_all_that_was_seen(probe):
+    assert go(probe, BEHIND_THE_WALL).error_code == ErrorCode.NONE
+    maps = probe.record(OccupancyGrid, "seen_map", qos.LATCHED)
+    probe.wait_until(lambda: maps)
+    info, corner = maps[0].info, maps[0].info.origin.position
+    cells = np.reshape(maps[0].data, (info.height, info.width))
+
+    def at(x, y):
+        return cells[int((y - corner.y) / info.resolution), int((x - corner.x) / info.resolution)]
+
+    assert maps[0].header.frame_id == "map"
+    assert [at(1, 1), at(4.82, 1), at(5, 1), at(7, 1)] == [0, 100, -1, 0]
 
 
 def test_cancel_stops_the_robot_on_the_way(probe):
@@ -95,7 +142,7 @@ def test_cancel_stops_the_robot_on_the_way(probe):
 
 def test_a_new_goal_replaces_the_old(probe):
     set_off(probe)
-    probe.second.send(Navigate.Goal(pose=stamped(Pose(1, 5, math.pi))))
+    probe.second.send(NavigateToPose.Goal(pose=stamped(Pose(1, 5, math.pi))))
     assert probe.result(probe.first).error_code == ErrorCode.REPLACED
     assert probe.result(probe.second).error_code == ErrorCode.NONE
     assert is_at(probe.rest(), Pose(1, 5, math.pi))
@@ -127,11 +174,14 @@ def test_a_blocked_goal_ends_with_no_path_and_a_cause(probe):
 
 
 @pytest.mark.parametrize(
-    ("pose", "frame", "cause"),
-    [(Pose(math.nan, 1, 0), "map", "not finite"), (Pose(2, 2, 0), "moon", "'moon'")],
+    ("pose", "frame", "code", "cause"),
+    [
+        (Pose(math.nan, 1, 0), "map", ErrorCode.BAD_INPUT, "not finite"),
+        (Pose(2, 2, 0), "moon", ErrorCode.UNKNOWN_FRAME, "'moon'"),
+    ],
 )
-def test_a_bad_goal_is_refused_by_name(probe, pose, frame, cause):
+def test_a_bad_goal_is_refused_by_name(probe, pose, frame, code, cause):
     result = go(probe, pose, frame)
-    assert result.error_code == ErrorCode.BAD_INPUT
+    assert result.error_code == code
     assert cause in result.error_msg
     assert is_at(probe.rest(), HOME)

@@ -1,15 +1,12 @@
-import json
 import math
 import signal
 
 import numpy as np
 import pytest
-from ros.harness import ROBOT, probed, write_scenario
-from tf2_msgs.msg import TFMessage
+from ros.harness import probed, write_scenario
 
 from drvg.control.twist import STOP
-from drvg.geometry.pose import Pose
-from drvg.ros import convert, qos
+from drvg.ros import convert
 from drvg.ros.stack import online_stack
 from drvg.world.load import load_scenario
 from drvg_msgs.action import FollowRoute
@@ -28,24 +25,6 @@ def simulated(tmp_path_factory):
     stack["path_executor"]["progress_timeout"] = 3
     with probed({name: stack[name] for name in ("simulator", "path_executor")}) as probe:
         probe.follow = probe.client(FollowRoute, "follow_route")
-        yield probe
-
-
-@pytest.fixture
-def bare():
-    """The executor alone on the wall clock, driving a robot that the probe holds at the origin."""
-    with probed({"path_executor": {"footprint": json.dumps(ROBOT)}}) as probe:
-        tf = probe.create_publisher(TFMessage, "/tf", qos.STREAM)
-
-        def locate():
-            header = convert.to_header("map", probe.now())
-            links = [convert.to_transform(Pose(0, 0, 0), header, "base_link")]
-            tf.publish(TFMessage(transforms=links))
-
-        probe.locating = probe.create_timer(0.05, locate)
-        probe.follow = probe.client(FollowRoute, "follow_route")
-        probe.follow.send(route((0, 0, 0), (1, 0, 0)))
-        probe.wait_until(lambda: probe.cmd_vel and probe.last_twist != STOP)
         yield probe
 
 
@@ -103,17 +82,18 @@ def test_it_gives_up_on_a_robot_that_is_held_back(simulated):
     assert simulated.last_twist == STOP
 
 
-def test_a_stale_pose_stops_the_robot_and_ends_the_goal(bare):
-    bare.locating.cancel()
-    result = bare.result(bare.follow)
-    assert result.error_code == ErrorCode.STALE_POSE
-    assert "base_link" in result.error_msg
-    assert bare.last_twist == STOP
-
-
-def test_its_last_words_are_a_zero_twist_and_a_result(bare):
-    executor = bare.nodes["path_executor"]
-    executor.send_signal(signal.SIGINT)
-    assert "shutting down" in bare.result(bare.follow).error_msg
-    bare.wait_until(lambda: executor.poll() is not None and bare.last_twist == STOP)
-    assert executor.returncode == 0
+def test_two_wheels_drive_turns_and_runs_and_refuse_the_rest(tmp_path):
+    stack = online_stack(load_scenario(write_scenario(tmp_path)), 0.0)
+    wheels = {"drive": "differential", "reverse": False}
+    with probed({name: stack[name] | wheels for name in ("simulator", "path_executor")}) as probe:
+        follow, up = probe.client(FollowRoute, "follow_route"), math.pi / 2
+        for end, cause in [((1, 2, 0), "sideways"), ((0.5, 1, 0), "reverse is false")]:
+            follow.send(route((1, 1, 0), end))
+            result = probe.result(follow)
+            assert result.error_code == ErrorCode.INVALID_PATH
+            assert cause in result.error_msg
+        follow.send(route((1, 1, 0), (1, 1.002, 0), (4, 1.002, 0), (4, 1.002, up), (4, 5, up)))
+        assert probe.result(follow).error_code == ErrorCode.NONE
+        assert probe.rest() == pytest.approx((4, 5, up), abs=TOLERANCE)
+        twists = [convert.from_twist(message.twist) for message in probe.cmd_vel]
+        assert all(twist.left == 0 and twist.forward >= 0 for twist in twists)

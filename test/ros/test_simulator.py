@@ -2,6 +2,7 @@ import math
 
 import pytest
 from geometry_msgs.msg import PoseStamped, TwistStamped
+from geometry_msgs.msg import Twist as PlainTwist
 from nav_msgs.msg import Odometry
 from ros.harness import probed, write_scenario
 
@@ -26,6 +27,20 @@ def probe(request, tmp_path_factory):
 
 def command(probe, *twist):
     probe.twists.publish(TwistStamped(twist=convert.to_twist(Twist(*twist))))
+
+
+def test_two_wheels_on_plain_twists_do_not_slide(tmp_path):
+    parameters = {
+        "scenario": str(write_scenario(tmp_path)),
+        "drive": "differential",
+        "enable_stamped_cmd_vel": False,
+        "use_sim_time": True,
+    }
+    with probed({"simulator": parameters}, stamped=False) as probe:
+        twists = probe.create_publisher(PlainTwist, "cmd_vel", qos.LATEST)
+        probe.create_timer(0.05, lambda: twists.publish(convert.to_twist(Twist(0.2, 0.2, 0))))
+        probe.wait_until(lambda: probe.truth and probe.pose.x > 1)
+        assert probe.pose.y == 1
 
 
 def test_the_robot_stops_when_twists_stop_coming(probe):

@@ -1,8 +1,9 @@
 import pytest
+import shapely
 
 from drvg.errors import BadInput
 from drvg.ros.processes import unused_domain
-from drvg.ros.stack import parse_argument
+from drvg.ros.stack import described_robot, parse_argument
 
 
 @pytest.mark.parametrize(
@@ -18,6 +19,20 @@ def test_a_launch_argument_takes_the_type_of_its_parameter(text, value):
 def test_a_launch_argument_of_another_type_is_named(text, kind):
     with pytest.raises(BadInput, match=f"start must be of type {kind.__name__}"):
         parse_argument("start", text, kind)
+
+
+@pytest.mark.parametrize("footprint", ["", "[]"])
+def test_a_radius_gives_a_polygon_just_around_the_circle(footprint):
+    robot = described_robot(footprint, 0.3)
+    assert shapely.LinearRing(robot.vertices).distance(shapely.Point(0, 0)) == pytest.approx(0.3)
+    assert robot.radius < 0.306
+
+
+def test_a_footprint_wins_over_a_radius():
+    assert len(described_robot("[[1, 0], [0, 1], [-1, -1]]", 0.3).vertices) == 3
+    assert described_robot("", 0.0) is None
+    with pytest.raises(BadInput, match="robot_radius"):
+        described_robot("", -1.0)
 
 
 def test_a_reserved_domain_is_not_given_out_again(monkeypatch):

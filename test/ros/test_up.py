@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapely
+from nav2_msgs.action import NavigateToPose
 from ros.harness import PATIENCE, ROBOT, box, drvg_up, probe_in, write_scenario
 
 from drvg.control.twist import STOP
 from drvg.geometry.pose import Pose
 from drvg.ros.processes import unused_domain
 from drvg.world.load import load_scenario
-from drvg_msgs.action import Navigate
 
 
 def run_up(scenario, *options):
@@ -69,6 +69,14 @@ def test_a_robot_of_a_few_centimetres_arrives_in_utm(tmp_path):
     assert_arrived_untouched(scenario, result)
 
 
+def test_a_short_range_takes_more_scans(tmp_path):
+    scenario = write_scenario(tmp_path, obstacles=[])
+    code, output, result = run_up(scenario, "--range", 2)
+    assert code == 0, output
+    assert_arrived_untouched(scenario, result)
+    assert len(result["scans"]) > 2
+
+
 def test_a_spent_budget_is_a_timeout(tmp_path):
     code, output, result = run_up(write_scenario(tmp_path), "--budget", 1e-6)
     assert (code, result["status"]) == (1, "timeout")
@@ -110,7 +118,7 @@ def driving(tmp_path):
         probe_in(domain) as probe,
         drvg_up(write_scenario(tmp_path), "--domain-id", domain, "--real-time-factor", 0.2) as up,
     ):
-        probe.client(Navigate, "navigate")
+        probe.client(NavigateToPose, "navigate_to_pose")
         probe.wait_until(lambda: probe.cmd_vel and probe.last_twist != STOP)
         children = Path(f"/proc/{up.pid}/task/{up.pid}/children").read_text().split()
         names = [Path(f"/proc/{pid}/cmdline").read_text().split("\0")[2] for pid in children]

@@ -1,4 +1,4 @@
-"""A holonomic robot that does exactly as it is told, until it hits something."""
+"""A robot that does exactly as it is told, until it hits something."""
 
 import numpy as np
 import shapely
@@ -14,11 +14,15 @@ FINEST_STEP = 5e-4
 class SimulatedBase:
     """Starts at the scenario's start. It shares no collision test with the planners.
 
+    Args:
+        differential: Whether it ignores the sideways part of a twist, as two wheels do.
+
     Attributes:
         pose: The true pose, with its heading unwrapped.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, *, differential: bool = False) -> None:
+        self._differential = differential
         self.pose = scenario.start
         robot = scenario.robot
         self._radius = robot.radius
@@ -29,9 +33,13 @@ class SimulatedBase:
         self._walls = shapely.STRtree(np.asarray(shapely.linestrings(edges)))
         self._room = self._clearance(self.pose)
 
+    def obeyed(self, twist: Twist) -> Twist:
+        """The part of a twist that this base can drive."""
+        return twist._replace(left=0.0) if self._differential else twist
+
     def move(self, twist: Twist, seconds: float) -> bool:
         """Hold a twist, and say whether the way was clear. If not, stop just short of contact."""
-        start = self.pose
+        start, twist = self.pose, self.obeyed(twist)
         sweep = (twist.speed + self._radius * abs(twist.turn)) * seconds
         done = 0.0
         # No point of the robot moves farther than the sweep, so it can safely use up its clearance.

@@ -21,6 +21,9 @@ class Twist(NamedTuple):
     def scaled(self, factor: float) -> "Twist":
         return Twist(factor * self.forward, factor * self.left, factor * self.turn)
 
+    def minus(self, other: "Twist") -> "Twist":
+        return Twist(self.forward - other.forward, self.left - other.left, self.turn - other.turn)
+
 
 STOP = Twist(0.0, 0.0, 0.0)
 

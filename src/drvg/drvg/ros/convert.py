@@ -8,9 +8,9 @@ import math
 from array import array
 
 import numpy as np
-from builtin_interfaces.msg import Time
+from builtin_interfaces.msg import Duration, Time
 from geometry_msgs import msg as geometry
-from nav_msgs.msg import Odometry, Path
+from nav_msgs.msg import MapMetaData, OccupancyGrid, Odometry, Path
 from numpy.typing import ArrayLike
 from std_msgs.msg import Header
 
@@ -18,6 +18,8 @@ from drvg.arrays import Floats
 from drvg.control.twist import Twist
 from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
+from drvg.ros.occupancy import Occupancy
+from drvg.ros.placement import Placement
 from drvg.sensing.scan import Scan
 from drvg_msgs.msg import VisibleRegion
 
@@ -30,6 +32,12 @@ def to_time(stamp: int) -> Time:
 
 def from_time(time: Time) -> int:
     return int(time.sec * SECOND + time.nanosec)
+
+
+def to_duration(seconds: float) -> Duration:
+    """Held within what the message can say, and not below 0."""
+    whole, rest = divmod(round(min(max(seconds, 0), 2**31 - 1) * SECOND), SECOND)
+    return Duration(sec=whole, nanosec=rest)
 
 
 def to_header(frame: str, stamp: int) -> Header:
@@ -84,6 +92,15 @@ def from_pose(message: geometry.Pose) -> Pose:
     return _flattened(message.position, message.orientation)
 
 
+def from_pose_through(transform: geometry.Transform, message: geometry.Pose) -> Pose:
+    """Like `from_pose`, for a pose in the transform's child frame, which may be tilted."""
+    frame = Placement.of(transform.translation, transform.rotation)
+    (x, y, _, _), (qx, qy, qz, qw), _ = frame.then(
+        Placement.of(message.position, message.orientation)
+    )
+    return _flattened(geometry.Point(x=x, y=y), geometry.Quaternion(x=qx, y=qy, z=qz, w=qw))
+
+
 def to_pose_stamped(pose: Pose, header: Header) -> geometry.PoseStamped:
     return geometry.PoseStamped(header=header, pose=to_pose(pose))
 
@@ -114,6 +131,31 @@ def to_twist(twist: Twist) -> geometry.Twist:
 
 def from_twist(message: geometry.Twist) -> Twist:
     return Twist(message.linear.x, message.linear.y, message.angular.z)
+
+
+def to_cmd_vel(kind: type, twist: Twist, header: Header) -> geometry.Twist | geometry.TwistStamped:
+    """A message of either kind."""
+    plain = to_twist(twist)
+    return plain if kind is geometry.Twist else geometry.TwistStamped(header=header, twist=plain)
+
+
+def from_cmd_vel(message: geometry.Twist | geometry.TwistStamped) -> tuple[Twist, int]:
+    """The twist and its stamp, which is 0 if it has none."""
+    if isinstance(message, geometry.Twist):
+        return from_twist(message), 0
+    return from_twist(message.twist), from_time(message.header.stamp)
+
+
+def to_occupancy_grid(grid: Occupancy, header: Header) -> OccupancyGrid:
+    (height, width), (x, y) = grid.cells.shape, grid.origin
+    info = MapMetaData(
+        map_load_time=header.stamp,
+        resolution=float(grid.resolution),
+        width=width,
+        height=height,
+        origin=to_pose(Pose(x, y, 0.0)),
+    )
+    return OccupancyGrid(header=header, info=info, data=array("b", grid.cells.tobytes()))
 
 
 def to_odometry(pose: Pose, twist: Twist, header: Header, child: str) -> Odometry:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from drvg.control.drives import Undrivable
 from drvg.control.tracker import NoProgress, OffRoute
 from drvg.errors import BadInput, DrvgError, NoPath
 from drvg_msgs.msg import ErrorCode
@@ -11,6 +12,7 @@ _CODES: dict[type[DrvgError], int] = {
     NoPath: ErrorCode.NO_PATH,
     NoProgress: ErrorCode.NO_PROGRESS,
     OffRoute: ErrorCode.OFF_ROUTE,
+    Undrivable: ErrorCode.INVALID_PATH,
 }
 
 

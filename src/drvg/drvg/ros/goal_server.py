@@ -47,6 +47,9 @@ class GoalServer:
             outcome.set_result(result)
             self._node.executor.wake()
 
+    def is_wanted(self) -> bool:
+        return not (self._active.is_cancel_requested or self._waiting)
+
     def require_wanted(self) -> None:
         """Raise a `Fault` if the goal being pursued has been canceled or replaced."""
         if self._active.is_cancel_requested:

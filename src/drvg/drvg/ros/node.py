@@ -13,6 +13,7 @@ from dataclasses import asdict
 from typing import Any, TypeVar
 
 import rclpy
+from geometry_msgs.msg import Twist, TwistStamped
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
@@ -23,7 +24,7 @@ from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
 from drvg.ros.faults import Fault
 from drvg.ros.processes import STOP_SIGNALS
-from drvg.ros.stack import default_margin
+from drvg.ros.stack import default_margin, described_robot
 from drvg.settings import Settings
 from drvg_msgs.msg import ErrorCode
 
@@ -70,6 +71,10 @@ class DrvgNode(Node):
             self._spinner.spin_once()
         raise ShuttingDown(ErrorCode.UNAVAILABLE, f"{self.get_name()} is shutting down")
 
+    def wait_for_beat(self) -> None:
+        beats = self.beats
+        self.wait_until(lambda: self.beats > beats)
+
     def wait_for_peer(self, what: str, ready: Callable[[], object]) -> None:
         """Wait for something that start-up needs, and say so if that takes long."""
         patience = self.beats + 10 / BEAT
@@ -95,7 +100,9 @@ class DrvgNode(Node):
             BadInput: Its type is not that of the default.
         """
         descriptor = ParameterDescriptor(read_only=True, dynamic_typing=True)
-        value = self.declare_parameter(name, default, descriptor).value
+        if not self.has_parameter(name):
+            self.declare_parameter(name, default, descriptor)
+        value = self.get_parameter(name).value
         kind = type(default)
         if kind is float and type(value) is int:
             value = float(value)
@@ -113,9 +120,25 @@ class DrvgNode(Node):
             raise BadInput(f"the parameter {name} must be above 0 seconds, not {value}")
         return value
 
+    def scan_timeout(self) -> float:
+        return self.seconds("scan_timeout", 5.0)
+
+    def cmd_vel_type(self) -> type:
+        kind: type = TwistStamped if self.parameter("enable_stamped_cmd_vel", True) else Twist
+        return kind
+
+    def given_footprint(self) -> Footprint | None:
+        """The robot that the parameters describe, if they do."""
+        return described_robot(self.parameter("footprint", ""), self.parameter("robot_radius", 0.0))
+
     def footprint(self) -> Footprint:
-        """The `footprint` parameter, which has no default."""
-        return Footprint.parse(self.parameter("footprint", ""))
+        """The same, for a node that cannot do without."""
+        robot = self.given_footprint()
+        if robot is None:
+            raise BadInput(
+                'set the parameter footprint to "[[x, y], [x, y], [x, y]]", or set robot_radius'
+            )
+        return robot
 
     def settings(self, robot: Footprint) -> Settings:
         """One parameter for each of the planner's settings."""

@@ -2,23 +2,22 @@
 
 from dataclasses import asdict
 
-from geometry_msgs.msg import TwistStamped
-
-from drvg.control.tracker import Limits, RouteTracker
+from drvg.control.drives import Differential, make_drive
+from drvg.control.limits import GoalTolerance, Limits
+from drvg.control.tracker import RouteTracker
 from drvg.control.twist import STOP, Twist
 from drvg.errors import BadInput
 from drvg.ros import convert, qos
-from drvg.ros.faults import Fault
 from drvg.ros.goal_server import GoalServer
 from drvg.ros.node import BEAT, DrvgNode, run_node
 from drvg.ros.pose_listener import Fix, PoseListener
 from drvg.ros.stack import default_margin
+from drvg.ros.watchdog import Watchdog
 from drvg_msgs.action import FollowRoute
-from drvg_msgs.msg import ErrorCode
 
 FEEDBACK_PERIOD = convert.SECOND // 2
 STALE_PATIENCE = 5.0
-"""Wall seconds for which a robot that was stopped for a stale pose waits for a fresh one.
+"""Wall seconds for which a robot that was stopped for a stale pose or scan waits for a fresh one.
 
 After a lost message, Fast DDS can hold later ones back until its next heartbeat, 3 s away.
 """
@@ -30,32 +29,49 @@ class PathExecutor(DrvgNode):
         self._robot = self.footprint()
         defaults = asdict(Limits(margin=default_margin(self._robot)))
         self._limits = Limits(**{name: self.parameter(name, x) for name, x in defaults.items()})
-        self._pose_timeout = self.seconds("pose_timeout", 0.5)
+        self._drive = make_drive(
+            self.parameter("drive", "holonomic"), reverse=self.parameter("reverse", True)
+        )
+        self._goal_tolerance = self._read_goal_tolerance()
         self._frame = self.parameter("global_frame", "map")
         self._base_frame = self.parameter("robot_base_frame", "base_link")
         self._poses = PoseListener(self, self._frame, self._base_frame)
-        self._cmd_vel = self.create_publisher(TwistStamped, "cmd_vel", qos.LATEST)
+        self._watchdog = Watchdog(self, self._poses)
+        self._cmd_vel = self.create_publisher(self.cmd_vel_type(), "cmd_vel", qos.LATEST)
         self._answered = 0
         """The stamp of the last pose that was answered with a twist."""
 
-    def run(self) -> None:
-        self.wait_for_peer(
-            f"the transform from {self._base_frame} to {self._frame}", lambda: self._poses.latest
+    def _read_goal_tolerance(self) -> GoalTolerance:
+        near = 2 * self._limits.tolerance
+        # Two wheels cannot close what is left of a sideways error.
+        xy = self._limits.margin if isinstance(self._drive, Differential) else near
+        return GoalTolerance(
+            self.parameter("xy_goal_tolerance", xy),
+            self.parameter("yaw_goal_tolerance", near / self._robot.radius),
         )
+
+    def run(self) -> None:
+        self.wait_for_peer(str(self._poses), lambda: self._poses.latest)
+        self.wait_for_peer("a scan on visible_region", self._watchdog.has_scan)
         self._goals = GoalServer(self, FollowRoute, "follow_route")
         self._goals.serve(self._follow)
 
     def _follow(self, goal: FollowRoute.Goal, result: FollowRoute.Result) -> None:
         if goal.frame_id != self._frame:
             raise BadInput(f"the route is in the frame {goal.frame_id!r}, not {self._frame!r}")
-        tracker = RouteTracker(convert.from_floats(goal.poses, 3), self._robot.radius, self._limits)
+        path = convert.from_floats(goal.poses, 3)
+        tolerance = self._goal_tolerance if goal.reaches_goal else None
+        tracker = RouteTracker(path, self._robot.radius, self._limits, self._drive, tolerance)
         feedback_due = 0
         try:
             while True:
-                pose, stamp, period = self._next_fix()
+                pose, stamp, period = self._next_fix(tracker)
                 self._answered = stamp
+                if not self._goals.is_wanted():
+                    tracker.brake()
                 twist = tracker.steer(pose, period)
                 if twist is None:
+                    self._goals.require_wanted()
                     return
                 self._command(twist, stamp)
                 if stamp >= feedback_due:
@@ -64,25 +80,41 @@ class PathExecutor(DrvgNode):
                     feedback = FollowRoute.Feedback(
                         current_pose=convert.to_pose_stamped(pose, header),
                         distance_remaining=tracker.distance_remaining,
+                        speed=twist.speed,
                     )
                     self._goals.publish_feedback(feedback)
         finally:
             result.stopped_at = convert.to_time(self._stop_robot())
 
-    def _next_fix(self) -> Fix:
-        """Wait for a fresh pose that has not been answered. Stop the robot if there is none."""
-        self._goals.wait_until(lambda: self._has_news() or self._is_stale())
-        if not self._has_news():
-            self._stop_robot()
-            patience = self.beats + STALE_PATIENCE / BEAT
-            self._goals.wait_until(lambda: self._has_news() or self.beats > patience)
-        if not self._has_news():
-            raise Fault(
-                ErrorCode.STALE_POSE,
-                f"the transform from {self._base_frame} to {self._frame} is stale: "
-                f"none is within {self._pose_timeout:g} s (pose_timeout) of this node's clock",
-            )
-        return self._fix
+    def _next_fix(self, tracker: RouteTracker) -> Fix:
+        """Wait for a pose that has not been answered. Stop the robot while anything is stale."""
+        timeout, began = self._watchdog.pose_timeout, self.beats
+
+        def may_go_on() -> object:
+            # Braking takes poses, but a goal must be able to end while the clock is paused.
+            if self.beats - began > timeout / BEAT:
+                self._goals.require_wanted()
+            return self._has_news() or self._watchdog.fault()
+
+        while True:
+            self.wait_until(may_go_on)
+            if self._watchdog.fault():
+                self._stop_robot()
+                tracker.restart()
+                self._wait_until_fresh()
+            elif self._has_news():
+                break
+        elapsed = (self._fix.stamp - self._answered) / convert.SECOND
+        if elapsed > timeout:
+            tracker.restart()  # no base holds a twist for that long
+        # A twist has been held since the last answer, over any poses that were missed.
+        return self._fix if tracker.twist == STOP else self._fix._replace(period=elapsed)
+
+    def _wait_until_fresh(self) -> None:
+        patience = self.beats + STALE_PATIENCE / BEAT
+        self._goals.wait_until(lambda: not self._watchdog.fault() or self.beats > patience)
+        if self.beats > patience and (fault := self._watchdog.fault()):
+            raise fault
 
     @property
     def _fix(self) -> Fix:
@@ -90,14 +122,7 @@ class PathExecutor(DrvgNode):
         return self._poses.latest
 
     def _has_news(self) -> bool:
-        return self._fix.stamp > self._answered and self._fix.period > 0 and not self._is_stale()
-
-    def _is_stale(self) -> bool:
-        # A paused clock makes nothing stale. One whose simulator has gone would hang the goal.
-        if self.get_clock().ros_time_is_active and not self.count_publishers("/clock"):
-            return True
-        # A pose from the future is on another clock, or from before a jump of this one.
-        return abs(self.now() - self._fix.stamp) > self._pose_timeout * convert.SECOND
+        return self._fix.stamp > self._answered and self._fix.period > 0
 
     def _stop_robot(self) -> int:
         stamp = max(self.now(), self._answered)
@@ -106,7 +131,7 @@ class PathExecutor(DrvgNode):
 
     def _command(self, twist: Twist, stamp: int) -> None:
         header = convert.to_header(self._base_frame, stamp)
-        self._cmd_vel.publish(TwistStamped(header=header, twist=convert.to_twist(twist)))
+        self._cmd_vel.publish(convert.to_cmd_vel(self._cmd_vel.msg_type, twist, header))
 
 
 def main() -> None:

@@ -1,7 +1,9 @@
-"""The robot's pose, as tf has it."""
+"""The robot's pose, and any other frame's, as tf has it."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
+from geometry_msgs.msg import TransformStamped
 from rclpy.time import Time
 from tf2_msgs.msg import TFMessage
 
@@ -23,19 +25,21 @@ class Fix(NamedTuple):
     """Seconds since the fix before; 0 for the first."""
 
 
-class PoseListener:
-    """Subscribes for itself, because tf2's listener does not tell when a pose arrives.
+class Frames:
+    """Subscribes for itself, because tf2's listener does not tell when a transform arrives."""
 
-    Attributes:
-        latest: The newest pose of the base frame in the global frame, once there is one.
-    """
-
-    def __init__(self, node: DrvgNode, global_frame: str, base_frame: str) -> None:
-        self.latest: Fix | None = None
-        self._frames = (global_frame, base_frame)
+    def __init__(self, node: DrvgNode, on_news: Callable[[], None] = lambda: None) -> None:
         self._buffer = Buffer()
+        self._on_news = on_news
         node.create_subscription(TFMessage, "/tf", self._on_tf, qos.STREAM)
         node.create_subscription(TFMessage, "/tf_static", self._on_static_tf, qos.STATIC_TF)
+
+    def newest(self, target: str, source: str) -> TransformStamped | None:
+        """Where the source frame lies in the target frame, if they are connected."""
+        try:
+            return self._buffer.lookup_transform(target, source, Time())
+        except TransformException:
+            return None
 
     def _on_static_tf(self, message: TFMessage) -> None:
         for transform in message.transforms:
@@ -44,11 +48,33 @@ class PoseListener:
     def _on_tf(self, message: TFMessage) -> None:
         for transform in message.transforms:
             self._buffer.set_transform(transform, "drvg")
+        self._on_news()
+
+
+class PoseListener:
+    """Follows the base frame.
+
+    Attributes:
+        latest: The newest pose of the base frame in the global frame, once there is one.
+    """
+
+    def __init__(self, node: DrvgNode, global_frame: str, base_frame: str) -> None:
+        self.latest: Fix | None = None
+        self._global_frame, self._base_frame = global_frame, base_frame
+        self._frames = Frames(node, self._update)
+
+    def __str__(self) -> str:
+        return f"the transform from {self._base_frame} to {self._global_frame}"
+
+    def _update(self) -> None:
+        # On a failure the last good pose goes stale, which stops the robot.
+        newest = self._frames.newest(self._global_frame, self._base_frame)
+        if newest is None:
+            return
         try:
-            newest = self._buffer.lookup_transform(*self._frames, Time())
             pose = convert.from_transform(newest)
-        except (TransformException, BadInput):
-            return  # the last good pose goes stale, which stops the robot
+        except BadInput:
+            return
         stamp = convert.from_time(newest.header.stamp)
         if self.latest is None:
             self.latest = Fix(pose, stamp, 0.0)

@@ -15,7 +15,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from drvg.errors import DrvgError
-from drvg.ros.stack import Parameters
+from drvg.ros.stack import REMAPPINGS, Parameters
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 GRACE = 5.0
@@ -90,7 +90,7 @@ class RunningNodes:
 
 @contextmanager
 def running_nodes(
-    stack: Mapping[str, Parameters], domain: int, log_level: str = "info"
+    stack: Mapping[str, Parameters], domain: int, log_level: str = "info", namespace: str = ""
 ) -> Iterator[RunningNodes]:
     """Run each executable of a stack with its parameters, and leave none behind."""
     nodes = RunningNodes()
@@ -99,7 +99,7 @@ def running_nodes(
             for name, parameters in stack.items():
                 file = Path(folder, f"{name}.yaml")
                 file.write_text(_params_file(parameters), encoding="utf-8")
-                nodes.processes[name] = _start(name, file, domain, log_level)
+                nodes.processes[name] = _start(name, file, domain, log_level, namespace)
             yield nodes
         finally:
             nodes.stop()
@@ -110,10 +110,14 @@ def _params_file(parameters: Parameters) -> str:
     return json.dumps({"/**": {"ros__parameters": parameters}}, ensure_ascii=False)
 
 
-def _start(name: str, params_file: Path, domain: int, log_level: str) -> "subprocess.Popen[bytes]":
+def _start(
+    name: str, params_file: Path, domain: int, log_level: str, namespace: str
+) -> "subprocess.Popen[bytes]":
     command = [sys.executable, "-m", f"drvg.ros.{name}", "--ros-args"]
     command += ["--params-file", str(params_file), "--log-level", log_level]
     command += ["--disable-external-lib-logs"]
+    for source, target in [("__ns", f"/{namespace}"), *REMAPPINGS]:
+        command += ["--remap", f"{source}:={target}"]
     prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
     return subprocess.Popen(
         command,

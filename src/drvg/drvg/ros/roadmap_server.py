@@ -10,6 +10,7 @@ from drvg.roadmap.protocol import Route
 from drvg.ros import convert
 from drvg.ros.faults import write_error
 from drvg.ros.node import DrvgNode, run_node
+from drvg.ros.seen_map import SeenMap
 from drvg_msgs.srv import AddScan, GetRoute, GetSites, GetSize
 
 
@@ -19,6 +20,7 @@ class RoadmapServer(DrvgNode):
         robot = self.footprint()
         settings = self.settings(robot)
         self._frame = self.parameter("global_frame", "map")
+        self._seen = SeenMap(self, self.parameter("map_resolution", robot.radius / 10))
         load_kernels()
         self._roadmap = DynamicRoadmap(robot, settings)
         self._site_count = 0
@@ -26,6 +28,13 @@ class RoadmapServer(DrvgNode):
         self._offer(GetRoute, "roadmap/get_route", self._get_route)
         self._offer(GetSites, "roadmap/get_sites", self._get_sites)
         self._offer(GetSize, "roadmap/get_size", self._get_size)
+
+    def run(self) -> None:
+        while True:
+            # One scan a beat, so that a backlog does not hold the services up.
+            if self._seen.is_due():
+                self._seen.draw_one()
+            self.wait_for_beat()
 
     def _offer(self, service_type: Any, name: str, fill: Callable[[Any, Any], None]) -> None:
         def respond(request: Any, response: Any) -> Any:
@@ -41,7 +50,9 @@ class RoadmapServer(DrvgNode):
         frame = request.scan.header.frame_id
         if frame != self._frame:
             raise BadInput(f"the scan is in the frame {frame!r}, not {self._frame!r}")
-        self._roadmap.observe(convert.from_visible_region(request.scan))
+        scan = convert.from_visible_region(request.scan)
+        self._roadmap.observe(scan)
+        self._seen.add(scan, request.scan.header)
 
     def _get_route(self, request: GetRoute.Request, response: GetRoute.Response) -> None:
         if route := self._route(request):

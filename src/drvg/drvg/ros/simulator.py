@@ -2,7 +2,7 @@
 
 With `use_sim_time` it owns the clock and runs in lock-step. While the robot is driven, time only
 advances once a twist has answered the newest pose, so no controller is ever outrun. While the robot
-rests, time passes as on the wall.
+rests, time passes as on the wall. Lock-step needs stamped twists: without them it always does.
 """
 
 import math
@@ -13,10 +13,10 @@ from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from tf2_msgs.msg import TFMessage
 
+from drvg.control.drives import Differential, make_drive
 from drvg.control.simulated_base import SimulatedBase
 from drvg.control.twist import STOP, Twist
 from drvg.errors import BadInput
-from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.ros import convert, qos
 from drvg.ros.node import BEAT, DrvgNode, run_node
@@ -44,7 +44,10 @@ class Simulator(DrvgNode):
         if not (self._factor >= 0 if self._owns_clock else self._factor == 1):
             raise BadInput("real_time_factor must be 0 or more, and 1 without use_sim_time")
 
-        self._base = SimulatedBase(scenario)
+        cmd_vel_type = self.cmd_vel_type()
+        self._in_lock_step = self._owns_clock and cmd_vel_type is TwistStamped
+        drive = make_drive(self.parameter("drive", "holonomic"), reverse=True)
+        self._base = SimulatedBase(scenario, differential=isinstance(drive, Differential))
         self._sensor = make_sensor(scenario.free_space, scenario.robot, settings)
         self._scan = self._sensor.scan(scenario.start)
         self._scan_due = 0
@@ -59,12 +62,11 @@ class Simulator(DrvgNode):
         self._truth = self.create_publisher(Odometry, "ground_truth", qos.LOSSLESS)
         self._scans = self.create_publisher(VisibleRegion, "visible_region", qos.LATEST)
         self._contact = self.create_publisher(PoseStamped, "contact", qos.LATCHED)
-        self.create_subscription(TwistStamped, "cmd_vel", self._on_cmd_vel, qos.LATEST)
+        self.create_subscription(cmd_vel_type, "cmd_vel", self._on_cmd_vel, qos.LATEST)
 
     def _load_scenario(self) -> Scenario:
-        source, footprint = self.parameter("scenario", "rooms"), self.parameter("footprint", "")
+        source, robot = self.parameter("scenario", "rooms"), self.given_footprint()
         start: list[float] | None = self.parameter("start", []) or None
-        robot = Footprint.parse(footprint) if footprint else None
         # Goals come from elsewhere, so the file's need not fit a robot that starts elsewhere.
         return load_scenario(source, robot=robot, start=start, goal=start)
 
@@ -74,7 +76,7 @@ class Simulator(DrvgNode):
             step = round(STEP * convert.SECOND)
             self._stamp = self._stamp + step if self._owns_clock else self.now()
             self._publish(twist if was_clear else STOP)
-            twist = self._answer() if self._owns_clock else self._held_twist()
+            twist = self._answer() if self._in_lock_step else self._held_twist()
             clear = self._base.move(twist, STEP)
             if was_clear and not clear:
                 self.get_logger().error(f"the robot hit an obstacle at {self._base.pose}")
@@ -82,11 +84,11 @@ class Simulator(DrvgNode):
                 self._contact.publish(convert.to_pose_stamped(self._base.pose, header))
             was_clear = clear
 
-    def _on_cmd_vel(self, message: TwistStamped) -> None:
-        twist = convert.from_twist(message.twist)
-        self._twist = twist if all(map(math.isfinite, twist)) else STOP
+    def _on_cmd_vel(self, message: object) -> None:
+        twist, stamp = convert.from_cmd_vel(message)
+        self._twist = self._base.obeyed(twist) if all(map(math.isfinite, twist)) else STOP
         # A twist with no stamp, or one from the future, answers the newest pose.
-        self._twist_stamp = min(convert.from_time(message.header.stamp) or self._stamp, self._stamp)
+        self._twist_stamp = min(stamp or self._stamp, self._stamp)
         self._twist_beat = self.beats
 
     def _is_driven(self) -> bool:
@@ -94,8 +96,7 @@ class Simulator(DrvgNode):
 
     def _held_twist(self) -> Twist:
         """The twist for the next step on the wall clock: the newest, unless it is stale."""
-        beats = self.beats
-        self.wait_until(lambda: self.beats > beats)
+        self.wait_for_beat()
         return self._twist if self._is_driven() else STOP
 
     def _answer(self) -> Twist:

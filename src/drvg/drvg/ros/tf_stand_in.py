@@ -3,40 +3,15 @@
 It keeps only the newest transform of each frame, so it can only say how things stand now.
 """
 
-from typing import NamedTuple
-
 from geometry_msgs.msg import Quaternion, TransformStamped, Vector3
 from rclpy.time import Time
 
 from drvg.ros.convert import from_time, to_header
-
-Quadruple = tuple[float, float, float, float]
-"""A quaternion as x, y, z, w."""
+from drvg.ros.placement import Placement
 
 
 class TransformException(Exception):
     """The frames are not connected."""
-
-
-class Placement(NamedTuple):
-    """Where a frame lies in another. The shift is a quaternion with w = 0."""
-
-    shift: Quadruple = (0.0, 0.0, 0.0, 0.0)
-    rotation: Quadruple = (0.0, 0.0, 0.0, 1.0)
-    stamps: tuple[int, ...] = ()
-    """Of the links in between that are not static."""
-
-    def then(self, inner: "Placement") -> "Placement":
-        x, y, z, _ = _product(_product(self.rotation, inner.shift), _conjugate(self.rotation))
-        return Placement(
-            (self.shift[0] + x, self.shift[1] + y, self.shift[2] + z, 0.0),
-            _product(self.rotation, inner.rotation),
-            self.stamps + inner.stamps,
-        )
-
-    def inverse(self) -> "Placement":
-        turned_back = Placement(rotation=_conjugate(self.rotation), stamps=self.stamps)
-        return turned_back.then(Placement(shift=_conjugate(self.shift)))
 
 
 class Buffer:
@@ -66,8 +41,7 @@ class Buffer:
         raise TransformException(f"no transform from {source} to {target} at that time")
 
     def _link(self, message: TransformStamped, stamps: tuple[int, ...]) -> None:
-        t, q = message.transform.translation, message.transform.rotation
-        placement = Placement((t.x, t.y, t.z, 0.0), (q.x, q.y, q.z, q.w), stamps)
+        placement = Placement.of(message.transform.translation, message.transform.rotation, stamps)
         self._links[message.child_frame_id] = (message.header.frame_id, placement)
 
     def _ancestors(self, frame: str) -> dict[str, Placement]:
@@ -88,17 +62,3 @@ def _message(placement: Placement, target: str, source: str) -> TransformStamped
     x, y, z, w = placement.rotation
     message.transform.rotation = Quaternion(x=x, y=y, z=z, w=w)
     return message
-
-
-def _conjugate(q: Quadruple) -> Quadruple:
-    return (-q[0], -q[1], -q[2], q[3])
-
-
-def _product(a: Quadruple, b: Quadruple) -> Quadruple:
-    (ax, ay, az, aw), (bx, by, bz, bw) = a, b
-    return (
-        aw * bx + ax * bw + ay * bz - az * by,
-        aw * by - ax * bz + ay * bw + az * bx,
-        aw * bz + ax * by - ay * bx + az * bw,
-        aw * bw - ax * bx - ay * by - az * bz,
-    )

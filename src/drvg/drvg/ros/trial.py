@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped
+from nav2_msgs.action import NavigateToPose
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 
@@ -17,8 +18,7 @@ from drvg.ros.processes import RunningNodes, StackFailed
 from drvg.ros.remote_roadmap import RemoteRoadmap
 from drvg.settings import Settings
 from drvg.world.scenario import Scenario
-from drvg_msgs.action import Navigate
-from drvg_msgs.msg import ErrorCode
+from drvg_msgs.msg import ErrorCode, GoalReport
 
 START_UP = 120.0
 """Wall seconds that the nodes get to find each other."""
@@ -40,10 +40,12 @@ class Trial(DrvgNode):
         """For each stamp of the ground truth, its row in the path."""
         self._last_truth: Pose | None = None
         self._contact: Pose | None = None
-        self._navigate = GoalClient(self, Navigate, "navigate")
+        self._navigate = GoalClient(self, NavigateToPose, "navigate_to_pose")
         self._roadmap = RemoteRoadmap(self, FRAME, self.wait_until)
         self.create_subscription(Odometry, "ground_truth", self._on_truth, qos.LOSSLESS)
         self.create_subscription(PoseStamped, "contact", self._on_contact, qos.LATCHED)
+        self._reports: list[GoalReport] = []
+        self.create_subscription(GoalReport, "goal_report", self._reports.append, qos.LATCHED)
 
     def wait_until(self, condition: Callable[[], object]) -> None:
         def holds() -> object:
@@ -67,18 +69,20 @@ class Trial(DrvgNode):
         goal = convert.to_pose_stamped(self._scenario.goal, convert.to_header(FRAME, 0))
         try:
             self._wait_until_ready()
-            self._navigate.send(Navigate.Goal(pose=goal))
+            self._navigate.send(NavigateToPose.Goal(pose=goal))
             self.wait_until(lambda: self._navigate.has_ended() or self._contact)
             if self._contact:
                 self._navigate.cancel()
                 self.wait_until(self._navigate.has_ended)
             outcome = self._navigate.result()
+            self.wait_until(lambda: self._reports)
             self._catch_up()
             size = self._roadmap.size()
         except ShuttingDown:
             raise KeyboardInterrupt from None
         except Fault as fault:
             raise StackFailed(str(fault)) from None
+        report = self._reports[0]
         status, reason = _STATUS.get(outcome.error_code, "no_path"), outcome.error_msg
         if self._contact:
             status, reason = "no_path", f"the robot hit an obstacle at {self._contact}"
@@ -88,9 +92,9 @@ class Trial(DrvgNode):
             status=status,
             reason=reason,
             path=np.array(self._path),
-            scans=[self._rows.get(convert.from_time(stamp), 0) for stamp in outcome.scan_stamps],
-            step_times=list(outcome.step_times),
-            sensing_time=outcome.sensing_time,
+            scans=[self._rows.get(convert.from_time(stamp), 0) for stamp in report.scan_stamps],
+            step_times=list(report.step_times),
+            sensing_time=report.sensing_time,
             roadmap=size,
         )
 

@@ -1,0 +1,80 @@
+"""What a base can do, and how exactly it must do it."""
+
+import math
+from dataclasses import dataclass
+
+from drvg.control.twist import Twist
+from drvg.errors import BadInput
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """How to track.
+
+    Attributes:
+        margin: The clearance that routes keep, in map units.
+        max_linear_speed: Map units per second.
+        max_angular_speed: Radians per second.
+        max_linear_acceleration: Map units per second squared, for braking too.
+        max_angular_acceleration: Radians per second squared, for braking too.
+        response_time: The most seconds that pass before a twist shows in the robot's pose.
+        progress_timeout: Seconds that the robot may fail to advance.
+
+    Raises:
+        BadInput: A value is not a positive number.
+    """
+
+    margin: float
+    max_linear_speed: float = 0.25
+    max_angular_speed: float = 1.0
+    max_linear_acceleration: float = 0.5
+    max_angular_acceleration: float = 1.5
+    response_time: float = 0.2
+    progress_timeout: float = 10.0
+
+    def __post_init__(self) -> None:
+        _require_positive(vars(self))
+
+    @property
+    def max_error(self) -> float:
+        """How far any point of the robot may stray. The rest of the margin is room to stop in."""
+        return self.margin / 2
+
+    @property
+    def tolerance(self) -> float:
+        """How near every point of the robot must come for a corner to count as reached."""
+        return self.margin / 10
+
+    def nearest_allowed(self, wanted: Twist, last: Twist, period: float) -> Twist:
+        """As much of the change from the last twist as the speed and acceleration limits allow."""
+        excess = max(
+            1.0, wanted.speed / self.max_linear_speed, abs(wanted.turn) / self.max_angular_speed
+        )
+        wanted = wanted.scaled(1 / excess)
+        change = wanted.minus(last)
+        excess = max(
+            change.speed / (self.max_linear_acceleration * period),
+            abs(change.turn) / (self.max_angular_acceleration * period),
+        )
+        return wanted if excess <= 1 else last.minus(change.scaled(-1 / excess))
+
+
+@dataclass(frozen=True)
+class GoalTolerance:
+    """How near to a goal is near enough, in map units and in radians.
+
+    Raises:
+        BadInput: A value is not a positive number.
+    """
+
+    xy: float
+    yaw: float
+
+    def __post_init__(self) -> None:
+        _require_positive({f"{name}_goal_tolerance": x for name, x in vars(self).items()})
+
+
+def _require_positive(values: dict[str, float]) -> None:
+    for name, value in values.items():
+        if not 0 < value < math.inf:
+            raise BadInput(f"{name} must be finite and above 0 to drive a robot, not {value}")

@@ -1,0 +1,47 @@
+"""Rigid motions in three dimensions, as tf has them."""
+
+from typing import NamedTuple
+
+from geometry_msgs.msg import Point, Quaternion, Vector3
+
+Quadruple = tuple[float, float, float, float]
+"""A quaternion as x, y, z, w."""
+
+
+class Placement(NamedTuple):
+    """Where a frame lies in another. The shift is a quaternion with w = 0."""
+
+    shift: Quadruple = (0.0, 0.0, 0.0, 0.0)
+    rotation: Quadruple = (0.0, 0.0, 0.0, 1.0)
+    stamps: tuple[int, ...] = ()
+    """Of the links in between that are not static."""
+
+    @classmethod
+    def of(cls, shift: Point | Vector3, q: Quaternion, stamps: tuple[int, ...] = ()) -> "Placement":
+        return cls((shift.x, shift.y, shift.z, 0.0), (q.x, q.y, q.z, q.w), stamps)
+
+    def then(self, inner: "Placement") -> "Placement":
+        x, y, z, _ = _product(_product(self.rotation, inner.shift), _conjugate(self.rotation))
+        return Placement(
+            (self.shift[0] + x, self.shift[1] + y, self.shift[2] + z, 0.0),
+            _product(self.rotation, inner.rotation),
+            self.stamps + inner.stamps,
+        )
+
+    def inverse(self) -> "Placement":
+        turned_back = Placement(rotation=_conjugate(self.rotation), stamps=self.stamps)
+        return turned_back.then(Placement(shift=_conjugate(self.shift)))
+
+
+def _conjugate(q: Quadruple) -> Quadruple:
+    return (-q[0], -q[1], -q[2], q[3])
+
+
+def _product(a: Quadruple, b: Quadruple) -> Quadruple:
+    (ax, ay, az, aw), (bx, by, bz, bw) = a, b
+    return (
+        aw * bx + ax * bw + ay * bz - az * by,
+        aw * by - ax * bz + ay * bw + az * bx,
+        aw * bz + ax * by - ay * bx + az * bw,
+        aw * bw - ax * bx - ay * by - az * bz,
+    )

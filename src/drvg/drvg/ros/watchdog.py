@@ -1,0 +1,51 @@
+"""Whether the robot still knows where it is, and still sees."""
+
+import math
+
+from drvg.ros import convert, qos
+from drvg.ros.faults import Fault
+from drvg.ros.node import DrvgNode
+from drvg.ros.pose_listener import PoseListener
+from drvg_msgs.msg import ErrorCode, VisibleRegion
+
+
+class Watchdog:
+    """Holds the stamps of poses and scans against the node's clock, so a pause ages neither."""
+
+    def __init__(self, node: DrvgNode, poses: PoseListener) -> None:
+        self._node, self._poses = node, poses
+        self.pose_timeout = node.seconds("pose_timeout", 0.5)
+        self._scan_timeout = node.scan_timeout()
+        self._clock_topic = node.resolve_topic_name("/clock")
+        self._scan_stamp = -math.inf
+        node.create_subscription(VisibleRegion, "visible_region", self._on_scan, qos.LATEST)
+
+    def has_scan(self) -> bool:
+        """Whether one has come, or none is needed."""
+        return self._scan_stamp > -math.inf or self._scan_timeout == math.inf
+
+    def fault(self) -> Fault | None:
+        """Why the robot must not move now, if so."""
+        node, fix = self._node, self._poses.latest
+        if node.get_clock().ros_time_is_active and not node.count_publishers(self._clock_topic):
+            return Fault(ErrorCode.STALE_POSE, f"nothing publishes {self._clock_topic} any more")
+        if fix is None or self._age(fix.stamp) > self.pose_timeout:
+            return Fault(
+                ErrorCode.STALE_POSE,
+                f"{self._poses} is stale: "
+                f"none is within {self.pose_timeout:g} s (pose_timeout) of this node's clock",
+            )
+        if self._age(self._scan_stamp) > self._scan_timeout:
+            return Fault(
+                ErrorCode.STALE_SCAN,
+                "visible_region is stale: "
+                f"no scan is within {self._scan_timeout:g} s (scan_timeout) of this node's clock",
+            )
+        return None
+
+    def _age(self, stamp: float) -> float:
+        # A stamp from the future is on another clock, or from before a jump of this one.
+        return abs(self._node.now() - stamp) / convert.SECOND
+
+    def _on_scan(self, message: VisibleRegion) -> None:
+        self._scan_stamp = convert.from_time(message.header.stamp)
