@@ -13,7 +13,7 @@ import shapely
 
 import drvg
 from drvg.geometry.pose import place
-from drvg.settings import PLANNERS
+from drvg.settings import DRIVES, PLANNERS
 from drvg.world.map_image import free_cells, trace_map
 from drvg.world.map_yaml import parse_map
 from drvg.world.text import read_text
@@ -87,13 +87,16 @@ def main():
     parser.add_argument("--planner", choices=PLANNERS, default=drvg.Settings().planner)
     parser.add_argument("--layers", type=int, default=36)
     parser.add_argument("--range", type=float, default=10.0)
+    parser.add_argument("--drive", choices=DRIVES, default=drvg.Settings().drive)
     args = parser.parse_args()
     files = [args.folder / f"{name}.yaml" for name in args.maps]
     if missing := [str(file) for file in files if not file.is_file()]:
         parser.error(f"no such file: {', '.join(missing)}")
     if args.pairs < 1:
         parser.error("--pairs must be at least 1")
-    settings = drvg.Settings(planner=args.planner, layers=args.layers, range=args.range)
+    settings = drvg.Settings(
+        planner=args.planner, layers=args.layers, range=args.range, drive=args.drive
+    )
 
     print(f"| {COLUMNS} |\n|{'---|' * (COLUMNS.count('|') + 1)}")
     for file in files:

@@ -24,9 +24,11 @@ def test_every_combination_is_recorded_and_summarised(drvg):
     assert ["drvg", "72", "2/2"] in [line.split()[:3] for line in out.splitlines()]
 
 
-def test_the_range_reaches_every_run(drvg):
-    assert drvg("bench narrow-door u-robot --range 4 --out out").code == 0
-    assert [run["range"] for run in recorded()] == [4, 4]
+def test_the_sensor_and_the_drive_reach_every_run(drvg):
+    options = "--range 4 --drive differential --no-reverse"
+    assert drvg(f"bench narrow-door u-robot {options} --out out").code == 0
+    settings = [(run["range"], run["drive"], run["reverse"]) for run in recorded()]
+    assert settings == [(4, "differential", False)] * 2
 
 
 def test_unsolved_runs_still_exit_0(drvg):

@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 from PIL import Image
 
@@ -61,6 +62,8 @@ def test_failure_exits_1_and_still_writes_the_result(drvg, options, status):
         ("rooms --layers many", "--layers"),
         ("rooms --range 0", "range must be above 0"),
         ("rooms --range nan", "range must be above 0"),
+        ("rooms --drive car", "choose from holonomic, differential"),
+        ("rooms --no-reverse", "only with the differential drive"),
         ("rooms --margin -1", "margin must be"),
         ("rooms --json absent/run.json", "there is no folder absent"),
         ("rooms --json run.json --plot run.jpg", "run.jpg: a picture's name"),
@@ -85,6 +88,17 @@ def test_a_shorter_range_takes_more_scans(drvg):
     assert "1 scan," in drvg("run empty.yaml").out
     assert drvg("run empty.yaml --range 5 --json run.json").code == 0
     assert len(json.loads(Path("run.json").read_text())["scans"]) > 5
+
+
+@pytest.mark.parametrize(("option", "backs_up"), [("--reverse", True), ("--no-reverse", False)])
+def test_a_differential_robot_never_slides_and_backs_up_only_if_allowed(drvg, option, backs_up):
+    drvg("generate --obstacles 0 --out empty.yaml")
+    line = f"run empty.yaml --start 0 0 0 --goal -0.5 0.1 0 --drive differential {option}"
+    assert drvg(f"{line} --json run.json").code == 0
+    x, y, theta = np.transpose(json.loads(Path("run.json").read_text())["path"])
+    as_the_robot_sees_it = np.diff(x + 1j * y) * np.exp(-1j * theta[1:])
+    assert as_the_robot_sees_it.imag == pytest.approx(0, abs=1e-6)
+    assert (as_the_robot_sees_it.real < -1e-6).any() == backs_up
 
 
 def test_a_map_server_map_is_driven_through_and_its_image_is_never_replaced(drvg):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from drvg.errors import BadInput
-from drvg.settings import PLANNERS, Settings
+from drvg.settings import DRIVES, PLANNERS, Settings
 from drvg.world.bundled import bundled_scenarios
 
 if TYPE_CHECKING:
@@ -43,6 +43,14 @@ Range = Annotated[
 ]
 MarginOption = Annotated[
     float, typer.Option("--margin", metavar="M", help="Clearance to keep, in map units.")
+]
+Drive = Annotated[
+    str,
+    typer.Option("--drive", metavar="KIND", help=f"How the robot moves: {' or '.join(DRIVES)}."),
+]
+Reverse = Annotated[
+    bool,
+    typer.Option("--reverse/--no-reverse", help="Whether a differential robot may back up."),
 ]
 BudgetOption = Annotated[
     float, typer.Option("--budget", metavar="SECONDS", help="Planning time allowed for a goal.")

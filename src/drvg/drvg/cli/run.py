@@ -13,6 +13,8 @@ def run(
     sensing: options.SensingOption = DEFAULTS.sensing,
     sensor_range: options.Range = DEFAULTS.range,
     margin: options.MarginOption = DEFAULTS.margin,
+    drive: options.Drive = DEFAULTS.drive,
+    reverse: options.Reverse = DEFAULTS.reverse,
     footprint: options.FootprintOption = None,
     start: options.StartOption = None,
     goal: options.GoalOption = None,
@@ -32,6 +34,8 @@ def run(
         sensing=sensing,
         range=sensor_range,
         margin=margin,
+        drive=drive,
+        reverse=reverse,
         budget=budget,
         shorten=shorten,
     )

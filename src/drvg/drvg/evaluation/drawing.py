@@ -99,7 +99,7 @@ class Drawing:
         low, high = low - self._wall, high + self._wall
         scale = min(np.array([_WIDTH - 2 * _SIDE, _MAP_HEIGHT]) / (high - low))
         width, height = (high - low) * scale
-        page_width, page_height = max(width + 2 * _SIDE, 8.0), height + _ABOVE + _BELOW
+        page_width, page_height = max(width + 2 * _SIDE, 8.8), height + _ABOVE + _BELOW
         self.figure.set_size_inches(page_width, page_height)
         self._axes = self.figure.add_axes(
             (
@@ -161,6 +161,8 @@ class Drawing:
         width, height = self.figure.get_size_inches()
         scans = f"{len(result.scans)} scan{'' if len(result.scans) == 1 else 's'}"
         choices = [settings.planner, f"{settings.layers} layers"]
+        if settings.drive != "holonomic":
+            choices.append(settings.drive)
         if math.isfinite(settings.range) and not settings.needs_full_map:
             choices.append(f"range {settings.range:g}")
         facts = (
