@@ -9,6 +9,8 @@
     sensing: footprint
     range: .inf
     # margin: 0.01
+    drive: holonomic
+    reverse: true
     budget: 20.0
     shorten: true
     global_frame: map

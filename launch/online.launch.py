@@ -14,7 +14,7 @@ from launch_ros.actions import Node
 from drvg.errors import BadInput
 from drvg.planners.factory import load_kernels
 from drvg.ros.stack import REMAPPINGS, described_robot, online_stack, parse_argument
-from drvg.settings import PLANNERS, SENSING, Settings
+from drvg.settings import DRIVES, PLANNERS, SENSING, Settings
 from drvg.world.load import load_scenario
 
 # An argument that is left empty leaves the choice to the scenario or the parameter file.
@@ -30,6 +30,8 @@ ARGUMENTS = {
     "sensing": ("", f"Where the robot looks from: {' or '.join(SENSING)}"),
     "range": ("", "How far the sensor sees, in map units"),
     "margin": ("", "Clearance to keep, in map units"),
+    "drive": ("", f"The kind of base: {' or '.join(DRIVES)}"),
+    "reverse": ("", "Whether a differential base may drive backward"),
     "budget": ("", "Seconds of planning allowed for a goal"),
     "shorten": ("", "Whether routes are shortened into few, long motions"),
 }
@@ -52,7 +54,8 @@ def _nodes(context: LaunchContext) -> list[Node]:
         for field in fields(Settings)
         if given.get(field.name)
     }
-    Settings(**chosen)  # a bad value is named once, and not by every node
+    # A bad value is named once, and not by every node. The drive may be in the parameter file.
+    Settings(**{"drive": "differential"} | chosen)
     if not Path(given["params_file"]).is_file():
         raise BadInput(f"params_file: no such file: {given['params_file']}")
     radius = parse_argument("robot_radius", given["robot_radius"] or "0", float)
@@ -61,7 +64,7 @@ def _nodes(context: LaunchContext) -> list[Node]:
     scenario = load_scenario(given["scenario"], robot=robot, start=start, goal=start)
     factor = parse_argument("real_time_factor", given["real_time_factor"], float)
 
-    load_kernels()  # here, or every node would compile them at once
+    load_kernels(chosen.get("drive"))  # here, or every node would compile them at once
     return [
         Node(
             package="drvg",

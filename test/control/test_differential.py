@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 from control.driving import FLAWS, LIMITS, PERIOD, REAL, accelerations, drive, worst_error
 
-from drvg.control.drives import Differential, Undrivable, make_drive
+from drvg.control.drives import Differential, Undrivable
 from drvg.control.limits import GoalTolerance
 from drvg.control.tracker import OffRoute, RouteTracker
-from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
 
 WHEELS, FORWARD_ONLY = Differential(), Differential(reverse=False)
@@ -94,8 +93,3 @@ def test_a_goal_that_is_missed_sideways_is_not_called_reached():
     route = [[0, 0.004, 0], [0, 0, 0], [0.01, 0, 0]]
     with pytest.raises(OffRoute, match="goal tolerances"):
         drive(route, base=WHEELS, goal=GoalTolerance(0.001, 0.1))
-
-
-def test_an_unknown_drive_is_named():
-    with pytest.raises(BadInput, match="holonomic, differential"):
-        make_drive("tracks", reverse=True)

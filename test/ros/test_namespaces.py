@@ -16,7 +16,7 @@ TRIPS = {"left": (Pose(1, 1, 0), Pose(3, 2, 1)), "fleet/right": (Pose(6, 1, 2), 
 
 
 def test_two_robots_in_one_domain_keep_to_their_own_goals(tmp_path):
-    load_kernels()  # here, or every node would compile them at once
+    load_kernels("holonomic")  # here, or every node would compile them at once
     file = write_scenario(tmp_path)
     with unused_domain() as domain, ExitStack() as scope:
         probes = {name: scope.enter_context(probe_in(domain, name)) for name in TRIPS}

@@ -69,12 +69,17 @@ def test_a_robot_of_a_few_centimetres_arrives_in_utm(tmp_path):
     assert_arrived_untouched(scenario, result)
 
 
-def test_a_short_range_takes_more_scans(tmp_path):
-    scenario = write_scenario(tmp_path, obstacles=[])
-    code, output, result = run_up(scenario, "--range", 2)
+def test_two_wheels_with_a_short_range_arrive_without_sliding_or_reversing(tmp_path):
+    scenario = write_scenario(tmp_path)
+    code, output, result = run_up(scenario, "--drive", "differential", "--no-reverse", "--range", 3)
     assert code == 0, output
     assert_arrived_untouched(scenario, result)
     assert len(result["scans"]) > 2
+    path = np.array(result["path"])
+    halfway = (path[1:, 2] + path[:-1, 2]) / 2
+    steps = np.diff(path[:, 0] + 1j * path[:, 1]) * np.exp(-1j * halfway)
+    assert np.abs(steps.imag).max() < 1e-9
+    assert steps.real.min() > -1e-9
 
 
 def test_a_spent_budget_is_a_timeout(tmp_path):

@@ -56,6 +56,8 @@ def up(
     sensing: options.SensingOption = DEFAULTS.sensing,
     sensor_range: options.Range = DEFAULTS.range,
     margin: MarginOption = None,
+    drive: options.Drive = DEFAULTS.drive,
+    reverse: options.Reverse = DEFAULTS.reverse,
     footprint: options.FootprintOption = None,
     start: options.StartOption = None,
     goal: options.GoalOption = None,
@@ -89,6 +91,8 @@ def up(
         sensing=sensing,
         range=sensor_range,
         margin=default_margin(scenario.robot) if margin is None else margin,
+        drive=drive,
+        reverse=reverse,
         budget=budget,
         shorten=shorten,
     )
@@ -121,7 +125,7 @@ def _run_nodes(
     from drvg.ros.stack import online_stack
     from drvg.ros.trial import Trial
 
-    load_kernels()  # here, or every node would compile them at once
+    load_kernels(settings.drive)  # here, or every node would compile them at once
     stay_on_this_machine()
     stack = {name: own | asdict(settings) for name, own in online_stack(scenario, factor).items()}
     with ExitStack() as scope:

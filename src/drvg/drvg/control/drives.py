@@ -12,7 +12,8 @@ from drvg.arrays import Floats
 from drvg.control.limits import Limits
 from drvg.control.stretch import reach
 from drvg.control.twist import Twist, twist_for
-from drvg.errors import BadInput, DrvgError
+from drvg.errors import DrvgError
+from drvg.settings import Settings
 
 LONGEST_HOP = 0.9
 """In margins. The rest is for steering back."""
@@ -120,16 +121,8 @@ class Differential:
         return None
 
 
-def make_drive(name: str, *, reverse: bool) -> Drive:
-    """The drive of that name.
-
-    Raises:
-        BadInput: There is none.
-    """
-    drives: dict[str, Drive] = {"holonomic": Holonomic(), "differential": Differential(reverse)}
-    if name not in drives:
-        raise BadInput(f"unknown drive {name!r}: choose from {', '.join(drives)}")
-    return drives[name]
+def make_drive(settings: Settings) -> Drive:
+    return Differential(settings.reverse) if settings.drive == "differential" else Holonomic()
 
 
 def _in_body(offset: Floats, heading: float) -> tuple[float, float]:

@@ -100,9 +100,7 @@ class DrvgNode(Node):
             BadInput: Its type is not that of the default.
         """
         descriptor = ParameterDescriptor(read_only=True, dynamic_typing=True)
-        if not self.has_parameter(name):
-            self.declare_parameter(name, default, descriptor)
-        value = self.get_parameter(name).value
+        value = self.declare_parameter(name, default, descriptor).value
         kind = type(default)
         if kind is float and type(value) is int:
             value = float(value)

@@ -13,6 +13,7 @@ from drvg.ros.node import BEAT, DrvgNode, run_node
 from drvg.ros.pose_listener import Fix, PoseListener
 from drvg.ros.stack import default_margin
 from drvg.ros.watchdog import Watchdog
+from drvg.settings import Settings
 from drvg_msgs.action import FollowRoute
 
 FEEDBACK_PERIOD = convert.SECOND // 2
@@ -30,7 +31,10 @@ class PathExecutor(DrvgNode):
         defaults = asdict(Limits(margin=default_margin(self._robot)))
         self._limits = Limits(**{name: self.parameter(name, x) for name, x in defaults.items()})
         self._drive = make_drive(
-            self.parameter("drive", "holonomic"), reverse=self.parameter("reverse", True)
+            Settings(
+                drive=self.parameter("drive", Settings.drive),
+                reverse=self.parameter("reverse", Settings.reverse),
+            )
         )
         self._goal_tolerance = self._read_goal_tolerance()
         self._frame = self.parameter("global_frame", "map")

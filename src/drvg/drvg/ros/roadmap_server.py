@@ -21,7 +21,7 @@ class RoadmapServer(DrvgNode):
         settings = self.settings(robot)
         self._frame = self.parameter("global_frame", "map")
         self._seen = SeenMap(self, self.parameter("map_resolution", robot.radius / 10))
-        load_kernels()
+        load_kernels(settings.drive)
         self._roadmap = DynamicRoadmap(robot, settings)
         self._site_count = 0
         self._offer(AddScan, "roadmap/add_scan", self._add_scan)

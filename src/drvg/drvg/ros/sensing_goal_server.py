@@ -36,7 +36,7 @@ class SensingGoalServer(DrvgNode):
         self._settings = self.settings(self._robot)
         self._frame = self.parameter("global_frame", "map")
         self._scan_timeout = self.scan_timeout()
-        load_kernels()
+        load_kernels(self._settings.drive)
         self._roadmap = RemoteRoadmap(self, self._frame, self._wait_within_budget)
         self._executor_client = GoalClient(self, FollowRoute, "follow_route")
         self._plan = self.create_publisher(Path, "plan", qos.LATCHED)

@@ -13,7 +13,6 @@ from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from tf2_msgs.msg import TFMessage
 
-from drvg.control.drives import Differential, make_drive
 from drvg.control.simulated_base import SimulatedBase
 from drvg.control.twist import STOP, Twist
 from drvg.errors import BadInput
@@ -46,8 +45,7 @@ class Simulator(DrvgNode):
 
         cmd_vel_type = self.cmd_vel_type()
         self._in_lock_step = self._owns_clock and cmd_vel_type is TwistStamped
-        drive = make_drive(self.parameter("drive", "holonomic"), reverse=True)
-        self._base = SimulatedBase(scenario, differential=isinstance(drive, Differential))
+        self._base = SimulatedBase(scenario, differential=settings.drive == "differential")
         self._sensor = make_sensor(scenario.free_space, scenario.robot, settings)
         self._scan = self._sensor.scan(scenario.start)
         self._scan_due = 0
