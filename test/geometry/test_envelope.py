@@ -75,6 +75,11 @@ def test_layers_are_shared_only_where_the_robot_repeats(vertices, layers, sheets
     assert layer_envelope(Footprint(vertices), layers, 0).sheets == sheets
 
 
+def test_a_robot_as_thin_as_the_tolerance_is_refused():
+    with pytest.raises(BadInput, match="too thin"):
+        Footprint([[-0.5, 0], [0.5, 0], [0, 2.5e-6]])
+
+
 def test_an_absurd_margin_is_refused():
     with pytest.raises(BadInput, match="margin"):
         layer_envelope(RECTANGLE, 36, 1e300)

@@ -45,6 +45,14 @@ def test_it_lines_up_with_a_door_narrower_than_its_diagonal(planner, reverse, th
     assert drive(door(width, thickness), planner=planner, reverse=reverse).status == "reached"
 
 
+@pytest.mark.parametrize("planner", GAP_PLANNERS)
+@pytest.mark.parametrize("reverse", [True, False])
+@pytest.mark.parametrize("width", [1.35, 1.15])
+def test_it_edges_up_to_a_wall_to_pass_a_door_beside_it(planner, reverse, width):
+    scenario = make_scenario([box(0, -10, 1, 10 - width)], (-4, 0, 2), (6, 0, -1), CART)
+    assert drive(scenario, planner=planner, reverse=reverse).status == "reached"
+
+
 def test_a_passage_is_driven_as_one_run():
     path = drive(door(1.02, 5), planner="rvg").path
     assert not ((path[:, 0] > 0) & (path[:, 0] < 5)).any()

@@ -8,12 +8,27 @@ import shapely
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracle import assert_valid, stays_within
-from worlds import SIZE, any_robot, random_scenario, rngs, star, star_shaped_robot, transformed
+from worlds import (
+    SIZE,
+    any_robot,
+    box,
+    make_scenario,
+    random_scenario,
+    rngs,
+    star,
+    star_shaped_robot,
+    transformed,
+)
 
 from drvg.evaluation.episode import run_episode
+from drvg.geometry.envelope import layer_envelope
+from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
+from drvg.geometry.segments import ring_segments
 from drvg.planners import guided
-from drvg.sensing.ideal import make_sensor
+from drvg.roadmap.enclosure import is_enclosed
+from drvg.roadmap.lazy import LazyRvg
+from drvg.sensing.ideal import FullMapSensor, make_sensor
 from drvg.settings import SENSING, Settings
 
 ONLINE = ["drvg", "drvg-gh", "drvg-greedy", "drvg-guided"]
@@ -49,6 +64,27 @@ def test_a_star_shaped_robot_arrives_whenever_full_map_rvg_does(
     result = run_episode(scenario, choices)
     assert result.status == "reached"
     assert_valid(scenario, result)
+
+
+@settings(max_examples=60)
+@given(rngs, layer_counts, st.sampled_from([star_shaped_robot, any_robot]))
+def test_no_goal_that_rvg_reaches_is_proved_enclosed(rng, layers, make_robot):
+    scenario = random_scenario(rng, make_robot(rng))
+    envelope, start, goal = layer_envelope(scenario.robot, layers, 0), scenario.start, scenario.goal
+    scan = FullMapSensor(scenario.free_space).scan(start)
+    walls = ring_segments(scan.points, scan.ring_ends, scan.is_wall)
+    assume(LazyRvg(envelope).shortest_path(walls, start, goal, None) is not None)
+    assert not is_enclosed(walls[rng.random(len(walls)) < 0.9], envelope, goal, [start])
+
+
+def test_a_closet_with_a_bent_entrance_is_given_up_without_a_tour():
+    plank = Footprint(box(-2, -0.2, 2, 0.2))
+    closet = [box(4, -10, 10, 0), box(-2, 1, 5, 10), box(6, -1, 10, 10), box(-2, -1, 5, 0)]
+    posts = [box(x, y, x + 0.2, y + 0.2) for x in (-9, -7) for y in range(-9, 9, 2)]
+    scenario = make_scenario([*closet, *posts], (-2, -5, 0), (5.5, 6, 1.57), plank)
+    result = run_episode(scenario, Settings(layers=72))
+    assert "does not fit through" in result.reason
+    assert len(result.scans) < 15
 
 
 @settings(max_examples=40)

@@ -32,9 +32,8 @@ def test_a_leaf_splits_only_above_32_sites():
 
 
 def test_no_leaf_is_narrower_than_the_robot():
-    tree = Quadtree(1.5)
-    tree.choose(sites_at(np.random.default_rng(0).uniform(0, 10, (20_000, 2))))
-    assert tree.leaves()["width"].min() == 1.5
+    tree, sites = Quadtree(2.0), sites_at(np.random.default_rng(0).uniform(0, 10, (20_000, 2)))
+    assert 5 * 5 <= len({tree.choose(sites) for _ in range(100)}) <= 6 * 6
 
 
 def test_only_the_child_with_the_served_site_inherits_its_status():

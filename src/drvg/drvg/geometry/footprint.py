@@ -34,6 +34,8 @@ class Footprint:
         self.radius = float(np.linalg.norm(self.vertices, axis=1).max())
         self.diameter = float(np.linalg.norm(self.vertices[:, None] - self.vertices, axis=2).max())
         self.tolerance = CONTACT * self.radius
+        if shapely.Polygon(self.vertices).buffer(-100 * self.tolerance).is_empty:
+            raise BadInput("the robot is too thin for its distance from its rotation centre")
 
     @classmethod
     def parse(cls, text: str) -> "Footprint":

@@ -32,7 +32,6 @@ class Quadtree:
         self._diameter, self._widest = robot_diameter, sensor_range / 2
         self._cells, self._count = np.zeros(64, CELL), 0
         self._cell_of = np.zeros(0, np.int64)
-        self.epoch = 0
 
     def choose(self, sites: Sites) -> int | None:
         """The best candidate in a leaf not yet served, which then is. None if none is left."""
@@ -51,12 +50,6 @@ class Quadtree:
     def new_epoch(self) -> None:
         """Make every leaf available again."""
         self._cells["served_site"] = NONE
-        self.epoch += 1
-
-    def leaves(self) -> Records:
-        cells = self._cells[: self._count]
-        leaves: Records = cells[cells["children"] == 0]
-        return leaves
 
     def _update(self, sites: Sites) -> None:
         if self._count == 0:

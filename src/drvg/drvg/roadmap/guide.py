@@ -11,6 +11,7 @@ from drvg.errors import NoPath
 from drvg.geometry.envelope import Envelope, layer_envelope
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
+from drvg.roadmap.enclosure import is_enclosed
 from drvg.roadmap.lazy import LazyRvg, Near
 from drvg.roadmap.paths import seen_part
 from drvg.roadmap.protocol import RoadmapSize
@@ -111,7 +112,20 @@ class HolonomicGuide(Guide):
     ) -> None:
         super().__init__(robot, margin, known, walls)
         self._fine = LazyRvg(envelope)
+        self._query: tuple[Pose, Pose] | None = None
         self._has_draft = len(envelope.outlines) * envelope.sheets > DRAFT_LAYERS
+
+    def next_stride(self, start: Pose, goal: Pose) -> Found | None:
+        if self._query is None or self._query[1] != goal:
+            self._query = start, goal
+        if found := super().next_stride(start, goal):
+            return found
+        # The guarantee speaks of where the robot set out from, so that must be shut out too.
+        if is_enclosed(self._walls.segments, self._fine.envelope, goal, [start, self._query[0]]):
+            raise NoPath(
+                "the robot does not fit through to the goal: try more layers or less margin"
+            )
+        return None
 
     def _search(
         self, walls: Records, near: Near | None, draft: bool, start: Pose, goal: Pose

@@ -15,10 +15,14 @@ from drvg.geometry.sweep import Corridor, crosses_wall, gather, sweep_is_clear
 from drvg.jit import FULL, helper, inlined
 from drvg.roadmap.layers import Domain, Layers, add_nodes, set_node
 
-LINE_UP = (0.4, 0.8, 1.2, 1.7, 2.4, 4.0, 8.0)
-"""How far from the middle of a gap the robot lines up, in radii of its turning circle."""
-VEERS = (0.0, -0.06, 0.06, -0.2, 0.2)
-"""Radians off its heading at which a robot in a tight spot may leave it, or have come."""
+OUT_OF_GAP = 1.2
+"""How far from the middle of a gap the whole robot is out of it, in radii of its turning circle."""
+LINE_UP = (0.4, 0.8, OUT_OF_GAP, 1.7, 2.4, 4.0, 8.0)
+"""How far from the middle of a gap the robot lines up."""
+VEERS = (0.05, 0.1, 0.2, 0.4)
+"""Radians by which the robot may edge away from a wall that leaves it no room to turn."""
+VEER_LENGTHS = (1.5, 2.5, 4.0)
+ROOM_NEEDED = 2 * (len(LINE_UP) + 2 * len(VEERS)) + 1
 
 STATION = record(is_roomy=np.bool_, touches_corner=np.bool_)
 """What a row of the nodes adds: whether the turning circle is free, and whether it touches."""
@@ -41,10 +45,9 @@ def add_stations(
         count = _add_station(domain, circle, nodes, corridor, stations, x, y, count)
     for row in range(anchors):
         if not stations[row].is_roomy:  # it may have to drive nearly straight out, or in
-            for veer in VEERS:
-                heading = domain.anchor_headings[row] + veer
-                axis = nodes[row].x, nodes[row].y, math.cos(heading), math.sin(heading)
-                count = _line_up(domain, circle, nodes, corridor, stations, axis, count)
+            heading = domain.anchor_headings[row]
+            axis = nodes[row].x, nodes[row].y, math.cos(heading), math.sin(heading)
+            count = _line_up(domain, circle, nodes, corridor, stations, axis, 0.0, count)
 
     right, left = math.inf, -math.inf
     for index in range(len(body)):
@@ -90,10 +93,12 @@ def _add_gaps(
             x, y = c.x + (gap / 2 + shift) * ux, c.y + (gap / 2 + shift) * uy
             if _has_station(nodes, stations, count, x, y, circle.radius / 50):
                 continue
-            if count + 2 * len(LINE_UP) + 1 > len(nodes):
+            if count + ROOM_NEEDED > len(nodes):
                 return FULL
             count = _add_station(domain, circle, nodes, corridor, stations, x, y, count)
-            count = _line_up(domain, circle, nodes, corridor, stations, (x, y, -uy, ux), count)
+            count = _line_up(
+                domain, circle, nodes, corridor, stations, (x, y, -uy, ux), OUT_OF_GAP, count
+            )
             gather(domain.grid, corridor, (c.x, c.y, c.x, c.y), widest)
     return count
 
@@ -130,18 +135,55 @@ def _line_up(
     corridor: Corridor,
     stations: Records,
     axis: tuple[float, float, float, float],
+    veer_from: float,
     count: int,
 ) -> int:
-    """Add stations both ways from a point along a direction, up to the first with room to turn."""
+    """Add stations both ways from a point along a direction, up to the first with room to turn.
+
+    A line that runs beside a wall has none for long. So roomy stations are also looked for at
+    shallow angles to it, from the station at the distance `veer_from`.
+    """
     x, y, ux, uy = axis
     for way in (-circle.radius, circle.radius):
-        for distance in LINE_UP:
-            to_x, to_y = x + way * distance * ux, y + way * distance * uy
+        reach = 0.0
+        for reach in LINE_UP:
+            to_x, to_y = x + way * reach * ux, y + way * reach * uy
             if crosses_wall(domain.grid, (x, y, to_x, to_y), circle.tolerance):
                 break
             count = _add_station(domain, circle, nodes, corridor, stations, to_x, to_y, count)
             if stations[count - 1].is_roomy:
                 break
+        if reach <= OUT_OF_GAP:
+            continue
+        fork = x + way * veer_from * ux, y + way * veer_from * uy
+        for side in (-1.0, 1.0):
+            for veer in VEERS:
+                bearing = math.atan2(way * uy, way * ux) + side * veer
+                count = _add_first_roomy(
+                    domain, circle, nodes, corridor, stations, fork, bearing, count
+                )
+    return count
+
+
+@inlined
+def _add_first_roomy(
+    domain: Domain,
+    circle: Envelope,
+    nodes: Records,
+    corridor: Corridor,
+    stations: Records,
+    origin: tuple[float, float],
+    bearing: float,
+    count: int,
+) -> int:
+    for length in VEER_LENGTHS:
+        x = origin[0] + length * circle.radius * math.cos(bearing)
+        y = origin[1] + length * circle.radius * math.sin(bearing)
+        if crosses_wall(domain.grid, (origin[0], origin[1], x, y), circle.tolerance):
+            break
+        _add_station(domain, circle, nodes, corridor, stations, x, y, count)
+        if stations[count].is_roomy:
+            return count + 1
     return count
 
 

@@ -20,13 +20,13 @@ from drvg.roadmap.layers import NODE, NONE, Domain, Layers, make_layers
 from drvg.roadmap.lazy import GOAL, NO_PATH, START, Near, search_domain
 from drvg.roadmap.protocol import RoadmapSize
 from drvg.roadmap.slides import is_tangent
-from drvg.roadmap.stations import STATION, add_stations
+from drvg.roadmap.stations import STATION, VEER_LENGTHS, add_stations
 
 SECTORS = 16
 """Where turning is tight, arrivals from this many directions are told apart."""
 REVERSE_PENALTY = 1.5
 """Robots see and steer better forwards, so the search counts reversing as longer."""
-NEARBY = 3.0
+NEARBY = 1.1 * max(VEER_LENGTHS)
 """In turning radii. Within it any two stations are tried; beyond, only likely pairs."""
 NEVER = math.inf
 
