@@ -117,6 +117,17 @@ def layers_at(envelope: Envelope, heading: float) -> tuple[int, int]:
     return math.floor(position - 1e-9), math.floor(position + 1e-9)
 
 
+@inlined
+def turn_outline(outline: Records, heading: float, turned: Records) -> None:
+    """Write an outline at a heading into a copy of it."""
+    cos, sin = math.cos(heading), math.sin(heading)
+    for index in range(len(outline)):
+        a, b = outline[index], turned[index]
+        b.x, b.y = cos * a.x - sin * a.y, sin * a.x + cos * a.y
+        b.normal_x = cos * a.normal_x - sin * a.normal_y
+        b.normal_y = sin * a.normal_x + cos * a.normal_y
+
+
 def _padded_pieces(robot: Footprint, margin: float) -> list[Floats]:
     if margin > LARGEST_MARGIN * robot.radius:
         raise BadInput(f"a margin of {margin:g} is over {LARGEST_MARGIN} times the robot's radius")

@@ -74,11 +74,6 @@ def safe_until(
     return until, by_wall
 
 
-@helper
-def is_safe(segments: Records, outline: Records, motion: Motion, tolerance: float) -> bool:
-    return safe_until(segments, outline, motion, 0.0, tolerance)[0] == 1
-
-
 @inlined
 def _gap(
     piece: Records,

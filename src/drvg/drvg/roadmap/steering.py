@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from drvg.arrays import Floats, Records, record
-from drvg.geometry.envelope import Envelope
-from drvg.geometry.motion import Motion, is_safe
+from drvg.geometry.envelope import Envelope, turn_outline
+from drvg.geometry.motion import FINEST_STEP, Motion, safe_until
 from drvg.geometry.pose import ALPHA, BETA, Pose
-from drvg.geometry.segments import direction, norm
-from drvg.geometry.sweep import Corridor, crosses_wall, gather, make_corridor
+from drvg.geometry.segments import norm
+from drvg.geometry.sweep import Corridor, crosses_wall, gather, make_corridor, sweep_is_clear
 from drvg.jit import FULL, helper, inlined, kernel
 from drvg.roadmap.heap import ENTRY, pop, push
 from drvg.roadmap.layers import NODE, NONE, Domain, Layers, make_layers
 from drvg.roadmap.lazy import GOAL, NO_PATH, START, Near, search_domain
+from drvg.roadmap.paths import NO_TURN
 from drvg.roadmap.protocol import RoadmapSize
 from drvg.roadmap.slides import is_tangent
 from drvg.roadmap.stations import STATION, VEER_LENGTHS, add_stations
@@ -28,6 +29,8 @@ REVERSE_PENALTY = 1.5
 """Robots see and steer better forwards, so the search counts reversing as longer."""
 NEARBY = 1.1 * max(VEER_LENGTHS)
 """In turning radii. Within it any two stations are tried; beyond, only likely pairs."""
+HASTE = 1.1
+"""Weighs the way still to go. It saves most of the search, for routes at most this much longer."""
 NEVER = math.inf
 
 ARRIVAL = record(cost=np.float64, heading=np.float64, parent=np.int64, is_settled=np.bool_)
@@ -48,6 +51,7 @@ class Tables(NamedTuple):
     arrivals: Records
     heap: Records
     corridor: Corridor
+    turned_body: Records
 
 
 class Steering:
@@ -71,6 +75,7 @@ class Steering:
                 np.empty(states, ARRIVAL),
                 np.empty(states, ENTRY),
                 make_corridor(domain.grid),
+                self._vehicle.body.copy(),
             )
             state, heading, *size = _search(domain, self._vehicle, tables)
             if state != FULL:
@@ -107,10 +112,9 @@ def _search(domain: Domain, vehicle: Vehicle, tables: Tables) -> tuple[int, floa
         if arrival.is_settled:
             continue
         arrival.is_settled = True
+        room = _room_to_turn(domain, vehicle, tables, row, arrival.heading)
         if row == GOAL:
-            turn = _turn(
-                domain, vehicle, tables, row, arrival.heading, domain.anchor_headings[GOAL]
-            )
+            turn = _turn(room, arrival.heading, domain.anchor_headings[GOAL])
             if turn != NEVER:
                 return state, arrival.heading + turn, count, edges
         if size + 2 * count > len(heap):
@@ -120,10 +124,10 @@ def _search(domain: Domain, vehicle: Vehicle, tables: Tables) -> tuple[int, floa
                 continue
             to_go = ALPHA * norm(nodes[GOAL].x - nodes[other].x, nodes[GOAL].y - nodes[other].y)
             for backwards in range(1 + vehicle.may_reverse):
-                reached = _drive(domain, vehicle, tables, state, other, backwards)
+                reached = _drive(domain, vehicle, tables, state, room, other, backwards)
                 if reached != NONE:
                     size, edges = (
-                        push(heap, size, arrivals[reached].cost + to_go, reached),
+                        push(heap, size, arrivals[reached].cost + HASTE * to_go, reached),
                         edges + 1,
                     )
     return NO_PATH, 0.0, count, edges
@@ -148,54 +152,74 @@ def _is_worth_trying(tables: Tables, circle: Envelope, row: int, other: int) -> 
     )
 
 
-@helper
+@inlined
 def _drive(
-    domain: Domain, vehicle: Vehicle, tables: Tables, state: int, other: int, backwards: int
+    domain: Domain,
+    vehicle: Vehicle,
+    tables: Tables,
+    state: int,
+    room: tuple[float, float],
+    other: int,
+    backwards: int,
 ) -> int:
     """Turn and drive to a station. The state reached, if that is clear and the best way there."""
     here, there = tables.layers.nodes[state // SECTORS], tables.layers.nodes[other]
     arrival, tolerance = tables.arrivals[state], vehicle.circle.tolerance
     dx, dy = there.x - here.x, there.y - here.y
-    length, is_roomy = direction(dx, dy)[2], tables.stations[other].is_roomy
+    length, is_roomy = norm(dx, dy), tables.stations[other].is_roomy
     cost = arrival.cost + ALPHA * length * (REVERSE_PENALTY if backwards else 1.0)
     if is_roomy and cost >= tables.arrivals[other * SECTORS].cost:
         return NONE
-    line = here.x, here.y, there.x, there.y
-    if vehicle.covers_axle and crosses_wall(domain.grid, line, 2 * tolerance):
-        return NONE
     heading = math.atan2(dy, dx) + backwards * math.pi if length > tolerance else arrival.heading
+    turn = _turn(room, arrival.heading, heading)
+    cost += BETA * abs(turn)
     sector = 0 if is_roomy else math.floor(heading / math.tau * SECTORS + 0.5) % SECTORS
-    best = tables.arrivals[other * SECTORS + sector]
+    best, line = tables.arrivals[other * SECTORS + sector], (here.x, here.y, there.x, there.y)
     if best.is_settled or cost >= best.cost:
         return NONE
+    if vehicle.covers_axle and crosses_wall(domain.grid, line, 2 * tolerance):
+        return NONE
     near = gather(domain.grid, tables.corridor, line, vehicle.circle.radius)
-    run = Motion(here.x, here.y, heading, dx, dy, 0.0)
-    if not _is_clear(tables.corridor, near, vehicle, run):
+    turn_outline(vehicle.body, heading, tables.turned_body)
+    if not sweep_is_clear(tables.corridor, near, tables.turned_body, line, tolerance):
         return NONE
-    turn = _turn(domain, vehicle, tables, state // SECTORS, arrival.heading, heading)
-    if cost + BETA * abs(turn) >= best.cost:
-        return NONE
-    best.cost, best.heading, best.parent = cost + BETA * abs(turn), arrival.heading + turn, state
+    best.cost, best.heading, best.parent = cost, arrival.heading + turn, state
     return other * SECTORS + sector
 
 
 @helper
-def _turn(
-    domain: Domain, vehicle: Vehicle, tables: Tables, row: int, heading: float, to: float
-) -> float:
-    """The shortest clear turn to a heading at a station, or `NEVER`."""
-    turn = to - heading - math.tau * math.floor((to - heading) / math.tau + 0.5)
+def _room_to_turn(
+    domain: Domain, vehicle: Vehicle, tables: Tables, row: int, heading: float
+) -> tuple[float, float]:
+    """How far the body can turn at a station, to the right and to the left."""
     if tables.stations[row].is_roomy:
-        return turn
+        return math.tau, math.tau
     x, y = tables.layers.nodes[row].x, tables.layers.nodes[row].y
     near = gather(domain.grid, tables.corridor, (x, y, x, y), vehicle.circle.radius)
-    for way in (turn, turn - math.copysign(math.tau, turn)):
-        if _is_clear(tables.corridor, near, vehicle, Motion(x, y, heading, 0.0, 0.0, way)):
-            return way
-    return NEVER
+    walls, pose = tables.corridor.segments[:near], (x, y, heading)
+    return _free_turn(walls, vehicle, pose, -1.0), _free_turn(walls, vehicle, pose, 1.0)
+
+
+@helper
+def _free_turn(
+    walls: Records, vehicle: Vehicle, pose: tuple[float, float, float], way: float
+) -> float:
+    free = 0.0
+    for angle in (0.25, 1.0, math.tau):  # most end early, and short ones are quick to check
+        motion = Motion(pose[0], pose[1], pose[2], 0.0, 0.0, way * angle)
+        until = safe_until(walls, vehicle.body, motion, free / angle, vehicle.circle.tolerance)[0]
+        free = until * angle
+        if until < 1:
+            break
+    # A little less, so that the turn passes again when it is checked against the scans.
+    return max(free - 2 * FINEST_STEP, NO_TURN)
 
 
 @inlined
-def _is_clear(corridor: Corridor, near: int, vehicle: Vehicle, motion: Motion) -> bool:
-    segments, tolerance = corridor.segments[:near], vehicle.circle.tolerance
-    return is_safe(segments, vehicle.body, motion, tolerance)
+def _turn(room: tuple[float, float], heading: float, to: float) -> float:
+    """The shortest turn to a heading for which there is room, or `NEVER`."""
+    turn = to - heading - math.tau * math.floor((to - heading) / math.tau + 0.5)
+    for way in (turn, turn - math.copysign(math.tau, turn)):
+        if -room[0] <= way <= room[1]:
+            return way
+    return NEVER

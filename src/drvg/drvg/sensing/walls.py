@@ -4,7 +4,7 @@ import numpy as np
 
 from drvg.arrays import Floats, Records, grown
 from drvg.geometry.grid import index_segments
-from drvg.geometry.motion import is_safe, motion_between
+from drvg.geometry.motion import motion_between, safe_until
 from drvg.geometry.segments import SEGMENT, along_and_left, set_ends
 from drvg.jit import helper, kernel
 from drvg.sensing.hidden import GUESS, extend_walls
@@ -41,7 +41,7 @@ class SeenWalls:
 
 @kernel
 def _block(walls: Records, outline: Records, start: Floats, end: Floats, tolerance: float) -> bool:
-    return not is_safe(walls, outline, motion_between(start, end), tolerance)
+    return safe_until(walls, outline, motion_between(start, end), 0.0, tolerance)[0] < 1
 
 
 @kernel
