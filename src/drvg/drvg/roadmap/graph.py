@@ -24,6 +24,7 @@ VERTEX = record(
     heading=np.float64,  # on sheet 0
     site=np.int32,  # or NONE, if it is no place to look from
     first_arc=np.int32,
+    has_news=np.bool_,  # a search has lowered a cost here, and not yet told the neighbours
 )
 ARC = record(to=np.int32, next=np.int32, cost=np.float32, laps=np.int32)
 """An edge is two arcs, each in the linked list of the vertex that it leaves.
@@ -35,8 +36,6 @@ STATE = record(
     cost=np.float64,  # from the start of the last search
     parent=np.int32,  # in that search
     component=np.int32,  # the parent in a union-find forest
-    is_settled=np.bool_,
-    is_news=np.bool_,  # its cost has not been offered to its neighbours
 )
 COUNTS = record(vertices=np.int64, arcs=np.int64, sites=np.int64, heap=np.int64)
 
@@ -87,10 +86,10 @@ def new_vertex(graph: Graph, sheets: int, x: float, y: float, heading: float, si
     row = int(graph.counts[0].vertices)
     vertex = graph.vertices[row]
     vertex.x, vertex.y, vertex.heading, vertex.site, vertex.first_arc = x, y, heading, site, NONE
+    vertex.has_news = False
     for state in range(row * sheets, (row + 1) * sheets):
         label = graph.states[state]
         label.cost, label.component = math.inf, state
-        label.is_settled = label.is_news = False
     graph.counts[0].vertices += 1
     return row
 
@@ -110,6 +109,7 @@ def add_edge(graph: Graph, envelope: Envelope, a: int, b: int) -> int:
     turn, half = q.heading - p.heading, envelope.sheet_angle / 2
     laps = int(turn < -half) - int(turn > half)
     cost = ALPHA * norm(q.x - p.x, q.y - p.y) + BETA * abs(turn + laps * envelope.sheet_angle)
+    cost *= 1 + 2e-7  # stored in single precision, it must not fall below the estimate
     there, back = graph.arcs[arc], graph.arcs[arc + 1]
     there.to, there.next, there.cost, there.laps = b, p.first_arc, cost, laps
     back.to, back.next, back.cost, back.laps = a, q.first_arc, cost, -laps
@@ -183,68 +183,68 @@ def search(graph: Graph, envelope: Envelope, start: int, target: int) -> bool:
 
     Leaves costs and parents in the states. False if the heap is too short.
     """
-    states = graph.states
-    for state in range(graph.counts[0].vertices * envelope.sheets):
-        states[state].cost = math.inf
-        states[state].is_settled = states[state].is_news = False
-    begin_search(graph, start)
+    for row in range(graph.counts[0].vertices):
+        graph.vertices[row].has_news = False
+        for sheet in range(envelope.sheets):
+            graph.states[row * envelope.sheets + sheet].cost = math.inf
+    begin_search(graph, envelope, start)
     while True:
-        state = settle_next(graph)
-        if state in (target, NONE):
+        row = next_vertex(graph, target)
+        if row == NONE:
             return True
-        if not relax_arcs(graph, envelope, state, target):
+        if not relax_arcs(graph, envelope, row, target):
             return False
 
 
 @inlined
-def begin_search(graph: Graph, start: int) -> None:
-    label = graph.states[start]
-    label.cost, label.parent, label.is_news = 0.0, NONE, True
-    graph.counts[0].heap = push(graph.heap, 0, 0.0, start)
+def begin_search(graph: Graph, envelope: Envelope, start: int) -> None:
+    graph.states[start].cost, graph.states[start].parent = 0.0, NONE
+    graph.vertices[start // envelope.sheets].has_news = True
+    graph.counts[0].heap = push(graph.heap, 0, 0.0, start // envelope.sheets)
 
 
 @inlined
-def settle_next(graph: Graph) -> int:
-    """The most promising state that is not yet settled, or `NONE`."""
-    while graph.counts[0].heap > 0:
-        state, graph.counts[0].heap = pop(graph.heap, graph.counts[0].heap)
-        if not graph.states[state].is_settled:
-            graph.states[state].is_settled = True
-            return state
+def next_vertex(graph: Graph, target: int) -> int:
+    """The most promising vertex with news; `NONE` once none can shorten the way to the target."""
+    to_beat = math.inf if target == NONE else graph.states[target].cost
+    while graph.counts[0].heap > 0 and graph.heap[0].key < to_beat:
+        row, graph.counts[0].heap = pop(graph.heap, graph.counts[0].heap)
+        if graph.vertices[row].has_news:
+            graph.vertices[row].has_news = False
+            return row
     return NONE
 
 
 @inlined
-def relax_arcs(graph: Graph, envelope: Envelope, state: int, target: int) -> bool:
-    """Offer a settled state's neighbours, ranked by their least cost to the target, if any.
+def relax_arcs(graph: Graph, envelope: Envelope, row: int, target: int) -> bool:
+    """Offer a vertex's costs to its neighbours. False if the heap is full.
 
-    The vertex's other sheets are mostly reached the same way, so they are offered in the same pass.
-    False if the heap is full.
+    Its sheets are mostly reached the same way, so they share one place in the heap: that of the
+    most promising. Should another be reached more cheaply later, the vertex simply queues again.
     """
-    if not graph.states[state].is_news:
-        return True
     sheets, size, states = envelope.sheets, graph.counts[0].heap, graph.states
-    aim = graph.vertices[max(target, 0) // sheets]
+    aim, pull = graph.vertices[max(target, 0) // sheets], 0.0 if target == NONE else 1.0
     aim_heading = aim.heading + target % sheets * envelope.sheet_angle
-    first, pull = state - state % sheets, 0.0 if target == NONE else 1.0
-    row = graph.vertices[state // sheets].first_arc
-    while row != NONE:
-        if size + sheets > len(graph.heap):
-            return False
-        arc = graph.arcs[row]
+    index = graph.vertices[row].first_arc
+    while index != NONE:
+        arc, least = graph.arcs[index], math.inf
+        there = graph.vertices[arc.to]
         for sheet in range(sheets):
             across = _lapped(sheet, arc.laps, sheets)
-            label, cost = states[arc.to * sheets + across], states[first + sheet].cost + arc.cost
-            if (cost < label.cost) & (not label.is_settled):
-                label.cost, label.parent, label.is_news = cost, first + sheet, True
-                there = graph.vertices[arc.to]
-                heading = there.heading + across * envelope.sheet_angle
-                to_go = ALPHA * norm(aim.x - there.x, aim.y - there.y)
-                to_go += BETA * angle_between(heading, aim_heading)
-                size = push(graph.heap, size, cost + pull * to_go, arc.to * sheets + across)
-        row = arc.next
-    for sheet in range(sheets):
-        states[first + sheet].is_news = False
+            label, cost = (
+                states[arc.to * sheets + across],
+                states[row * sheets + sheet].cost + arc.cost,
+            )
+            if cost < label.cost:
+                label.cost, label.parent = cost, row * sheets + sheet
+                turn = angle_between(there.heading + across * envelope.sheet_angle, aim_heading)
+                least = min(least, cost + pull * BETA * turn)
+        if least < math.inf:
+            if size == len(graph.heap):
+                return False
+            least += pull * ALPHA * norm(aim.x - there.x, aim.y - there.y)
+            there.has_news, size = True, push(graph.heap, size, least, arc.to)
+        index = arc.next
     graph.counts[0].heap = size
     return True
 

@@ -4,6 +4,7 @@ A corner gets its edges when the search first arrives there, and its nodes when 
 first sees it.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -23,8 +24,8 @@ from drvg.roadmap.graph import (
     graph_size,
     new_state,
     new_vertex,
+    next_vertex,
     relax_arcs,
-    settle_next,
     with_room,
 )
 from drvg.roadmap.layers import NODE, NONE, Domain, Layers, add_nodes, make_domain, make_layers
@@ -126,7 +127,7 @@ def _keep_corners_near(corners: Records, path: Floats, reach: float) -> int:
 
 @kernel
 def _search(domain: Domain, envelope: Envelope, work: Workspace) -> int:
-    """The goal's state once it is settled, or else `NO_PATH` or `FULL`."""
+    """The goal's state once the way to it is found, or else `NO_PATH` or `FULL`."""
     graph, corners, headings = work.graph, domain.corners, domain.anchor_headings
     graph.counts[0].vertices = graph.counts[0].arcs = 0
     start = new_state(graph, envelope, corners[START].x, corners[START].y, headings[START])
@@ -140,17 +141,16 @@ def _search(domain: Domain, envelope: Envelope, work: Workspace) -> int:
             span = work.layers.spans[anchor, layer % len(envelope.outlines)]
             for row in range(span.own_begin, span.own_end):
                 add_edge(graph, envelope, anchor, row)
-    begin_search(graph, start)
+    begin_search(graph, envelope, start)
     while True:
-        state = settle_next(graph)
-        if state in (target, NONE):
-            return NO_PATH if state == NONE else target
-        if state != start:
-            corner = work.layers.nodes[state // envelope.sheets].corner
-            is_bare = state // envelope.sheets > GOAL and not work.has_edges[corner]
-            if is_bare and not _make_edges(domain, envelope, work, corner):
+        row = next_vertex(graph, target)
+        if row == NONE:
+            return target if graph.states[target].cost < math.inf else NO_PATH
+        if row > GOAL:
+            corner = work.layers.nodes[row].corner
+            if not work.has_edges[corner] and not _make_edges(domain, envelope, work, corner):
                 return FULL
-        if not relax_arcs(graph, envelope, state, target):
+        if not relax_arcs(graph, envelope, row, target):
             return FULL
 
 
