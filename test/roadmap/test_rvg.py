@@ -91,6 +91,17 @@ def test_a_component_out_of_reach_is_kept_until_a_later_scan_joins_it():
     assert cost(rvg.path_to(start, goal)) == pytest.approx(cost(lazy_path(scenario, 8)))
 
 
+def test_tables_that_fill_up_grow_without_changing_the_route():
+    scenario = generate_scenario(2)
+    rvg = MergedRvg(layer_envelope(scenario.robot, 36, 0))
+    rvg._nodes = rvg._nodes[:8]
+    rvg._slide_finder._tables = [table[:8] for table in rvg._slide_finder._tables]
+    rvg.merge(boundary(scenario), [scenario.start, scenario.goal])
+    rvg._graph = rvg._graph._replace(heap=rvg._graph.heap[:8])
+    path = rvg.path_to(scenario.start, scenario.goal)
+    np.testing.assert_array_equal(path, merged_path(scenario, 36))
+
+
 def test_threads_do_not_change_the_route(monkeypatch):
     scenario = generate_scenario(2)
     monkeypatch.setattr(local.os, "cpu_count", lambda: 3)

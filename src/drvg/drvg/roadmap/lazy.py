@@ -18,18 +18,15 @@ from drvg.jit import FULL, helper, kernel
 from drvg.roadmap.graph import (
     Graph,
     add_edge,
-    begin_search,
     empty_graph,
-    found_path,
     graph_size,
     new_state,
     new_vertex,
-    next_vertex,
-    relax_arcs,
     with_room,
 )
 from drvg.roadmap.layers import NODE, NONE, Domain, Layers, add_nodes, make_domain, make_layers
 from drvg.roadmap.protocol import RoadmapSize
+from drvg.roadmap.search import begin_search, found_path, next_vertex, relax_arcs
 from drvg.roadmap.slides import SLIDE, add_slides, may_be_joined
 
 START, GOAL = 0, 1

@@ -11,17 +11,16 @@ from drvg.roadmap.graph import (
     add_chain,
     are_connected,
     empty_graph,
-    found_path,
     graph_size,
     mark_scanned,
     new_site,
     score_sites,
-    search,
     with_room,
 )
 from drvg.roadmap.layers import NODE, NONE, Domain, make_domain, make_layers
 from drvg.roadmap.local import SLOTS, SlideFinder, make_nodes, merge_nodes, merge_slides
 from drvg.roadmap.protocol import RoadmapSize, Sites
+from drvg.roadmap.search import found_path, search
 
 
 class MergedRvg:

@@ -65,7 +65,7 @@ class Roadmap(Protocol):
     def optimistic_route(self, start: Pose, goal: Pose, *, draft: bool) -> Route | None:
         """The seen part of the best route around the walls seen, if there is such a part.
 
-        A draft tries fewer layers first, which is quicker and slightly longer.
+        A draft is quicker and warier of dead ends, and may stop sooner to look again.
         """
         ...
 
