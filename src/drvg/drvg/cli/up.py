@@ -84,7 +84,10 @@ def up(
         raise BadInput(f"--real-time-factor must be finite and 0 or more, not {real_time_factor}")
     if serve and (goal or json_file or plot_file):
         raise BadInput("--serve sends no goal, so it does not go with --goal, --json or --plot")
-    scenario = options.load_with_overrides(scenario_name, footprint, start, goal)
+    # When serving, a map need not have a goal, nor the file's goal fit.
+    scenario = options.load_with_overrides(
+        scenario_name, footprint, start, start if serve else goal
+    )
     settings = Settings(
         planner=planner,
         layers=layers,
