@@ -3,6 +3,8 @@
 Commands import numpy and everything heavier inside their bodies, so that `--help` answers at once.
 """
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -51,6 +53,11 @@ def _drvg(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit: 0 on success, 1 if the goal was not reached, 2 on bad input."""
+    if arguments is None:
+        # The process is ours. Collecting numba's many long-lived objects, while it loads and
+        # again on the way out, would take a quarter of a short run.
+        gc.set_threshold(500_000)
+        atexit.register(gc.freeze)
     try:
         app(args=arguments, prog_name="drvg")
     except DrvgError as error:
