@@ -8,3 +8,4 @@ float64[] origins       # x, y of each point that it looked from
 float64[] points        # x, y of each vertex, one ring after another
 uint32[] ring_ends      # for each ring, the index just past its last vertex
 bool[] is_wall          # for the edge that leaves each vertex: an obstacle, or else the edge of view
+float64 noise           # how far two scans of one wall typically differ; 0 if they agree exactly

@@ -173,6 +173,7 @@ def to_visible_region(scan: Scan, header: Header) -> VisibleRegion:
         points=to_floats(scan.points),
         ring_ends=scan.ring_ends.tolist(),
         is_wall=scan.is_wall.tolist(),
+        noise=float(scan.noise),
     )
 
 
@@ -188,6 +189,7 @@ def from_visible_region(message: VisibleRegion) -> Scan:
         points=from_floats(message.points, 2),
         ring_ends=np.array(message.ring_ends, dtype=np.int64),
         is_wall=np.array(message.is_wall, dtype=np.bool_),
+        noise=message.noise,
     )
 
 

@@ -1,5 +1,6 @@
 """One observation of free space."""
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Protocol
@@ -26,6 +27,7 @@ class Scan:
         ring_ends: For each ring, the index just past its last point.
         is_wall: (n,) whether the edge that leaves each point is an obstacle. If not, it is the
             edge of view.
+        noise: How far two scans of one wall typically differ; 0 if they agree exactly.
 
     Raises:
         BadInput: The arrays do not describe rings.
@@ -36,6 +38,7 @@ class Scan:
     points: Floats
     ring_ends: Ints
     is_wall: Bools
+    noise: float = 0.0
 
     def __post_init__(self) -> None:
         bounds = [0, *self.ring_ends.tolist()]
@@ -45,6 +48,8 @@ class Scan:
             raise BadInput("the scan has a ring of fewer than 3 points")
         if not all(np.isfinite(part).all() for part in (self.pose, self.origins, self.points)):
             raise BadInput("the scan holds a number that is not finite")
+        if not 0 <= self.noise < math.inf:
+            raise BadInput(f"the scan's noise must be finite and not negative, not {self.noise}")
 
     def region(self) -> shapely.MultiPolygon:
         """The seen space as a shapely geometry."""
