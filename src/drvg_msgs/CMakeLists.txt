@@ -16,6 +16,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   srv/GetRoute.srv
   srv/GetSites.srv
   srv/GetSize.srv
+  srv/SetObstacle.srv
   DEPENDENCIES builtin_interfaces geometry_msgs std_msgs
 )
 
