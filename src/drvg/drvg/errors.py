@@ -11,3 +11,11 @@ class BadInput(DrvgError, ValueError):
 
 class NoPath(DrvgError):
     """The planner has given the goal up."""
+
+
+class StartBlocked(NoPath):
+    """The robot overlaps an obstacle, or has no room to set off."""
+
+
+class GoalBlocked(NoPath):
+    """The robot would overlap an obstacle at the goal, or has no room to arrive."""

@@ -1,6 +1,7 @@
 """The robot's outline."""
 
 import json
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -46,6 +47,11 @@ class Footprint:
             raise BadInput(
                 f'the footprint must look like "[[x, y], [x, y], [x, y]]", not {text!r}'
             ) from None
+
+    @cached_property
+    def half_width(self) -> float:
+        """The radius of a disc that fits inside. No gap under twice this lets the robot through."""
+        return float(shapely.maximum_inscribed_circle(shapely.Polygon(self.vertices)).length)
 
     def at(self, pose: Pose) -> shapely.Polygon:
         """The ground that the robot covers at a pose."""

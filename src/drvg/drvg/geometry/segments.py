@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import shapely
 
 from drvg.arrays import Bools, Floats, Ints, Records, for_kernel, record
 from drvg.jit import helper, inlined, kernel
@@ -17,6 +18,15 @@ SEGMENT = record(
     length=np.float64,
     is_wall=np.bool_,  # an obstacle, not the edge of view
 )
+
+
+def region_rings(region: shapely.Geometry) -> tuple[Floats, Ints]:
+    """The points and ring ends of a region's polygons, with the region on the left."""
+    polygons = shapely.get_parts(shapely.get_parts(region))
+    rings = shapely.get_rings(shapely.orient_polygons(polygons))
+    closings = shapely.get_num_coordinates(rings).astype(np.int64).cumsum() - 1
+    points = np.delete(shapely.get_coordinates(rings), closings, axis=0)
+    return points, closings - np.arange(len(closings))
 
 
 def ring_segments(points: Floats, ring_ends: Ints, is_wall: Bools) -> Records:

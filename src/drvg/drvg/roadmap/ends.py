@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from drvg.arrays import Floats, Records
-from drvg.errors import NoPath
+from drvg.errors import GoalBlocked, NoPath, StartBlocked
 from drvg.geometry.envelope import Envelope, body_outline, layers_at
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
@@ -61,32 +61,36 @@ class Ends:
             return here[None]
         if not self._known.covers(self._bare_body, here, here):
             if self._walls.block(self._bare_body, here, here):
-                raise NoPath("the robot overlaps an obstacle")
+                raise StartBlocked("the robot overlaps an obstacle")
             raise NoPath("the scans do not show all the ground under the robot")
         for body in self._bodies_that_fit(here):
             for way in self._ways_out(start):
                 steps = pairwise(way)
                 if self.is_known_free(way[-1]) and all(self._known.covers(body, *s) for s in steps):
                     return way
-        raise NoPath("the robot has no room to turn at the start: try more layers or less margin")
+        raise StartBlocked(
+            "the robot has no room to turn at the start: try more layers or less margin"
+        )
 
     def goal_dock(self, goal: Pose) -> Pose:
         """The goal, or the nearest pose to reach it from, judging by the walls seen so far.
 
         Raises:
-            NoPath: The walls leave no such pose.
+            GoalBlocked: The walls leave no such pose.
         """
         there = np.array(goal)
         if self._clears_walls(there):
             return goal
         if self._walls.block(self._bare_body, there, there):
-            raise NoPath("the goal is blocked by an obstacle")
+            raise GoalBlocked("the goal is blocked by an obstacle")
         if self._walls.block(self.body, there, there):
-            raise NoPath("the goal is closer to an obstacle than the margin")
+            raise GoalBlocked("the goal is closer to an obstacle than the margin")
         for dock in self._docks(goal, arriving=True):
             if self._clears_walls(dock) and not self._walls.block(self.body, dock, there):
                 return Pose.of(dock)
-        raise NoPath("the robot has no room to turn at the goal: try more layers or less margin")
+        raise GoalBlocked(
+            "the robot has no room to turn at the goal: try more layers or less margin"
+        )
 
     def distance(self, a: Floats, b: Floats) -> float:
         """The farthest that any point of the robot moves between two poses."""

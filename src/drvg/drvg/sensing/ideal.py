@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 from shapely.ops import nearest_points
 
-from drvg.arrays import Floats, Ints
+from drvg.arrays import Floats
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.grid import index_segments
 from drvg.geometry.pose import Pose, place
-from drvg.geometry.segments import SEGMENT, ring_segments
+from drvg.geometry.segments import SEGMENT, region_rings, ring_segments
 from drvg.geometry.visibility import visibility_polygon
 from drvg.sensing.scan import Scan, Sensor
 from drvg.sensing.tidy import tidy_rings
@@ -30,7 +30,7 @@ class FullMapSensor:
     """Sees the whole map from anywhere."""
 
     def __init__(self, free_space: shapely.Geometry) -> None:
-        self._points, self._ring_ends = _rings(free_space)
+        self._points, self._ring_ends = region_rings(free_space)
 
     def scan(self, pose: Pose) -> Scan:
         is_wall = np.ones(len(self._points), np.bool_)
@@ -43,7 +43,7 @@ class IdealSensor:
     def __init__(
         self, free_space: shapely.Geometry, robot: Footprint, eyes: Floats, reach: float = math.inf
     ) -> None:
-        points, ring_ends = _rings(free_space)
+        points, ring_ends = region_rings(free_space)
         # Rays are cast near the origin, because a map may be in UTM.
         is_far = np.abs(points).max() > 1e3 * np.ptp(points, axis=0).max()
         self._origin = points[0] if is_far else np.zeros(2)
@@ -65,7 +65,7 @@ class IdealSensor:
         eyes = eyes[shapely.contains_xy(self._free_space, *eyes.T)]
         views = [self._view(*eye) for eye in eyes - self._origin]
         points, ring_ends, is_wall = tidy_rings(
-            *_rings(shapely.union_all(views)), self._walls, self._tolerance / 16
+            *region_rings(shapely.union_all(views)), self._walls, self._tolerance / 16
         )
         return Scan(pose, eyes, points + self._origin, ring_ends, is_wall)
 
@@ -95,12 +95,3 @@ def _sunk_into(robot: Footprint, eyes: Floats) -> Floats:
     inside = shapely.Polygon(robot.vertices).buffer(-3 * robot.tolerance)
     moved = np.array([nearest_points(inside, shapely.Point(eye))[0].coords[0] for eye in eyes])
     return np.where(np.hypot(*(moved - eyes).T)[:, None] < 50 * robot.tolerance, moved, eyes)
-
-
-def _rings(region: shapely.Geometry) -> tuple[Floats, Ints]:
-    """The points and ring ends of a region's polygons, with the region on the left."""
-    polygons = shapely.get_parts(shapely.get_parts(region))
-    rings = shapely.get_rings(shapely.orient_polygons(polygons))
-    closings = shapely.get_num_coordinates(rings).astype(np.int64).cumsum() - 1
-    points = np.delete(shapely.get_coordinates(rings), closings, axis=0)
-    return points, closings - np.arange(len(closings))

@@ -1,0 +1,178 @@
+"""From a lidar's ranges to a polygon of space that is surely free.
+
+Nothing is known between two beams. So the wedge between them counts as free only up to the nearer
+return, less the depth by which a corner could jut into it, and only while it is narrow.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from drvg.arrays import Bools, Floats, Records
+from drvg.errors import BadInput
+from drvg.geometry.footprint import Footprint
+from drvg.geometry.pose import Pose, place
+from drvg.geometry.simplify import VERTEX, simplify_chain
+from drvg.sensing.scan import Scan
+
+MOST_TILT = math.radians(5)
+WIDEST_WEDGE = math.radians(10)
+"""Beams farther apart than this have a blind sector between them."""
+BRIDGE = 1.5
+"""Returns closer than this, in half widths of the robot, are joined: it cannot pass between."""
+OWN_BEAMS = 5
+"""How many beams beside a return from the robot's body may have hit the body too."""
+
+
+class Sweep(NamedTuple):
+    """The fields of a `sensor_msgs/LaserScan`."""
+
+    angle_min: float
+    angle_increment: float
+    range_min: float
+    range_max: float
+    ranges: Floats
+
+
+class Mount(NamedTuple):
+    """Where the lidar sits on the robot."""
+
+    x: float = 0.0
+    y: float = 0.0
+    yaw: float = 0.0
+    upside_down: bool = False
+
+    @classmethod
+    def from_transform(
+        cls, translation: tuple[float, float, float], quaternion: tuple[float, float, float, float]
+    ) -> "Mount":
+        """From the lidar's frame in the robot's. The quaternion is x, y, z, w, of any length.
+
+        Raises:
+            BadInput: The lidar is not level.
+        """
+        x, y, z, w = quaternion
+        up, squared = w * w + z * z - x * x - y * y, w * w + z * z + x * x + y * y
+        if not (0 < squared < math.inf and all(map(math.isfinite, translation))):
+            raise BadInput("the lidar's transform is not a position and a rotation")
+        if abs(up) < squared * math.cos(MOST_TILT):
+            raise BadInput(f"the lidar is tilted by over {math.degrees(MOST_TILT):g} degrees")
+        yaw = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+        return cls(translation[0], translation[1], yaw, up < 0)
+
+    def bearings(self, sweep: Sweep) -> Floats:
+        """The direction of each beam in the robot's frame."""
+        angles = sweep.angle_min + sweep.angle_increment * np.arange(len(sweep.ranges))
+        return self.yaw + (-angles if self.upside_down else angles)
+
+
+class _Beams(NamedTuple):
+    """Those that measured something, counter-clockwise within one turn."""
+
+    bearings: Floats
+    lengths: Floats
+    hits: Bools
+
+
+@dataclass(frozen=True)
+class LidarPerception:
+    """Turns sweeps into scans.
+
+    Attributes:
+        noise: The standard deviation of a range.
+        reach: Nothing farther is used.
+        widest_gap: Nothing is used where neighbouring beams are farther apart. An obstacle that
+            is thinner may be missed until the robot comes closer.
+        inf_is_free: Whether a beam with no return has crossed free space.
+
+    Raises:
+        BadInput: A value is out of range.
+    """
+
+    robot: Footprint
+    noise: float = 0.01
+    reach: float = math.inf
+    widest_gap: float = 0.05
+    inf_is_free: bool = True
+
+    def __post_init__(self) -> None:
+        for name in ("noise", "widest_gap"):
+            if not 0 < getattr(self, name) < math.inf:
+                raise BadInput(f"{name} must be finite and above 0, not {getattr(self, name)}")
+        if not self.reach > 0:
+            raise BadInput(f"the lidar's reach must be above 0, not {self.reach}")
+
+    def scan(self, sweep: Sweep, mount: Mount, pose: Pose) -> Scan:
+        """What a sweep shows, taken with the robot at a pose.
+
+        Raises:
+            BadInput: It is malformed, or shows no free space. The message holds no readings.
+        """
+        ring = self._ring(self._beams(sweep, mount))
+        simplify_chain(ring, 1e-9)
+        ring = ring[:-1][ring["is_kept"][:-1]]
+        if len(ring) < 3:
+            raise BadInput("the scan shows no free space")
+        eye = np.array([[mount.x, mount.y]])
+        points = place(np.column_stack([ring["x"], ring["y"]]) + eye, pose)
+        ends, is_wall = np.array([len(ring)]), ring["is_wall"].copy()
+        return Scan(pose, place(eye, pose), points, ends, is_wall, self.noise)
+
+    def _beams(self, sweep: Sweep, mount: Mount) -> _Beams:
+        if not len(sweep.ranges):
+            raise BadInput("the scan has no ranges")
+        if not (math.isfinite(sweep.angle_min) and 0 < abs(sweep.angle_increment) <= WIDEST_WEDGE):
+            widest = math.degrees(WIDEST_WEDGE)
+            raise BadInput(f"the scan's angles must be finite, and up to {widest:g} degrees apart")
+        if not 0 <= sweep.range_min < sweep.range_max:
+            raise BadInput("the scan's range_min must be 0 or more, and below its range_max")
+        ranges, bearings = np.asarray(sweep.ranges, np.float64), mount.bearings(sweep)
+        # Stage and IR-SIM report range_max where REP 117 asks for infinity.
+        is_clear = (ranges == math.inf) | np.isclose(ranges, sweep.range_max, 1e-6, 0)
+        ranges = np.where(ranges == -math.inf, sweep.range_min, ranges)
+        hits = ~is_clear & (ranges > 0) & (ranges >= sweep.range_min) & (ranges < sweep.range_max)
+        hits[hits] = ~self._is_own(mount, bearings[hits], ranges[hits])
+        valid = np.flatnonzero(hits | (is_clear & self.inf_is_free))
+        if len(valid) < 2:
+            raise BadInput("the scan has no valid ranges")
+        valid = valid[np.argsort(bearings[valid] % math.tau, kind="stable")]
+        lengths = np.where(hits, ranges, sweep.range_max)
+        return _Beams(bearings[valid] % math.tau, lengths[valid], hits[valid])
+
+    def _is_own(self, mount: Mount, bearings: Floats, ranges: Floats) -> Bools:
+        """Which returns come from the robot's body. Noise scatters some just outside it."""
+        x, y = mount.x + ranges * np.cos(bearings), mount.y + ranges * np.sin(bearings)
+        body = shapely.Polygon(self.robot.vertices)
+        is_own: Bools = shapely.intersects_xy(body, x, y)
+        if is_own.any():
+            beside = np.convolve(is_own, np.ones(2 * OWN_BEAMS + 1))[OWN_BEAMS:-OWN_BEAMS] > 0
+            returns = shapely.points(x[beside], y[beside])
+            is_own[beside] = shapely.dwithin(body, returns, 4 * self.noise)
+        return is_own
+
+    def _ring(self, beams: _Beams) -> Records:
+        """A staircase about the lidar, closed by its first vertex: one tread for each wedge."""
+        bearings, lengths, hits = beams
+        angles = np.diff(bearings, append=bearings[0] + math.tau)
+        following, following_hits = np.roll(lengths, -1), np.roll(hits, -1)
+        nearer = np.minimum(lengths, following)
+        limits = np.minimum(self.widest_gap / np.maximum(angles, 1e-12), self.reach)
+        limits[angles > WIDEST_WEDGE * 1.001] = 0
+        # A right-angled corner juts in by at most half the distance between the beams.
+        depths = np.minimum(nearer, 1e9) * (1 - np.minimum(angles, 1) / 2) - self.noise
+        is_wall = np.where(lengths <= following, hits, following_hits) & (depths < limits)
+        radii = np.clip(depths, 0, limits)
+
+        is_step = np.abs(radii - np.roll(radii, -1)) <= BRIDGE * self.robot.half_width
+        ring = np.zeros(2 * len(radii) + 1, VERTEX)
+        for corners, at in ((ring[:-1:2], bearings), (ring[1::2], bearings + angles)):
+            corners["x"], corners["y"] = radii * np.cos(at), radii * np.sin(at)
+            corners["slack"] = 3 * self.noise + radii * angles
+        ring["is_wall"][:-1:2] = is_wall
+        ring["is_wall"][1::2] = is_wall & np.roll(is_wall, -1) & is_step
+        ring[-1] = ring[0]
+        moves = np.hypot(np.diff(ring["x"]), np.diff(ring["y"])) > 1e-9
+        return ring.compress(np.append(moves, True))
