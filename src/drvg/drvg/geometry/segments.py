@@ -19,6 +19,8 @@ SEGMENT = record(
     is_wall=np.bool_,  # an obstacle, not the edge of view
 )
 
+Box = tuple[float, float, float, float]
+
 
 def region_rings(region: shapely.Geometry) -> tuple[Floats, Ints]:
     """The points and ring ends of a region's polygons, with the region on the left."""
@@ -39,6 +41,11 @@ def ring_segments(points: Floats, ring_ends: Ints, is_wall: Bools) -> Records:
         segments,
     )
     return segments[:count]
+
+
+def segment_ends(segments: Records) -> Floats:
+    """(n, 2, 2): the two points of each segment."""
+    return np.column_stack([segments[name] for name in ("ax", "ay", "bx", "by")]).reshape(-1, 2, 2)
 
 
 @kernel
@@ -102,8 +109,13 @@ def encloses(segments: Records, x: float, y: float) -> bool:
     return inside
 
 
+@kernel
+def bounding_box(segments: Records) -> Box:
+    return bounds(segments)
+
+
 @helper
-def bounds(segments: Records) -> tuple[float, float, float, float]:
+def bounds(segments: Records) -> Box:
     """The least x and y of the segments, then the greatest."""
     if len(segments) == 0:
         return 0.0, 0.0, 0.0, 0.0

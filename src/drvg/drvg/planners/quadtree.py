@@ -21,7 +21,9 @@ CELL = record(
     y=np.float64,
     width=np.float64,
     children=np.int64,  # the first of four; 0 in a leaf
-    served_site=np.int64,  # the site that it supplied in this epoch, or NONE
+    is_served=np.bool_,  # it has supplied a site in this epoch
+    served_x=np.float64,  # of that site
+    served_y=np.float64,
     load=np.int64,
 )
 
@@ -44,19 +46,20 @@ class Quadtree:
                 return None
             self.new_epoch()
             site = _best_unserved(self._cells, self._cell_of, sites.scores)
-        self._cells[self._cell_of[site]].served_site = site
+        leaf = self._cells[self._cell_of[site]]
+        leaf.is_served, (leaf.served_x, leaf.served_y) = True, sites.positions[site]
         return site
 
     def new_epoch(self) -> None:
         """Make every leaf available again."""
-        self._cells["served_site"] = NONE
+        self._cells["is_served"] = False
 
     def _update(self, sites: Sites) -> None:
         if self._count == 0:
             # A third of the way in keeps the first site off the borders at every depth.
             width = self._diameter * 2.0**DEPTH
             x, y = sites.positions[0] + width / 6
-            self._cells[0], self._count = (x, y, width, 0, NONE, 0), 1
+            self._cells[0], self._count = (x, y, width, 0, False, 0, 0, 0), 1
         self._cell_of = grown(self._cell_of, len(sites.scores))
         positions = for_kernel(sites.positions, np.float64)
         unscanned = for_kernel(sites.unscanned, np.bool_)
@@ -85,6 +88,10 @@ def _sort_sites(
 ) -> tuple[int, bool]:
     """Sink sites to their leaves and split crowded leaves, until done or out of cells."""
     narrowest, widest = widths
+    for site in range(len(positions)):  # a roadmap that is built anew numbers its sites anew
+        cell = cells[cell_of[site]]
+        if max(abs(positions[site, 0] - cell.x), abs(positions[site, 1] - cell.y)) > cell.width / 2:
+            cell_of[site] = 0
     settled = 0
     while settled < count:
         settled = count
@@ -92,41 +99,45 @@ def _sort_sites(
             cells[row].load = 0
         for site in range(len(positions)):
             while cells[cell_of[site]].children:
-                cell_of[site] = _child(cells, cell_of[site], positions, site)
+                cell_of[site] = _child(cells, cell_of[site], positions[site, 0], positions[site, 1])
             cells[cell_of[site]].load += unscanned[site]
         for row in range(settled):
             capacity = LEAF_CAPACITY if cells[row].width <= widest else 0
             if cells[row].load > capacity and cells[row].width >= 2 * narrowest:
                 if count + 4 > len(cells):
                     return count, False
-                _split(cells, row, count, positions)
+                _split(cells, row, count)
                 count += 4
     return count, True
 
 
 @helper
-def _split(cells: Records, row: int, first: int, positions: Floats) -> None:
+def _split(cells: Records, row: int, first: int) -> None:
     parent = cells[row]
     parent.children = first
     for quadrant in range(4):
         child = cells[first + quadrant]
         child.x = parent.x + (quadrant % 2 - 0.5) * parent.width / 2
         child.y = parent.y + (quadrant // 2 - 0.5) * parent.width / 2
-        child.width, child.children, child.served_site = parent.width / 2, 0, NONE
-    if parent.served_site != NONE:
-        cells[_child(cells, row, positions, parent.served_site)].served_site = parent.served_site
+        child.width, child.children, child.is_served = parent.width / 2, 0, False
+    heir = cells[_child(cells, row, parent.served_x, parent.served_y)]
+    heir.is_served, heir.served_x, heir.served_y = (
+        parent.is_served,
+        parent.served_x,
+        parent.served_y,
+    )
 
 
 @helper
-def _child(cells: Records, row: int, positions: Floats, site: int) -> int:
+def _child(cells: Records, row: int, x: float, y: float) -> int:
     cell = cells[row]
-    return int(cell.children + (positions[site, 0] >= cell.x) + 2 * (positions[site, 1] >= cell.y))
+    return int(cell.children + (x >= cell.x) + 2 * (y >= cell.y))
 
 
 @kernel
 def _best_unserved(cells: Records, cell_of: Ints, scores: Floats) -> int:
     best, least = NONE, math.inf
     for site in range(len(scores)):
-        if scores[site] < least and cells[cell_of[site]].served_site == NONE:
+        if scores[site] < least and not cells[cell_of[site]].is_served:
             best, least = site, scores[site]
     return best

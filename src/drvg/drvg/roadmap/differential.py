@@ -8,10 +8,10 @@ import shapely
 from drvg.arrays import Floats, Records
 from drvg.geometry.envelope import Envelope, body_outline
 from drvg.geometry.footprint import Footprint
-from drvg.geometry.pose import Pose, wrap_angle
-from drvg.roadmap.guide import Found, Guide, first_stride
+from drvg.geometry.pose import Pose
+from drvg.roadmap.guide import Guide, first_stride, turned
 from drvg.roadmap.lazy import Near
-from drvg.roadmap.paths import seen_body_part, shortened, with_turns_joined
+from drvg.roadmap.paths import SeenPart, seen_body_part, shortened, with_turns_joined
 from drvg.roadmap.steering import Steering, Vehicle
 from drvg.sensing.known import KnownSpace
 from drvg.sensing.walls import SeenWalls
@@ -38,24 +38,21 @@ class DifferentialGuide(Guide):
         covers_axle = bool(shapely.contains_xy(shapely.Polygon(robot.vertices), 0, 0))
         self._steering = Steering(Vehicle(circle, self._body, settings.reverse, covers_axle))
 
-    def turn_and_drive(self, path: Floats, heading: float | None) -> Floats:
-        """Follow the positions of a path along which the turning circle is free.
-
-        It ends with a turn to the heading, if one is given.
-        """
+    def drivable(self, path: Floats, heading: float | None) -> Floats:
+        """Follow the positions of a path along which the turning circle is free."""
         spots = with_turns_joined(path * (1, 1, 0))
         if self._settings.shorten:
             spots = shortened(spots, self._known.views, self._circle)
         poses = [path[0]]
         for x, y, _ in spots[1:]:
             bearing = math.atan2(y - poses[-1][1], x - poses[-1][0])
-            poses.append(_turned(poses[-1], bearing))
+            poses.append(turned(poses[-1], bearing))
             poses.append(np.array([x, y, poses[-1][2]]))
-        return np.array(poses if heading is None else [*poses, _turned(poses[-1], heading)])
+        return super().drivable(np.array(poses), heading)
 
     def _search(
         self, walls: Records, near: Near | None, draft: bool, start: Pose, goal: Pose
-    ) -> Found | None:
+    ) -> SeenPart | None:
         path = self._steering.shortest_path(walls, start, goal, near)
         self.size = max(self.size, self._steering.size)
         if path is None:
@@ -70,7 +67,3 @@ class DifferentialGuide(Guide):
             if self._known.covers(self._circle, spot, spot):
                 return part
         return first_stride(path, 0.9 * stride)
-
-
-def _turned(pose: Floats, heading: float) -> Floats:
-    return np.append(pose[:2], pose[2] + wrap_angle(heading - pose[2]))

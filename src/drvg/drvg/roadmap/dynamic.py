@@ -11,20 +11,22 @@ from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.geometry.segments import ring_segments
 from drvg.roadmap.backlog import Backlog
+from drvg.roadmap.chart_frontier import ChartFrontier
 from drvg.roadmap.differential import DifferentialGuide
 from drvg.roadmap.ends import Ends
 from drvg.roadmap.frontier import Frontier
+from drvg.roadmap.glance import glance
 from drvg.roadmap.guide import Guide, HolonomicGuide
-from drvg.roadmap.merged import MergedRvg
 from drvg.roadmap.paths import shortened, with_runs_joined, with_turns_joined
 from drvg.roadmap.protocol import RoadmapSize, Route, Sites
-from drvg.sensing.known import KnownSpace
+from drvg.sensing.knowledge import Knowledge
 from drvg.sensing.scan import Scan
-from drvg.sensing.walls import SeenWalls
 from drvg.settings import Settings
 
 ARRIVAL = 0.05
 """A scan from within this many robot radii of a route's end counts as taken there."""
+STIR = 0.3
+"""A path that moves no point of the robot by this many radii shows nothing new."""
 SCANS_PER_PROOF = 16
 """How often the paper's planners ask whether the goal is sealed off, to spare a tour of the map."""
 
@@ -35,8 +37,11 @@ class DynamicRoadmap:
 
     def __init__(self, robot: Footprint, settings: Settings) -> None:
         self._robot, self._settings = robot, settings
-        known, walls = KnownSpace(robot.tolerance), SeenWalls(robot.tolerance)
-        self._known, self._walls = known, walls
+        self._knowledge = Knowledge(robot, settings.margin)
+        known, walls = self._knowledge.known, self._knowledge.walls
+        self._known = known
+        circle = turning_circle(robot, settings.margin)
+        self._circle_ends = Ends(robot, settings, circle, known, walls)
         self._guide: Guide
         if settings.drive == "holonomic":
             envelope = layer_envelope(robot, settings.layers, settings.margin)
@@ -44,13 +49,12 @@ class DynamicRoadmap:
             self._ends = self._guide_ends = Ends(robot, settings, envelope, known, walls)
         else:
             # The paper's roadmap assumes sliding, which is harmless only for the turning circle.
-            envelope = turning_circle(robot, settings.margin)
-            self._guide = DifferentialGuide(robot, settings, envelope, known, walls)
-            self._ends = Ends(robot, settings, envelope, known, walls)
+            envelope, self._ends = circle, self._circle_ends
+            self._guide = DifferentialGuide(robot, settings, circle, known, walls)
             self._guide_ends = Ends(robot, settings, None, known, walls)
-        self._merged = MergedRvg(envelope)
-        frontier = Frontier(self._known, settings.range, envelope.radius, self._ends.is_known_free)
-        self._backlog = Backlog(self._merged, self._known, frontier)
+        frontier = Frontier(known, settings.range, envelope.radius, self._ends.is_known_free)
+        self._chart_frontier = ChartFrontier(self._knowledge, circle)
+        self._backlog = Backlog(envelope, self._knowledge, frontier, self._chart_frontier)
         self._origin = np.zeros(3)
         self._last_path: Floats | None = None
         # What the queries since the last scan have worked out.
@@ -58,41 +62,46 @@ class DynamicRoadmap:
         self._docks: dict[tuple[Ends, Pose], Pose] = {}
 
     def observe(self, scan: Scan) -> None:
-        if not len(self._known):
+        if not self._knowledge.poses:
             self._origin[:2] = scan.pose[:2]
         boundary = ring_segments(scan.points - self._origin[:2], scan.ring_ends, scan.is_wall)
-        self._known.add(boundary)
-        self._walls.add(boundary)
         pose = scan.pose - self._origin
-        if self._last_path is not None:
+        if self._last_path is not None and not scan.noise:
             leeway = max(self._settings.margin, ARRIVAL * self._robot.radius)
             if self._ends.distance(pose, self._last_path[-1]) <= leeway:
                 pose = self._last_path[-1]
-        self._backlog.add_scan(Pose.of(pose))
+        eye = scan.origins[0] - self._origin[:2] if len(scan.origins) else pose[:2]
+        self._knowledge.add(boundary, Pose.of(pose), eye, scan.noise)
         self._departures, self._docks = {}, {}
 
     def route_to_goal(self, start: Pose, goal: Pose) -> Route | None:
+        self._knowledge.settle()
         if direct := self._direct_route(start, goal):
             return direct
         here, dock = self._merge_for(start, goal)
-        if (path := self._merged.path_to(here, dock)) is not None:
-            return self._graph_route(start, path, goal)
-        if len(self._known) % SCANS_PER_PROOF == 0:
+        if (path := self._backlog.merged.path_to(here, dock)) is not None:
+            return self._graph_route(start, path, goal.theta, goal)
+        if len(self._knowledge.poses) % SCANS_PER_PROOF == 0:
             self._guide.require_unsealed(here, dock)
         return None
 
     def sites(self, start: Pose, goal: Pose, *, count_travel: bool) -> Sites:
-        sites = self._merged.sites(*self._merge_for(start, goal), count_travel)
+        self._knowledge.settle()
+        ends = self._merge_for(start, goal)
+        sites = self._backlog.merged.sites(*ends, count_travel)
         sites.positions[:] += self._origin[:2]
         return sites
 
     def route_to_site(self, start: Pose, site: int) -> Route:
-        path = self._merged.path_to_site(Pose.of(self._departure(self._ends, start)[-1]), site)
-        if path is None:
+        if self._backlog.is_outdated:
+            raise NoPath(f"a scan has changed the roadmap since site {site} was offered")
+        here = Pose.of(self._departure(self._ends, start)[-1])
+        if (path := self._backlog.merged.path_to_site(here, site)) is None:
             raise NoPath(f"site {site} cannot be reached from {start}")
-        return self._graph_route(start, path, None)
+        return self._graph_route(start, path, self._chart_frontier.heading_at(path[-1]), None)
 
     def optimistic_route(self, start: Pose, goal: Pose, *, draft: bool) -> Route | None:
+        self._knowledge.settle()
         if direct := self._direct_route(start, goal):
             return direct
         ends, dock = self._guide_ends, self._dock(self._guide_ends, goal)
@@ -100,13 +109,18 @@ class DynamicRoadmap:
         found = plan(Pose.of(self._departure(ends, start)[-1]), dock)
         if found is None:
             return None
-        path, arrives = found
-        if self._settings.drive == "holonomic":
-            self._backlog.add_trail(path)
-        return self._route(ends, start, path, goal if arrives else None)
+        path, onward = found
+        if self._knowledge.chart is None:
+            if self._settings.drive == "holonomic":
+                self._backlog.add_trail(path)
+        elif onward is not None and ends.distance(path[0], path[-1]) < STIR * self._robot.radius:
+            if (better := glance(self._known, self._circle_ends, path[:1], onward)) is None:
+                return None
+            path = better
+        return self._route(ends, start, path, goal if onward is None else None)
 
     def size(self) -> RoadmapSize:
-        return max(self._merged.size(), self._guide.size)
+        return max(self._backlog.merged.size(), self._guide.size)
 
     def _merge_for(self, start: Pose, goal: Pose) -> tuple[Pose, Pose]:
         """Bring the merged graph up to date, and return the query's ends in it."""
@@ -130,11 +144,11 @@ class DynamicRoadmap:
             return None
         return self._finish(start, with_turns_joined(np.array([here, there])), goal)
 
-    def _graph_route(self, start: Pose, path: Floats, goal: Pose | None) -> Route:
+    def _graph_route(
+        self, start: Pose, path: Floats, heading: float | None, goal: Pose | None
+    ) -> Route:
         self._backlog.note_joined(Pose.of(path[-1]))
-        if isinstance(self._guide, DifferentialGuide):
-            path = self._guide.turn_and_drive(path, None if goal is None else goal.theta)
-        return self._route(self._ends, start, path, goal)
+        return self._route(self._ends, start, self._guide.drivable(path, heading), goal)
 
     def _route(self, ends: Ends, start: Pose, path: Floats, goal: Pose | None) -> Route:
         """Lead from the start onto a path and, if it ends at a goal's dock, on into the goal."""

@@ -13,6 +13,7 @@ import shapely
 from drvg.arrays import Floats, Records
 from drvg.geometry.envelope import Envelope, layers_at
 from drvg.geometry.pose import Pose
+from drvg.geometry.segments import segment_ends
 
 FIRST_WINDOW = 8.0
 """In envelope radii. A closet shows in a small window, so windows start small and grow."""
@@ -22,7 +23,7 @@ SHRINK = 0.999
 
 def is_enclosed(walls: Records, envelope: Envelope, goal: Pose, starts: list[Pose]) -> bool:
     """Whether the goal cannot be reached from any of the starts by sliding and changing layer."""
-    ends = np.column_stack([walls[name] for name in ("ax", "ay", "bx", "by")]).reshape(-1, 2, 2)
+    ends = segment_ends(walls)
     everything = np.vstack([ends.reshape(-1, 2), *(pose[:2] for pose in starts)])
     farthest = np.abs(everything - goal[:2]).max() + 4 * envelope.radius
     window = FIRST_WINDOW * envelope.radius

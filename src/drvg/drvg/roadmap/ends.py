@@ -63,14 +63,17 @@ class Ends:
             if self._walls.block(self._bare_body, here, here):
                 raise StartBlocked("the robot overlaps an obstacle")
             raise NoPath("the scans do not show all the ground under the robot")
-        for body in self._bodies_that_fit(here):
+        if (way := self.way_out(start)) is None:
+            raise StartBlocked("the robot has no room to set off: try more layers or less margin")
+        return way
+
+    def way_out(self, start: Pose) -> Floats | None:
+        """A short path to the nearest other pose at which the envelope is known to be free."""
+        for body in self._bodies_that_fit(np.array(start)):
             for way in self._ways_out(start):
-                steps = pairwise(way)
-                if self.is_known_free(way[-1]) and all(self._known.covers(body, *s) for s in steps):
+                if self.is_known_free(way[-1]) and self._covers(body, way):
                     return way
-        raise StartBlocked(
-            "the robot has no room to turn at the start: try more layers or less margin"
-        )
+        return None
 
     def goal_dock(self, goal: Pose) -> Pose:
         """The goal, or the nearest pose to reach it from, judging by the walls seen so far.
@@ -117,9 +120,12 @@ class Ends:
             for way in ways if share > 0.5 else ways[::-1]:
                 way = np.vstack([nearest, way])
                 for count, pose in enumerate(way, start=1):
-                    if self.is_known_free(pose):
+                    if self.is_known_free(pose) and self._covers(self.body, way[:count]):
                         return _stepping_onto(here, way[:count])
         return None
+
+    def _covers(self, body: Records, path: Floats) -> bool:
+        return all(self._known.covers(body, *motion) for motion in pairwise(path))
 
     def _bodies_that_fit(self, here: Floats) -> Iterator[Records]:
         """The padded body or, for a robot inside its margin, ever less padded ones."""

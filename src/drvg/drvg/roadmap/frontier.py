@@ -25,6 +25,9 @@ class Frontier:
         self._known, self._reach, self._radius, self._is_free = known, reach, radius, is_free
         self._cells: set[tuple[int, int]] = set()
 
+    def forget(self) -> None:
+        self._cells.clear()
+
     def lookouts(self, scan: int, pose: Pose) -> list[Pose]:
         """Poses just inside those parts of a scan's far edge that no other scan has seen past.
 

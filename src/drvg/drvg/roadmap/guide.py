@@ -10,10 +10,10 @@ from drvg.arrays import Floats, Records
 from drvg.errors import NoPath
 from drvg.geometry.envelope import Envelope, layer_envelope
 from drvg.geometry.footprint import Footprint
-from drvg.geometry.pose import Pose
+from drvg.geometry.pose import Pose, wrap_angle
 from drvg.roadmap.enclosure import is_enclosed
 from drvg.roadmap.lazy import LazyRvg, Near
-from drvg.roadmap.paths import seen_part
+from drvg.roadmap.paths import SeenPart, seen_part
 from drvg.roadmap.protocol import RoadmapSize
 from drvg.roadmap.sketch import Sketcher
 from drvg.sensing.known import KnownSpace
@@ -26,9 +26,6 @@ HIDDEN_WALL = 1.0
 STRIDE = 3.0
 """A seen route up to this long, in robot radii, is driven without stopping to look."""
 SEALED = "obstacles seal the goal off"
-
-Found = tuple[Floats, bool]
-"""The seen part of a path, and whether that is all of it."""
 
 
 class Guide(ABC):
@@ -44,7 +41,7 @@ class Guide(ABC):
         self.size = RoadmapSize(0, 0)
         """The largest graph that a search has built."""
 
-    def best_path(self, start: Pose, goal: Pose) -> Found | None:
+    def best_path(self, start: Pose, goal: Pose) -> SeenPart | None:
         """The shortest route at full resolution.
 
         Raises:
@@ -55,26 +52,30 @@ class Guide(ABC):
         self.require_unsealed(start, goal)
         return None
 
-    def next_stride(self, start: Pose, goal: Pose) -> Found | None:
+    def next_stride(self, start: Pose, goal: Pose) -> SeenPart | None:
         """Like `best_path`, but quicker, warier of dead ends, and stopping sooner to look."""
         tries = (self._search(*attempt, start, goal) for attempt in self._attempts(start, goal))
         found = next(filter(None, tries), None)
-        if found is None or found[1]:
+        if found is None or found.onward is None:
             return found
         # What the robot sees from halfway often shows that the rest leads nowhere.
-        length = _travelled(found[0])[-1]
+        length = _travelled(found.path)[-1]
         stride = min(length, max(STRIDE * self._robot.radius, length / 2))
-        return self._stop_on(found[0], stride), False
+        return found._replace(path=self._stop_on(found.path, stride))
 
     def require_unsealed(self, start: Pose, goal: Pose) -> None:
         """Raises `NoPath` if the walls seen prove that no route exists at any resolution."""
         if self._sketcher.sketch(self._walls.segments, start, goal) is None:
             raise NoPath(SEALED)
 
+    def drivable(self, path: Floats, heading: float | None) -> Floats:
+        """A path of the merged roadmap as this drive follows it, ending at the heading if given."""
+        return path if heading is None else np.vstack([path, turned(path[-1], heading)])
+
     @abstractmethod
     def _search(
         self, walls: Records, near: Near | None, draft: bool, start: Pose, goal: Pose
-    ) -> Found | None: ...
+    ) -> SeenPart | None: ...
 
     def _stop_on(self, path: Floats, stride: float) -> Floats:
         return first_stride(path, stride)
@@ -115,7 +116,7 @@ class HolonomicGuide(Guide):
         self._query: tuple[Pose, Pose] | None = None
         self._has_draft = len(envelope.outlines) * envelope.sheets > DRAFT_LAYERS
 
-    def next_stride(self, start: Pose, goal: Pose) -> Found | None:
+    def next_stride(self, start: Pose, goal: Pose) -> SeenPart | None:
         if self._query is None or self._query[1] != goal:
             self._query = start, goal
         if found := super().next_stride(start, goal):
@@ -129,7 +130,7 @@ class HolonomicGuide(Guide):
 
     def _search(
         self, walls: Records, near: Near | None, draft: bool, start: Pose, goal: Pose
-    ) -> Found | None:
+    ) -> SeenPart | None:
         rvg = self._draft if draft else self._fine
         path = rvg.shortest_path(walls, start, goal, near)
         self.size = max(self.size, rvg.size())
@@ -148,6 +149,11 @@ def first_stride(path: Floats, length: float) -> Floats:
     row = int(np.searchsorted(travelled, length))
     share = (length - travelled[row - 1]) / (travelled[row] - travelled[row - 1])
     return np.vstack([path[:row], path[row - 1] + share * (path[row] - path[row - 1])])
+
+
+def turned(pose: Floats, heading: float) -> Floats:
+    """The pose after the shorter turn to a heading."""
+    return np.append(pose[:2], pose[2] + wrap_angle(heading - pose[2]))
 
 
 def _travelled(path: Floats) -> Floats:

@@ -34,6 +34,7 @@ class MergedRvg:
         self._corner_ids: dict[tuple[float, ...], int] = {}
         self._states: dict[Pose, int] = {}
         self._best_states = np.zeros(0, np.int64)
+        self._candidates: list[int] | None = None
         self._nodes, self._slide_finder = np.empty(1 << 16, NODE), SlideFinder()
 
     def size(self) -> RoadmapSize:
@@ -70,6 +71,10 @@ class MergedRvg:
     def mark_scanned(self, pose: Pose) -> None:
         mark_scanned(self._graph, pose.x, pose.y, self.envelope.tolerance)
 
+    def confine_candidates(self, anchors: list[Pose]) -> None:
+        """From now on, count every site as scanned but those of these anchors."""
+        self._candidates = [self._graph.vertices[self._anchor_vertex(a)].site for a in anchors]
+
     def add_trail(self, path: Floats) -> None:
         """Add a checked path, each of whose turns is less than half a sheet."""
         start = self._state(Pose.of(path[0]))
@@ -86,6 +91,9 @@ class MergedRvg:
         if count_travel:
             self._search(state, NONE)
         sites = self._graph.sites[: self._counts.sites]
+        if self._candidates is not None:
+            sites["scanned"] = True
+            sites["scanned"][self._candidates] = False
         scores, self._best_states = np.full(len(sites), np.inf), np.full(len(sites), NONE)
         score_sites(
             self._graph,

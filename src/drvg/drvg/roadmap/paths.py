@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,14 @@ from drvg.sensing.known import Views, seen_until
 
 NO_TURN = 1e-9
 """Radians."""
+
+
+class SeenPart(NamedTuple):
+    """A path up to where it would leave known space."""
+
+    path: Floats
+    onward: Floats | None
+    """The pose that it was making for there; None if it is all seen."""
 
 
 @inlined
@@ -58,22 +67,23 @@ def shortened(path: Floats, views: Views, body: Records) -> Floats:
     return path[: _shorten(path, views, body)]
 
 
-def seen_part(path: Floats, views: Views, envelope: Envelope) -> tuple[Floats, bool]:
-    """An RVG path up to where its envelope would leave known space, and whether that is all."""
+def seen_part(path: Floats, views: Views, envelope: Envelope) -> SeenPart:
+    """Of an RVG path, judged by its envelope."""
     return _cut(path, *_seen_extent(path, views, envelope))
 
 
-def seen_body_part(path: Floats, views: Views, body: Records) -> tuple[Floats, bool]:
-    """Any path up to where the body would leave known space, and whether that is all."""
+def seen_body_part(path: Floats, views: Views, body: Records) -> SeenPart:
+    """Of any path, judged by the body."""
     return _cut(path, *_seen_body_extent(path, views, body))
 
 
-def _cut(path: Floats, row: int, fraction: float) -> tuple[Floats, bool]:
+def _cut(path: Floats, row: int, fraction: float) -> SeenPart:
     if row == len(path) - 1:
-        return path, True
-    if fraction == 0:
-        return path[: row + 1], False
-    return np.vstack([path[: row + 1], path[row] + fraction * (path[row + 1] - path[row])]), False
+        return SeenPart(path, None)
+    seen, onward = path[: row + 1], path[row + 1]
+    if fraction > 0:
+        seen = np.vstack([seen, path[row] + fraction * (onward - path[row])])
+    return SeenPart(seen, onward)
 
 
 @kernel

@@ -26,7 +26,7 @@ class Route:
 
 
 class Sites(NamedTuple):
-    """Every spatial site. A site keeps its index, and new ones are appended."""
+    """Every spatial site. Indices may change with each scan."""
 
     positions: Floats
     """(n, 2) in map coordinates."""

@@ -54,6 +54,11 @@ class KnownSpace:
         self.views = self.views._replace(scans=self._scans[:count], segments=self._segments[:end])
         _store_last(self.views, boundary)
 
+    def replace(self, boundaries: list[Records]) -> None:
+        self.views = self.views._replace(scans=self._scans[:0], segments=self._segments[:0])
+        for boundary in boundaries:
+            self.add(boundary)
+
     def boundary(self, scan: int) -> Records:
         view = self._scans[scan]
         return self._segments[view.begin : view.end]

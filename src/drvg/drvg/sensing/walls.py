@@ -5,8 +5,9 @@ import numpy as np
 from drvg.arrays import Floats, Records, grown
 from drvg.geometry.grid import index_segments
 from drvg.geometry.motion import motion_between, safe_until
-from drvg.geometry.segments import SEGMENT, along_and_left, set_ends
-from drvg.jit import helper, kernel
+from drvg.geometry.segments import SEGMENT, Box, along_and_left, set_ends
+from drvg.jit import FULL, helper, kernel
+from drvg.sensing.conflict import parts_left
 from drvg.sensing.hidden import GUESS, extend_walls
 from drvg.sensing.known import Views
 
@@ -26,6 +27,27 @@ class SeenWalls:
         self._guesses = grown(self._guesses, len(self._table))
         count = _absorb(self._table, self._guesses, count, boundary, self._tolerance / 4)
         self.segments = self._table[:count]
+
+    def replace(self, segments: Records) -> None:
+        """Hold only the walls among some segments, no two of which overlap."""
+        self.segments = self._table[:0]
+        self.add(segments)
+
+    def withdraw(self, boundary: Records, box: Box) -> bool:
+        """Cut away what a scan shows to be free. Returns whether there was any."""
+        parts = np.empty(len(self.segments) + len(boundary), SEGMENT)
+        while True:
+            count, is_cut = parts_left(self.segments, boundary, box, self._tolerance, parts)
+            if count != FULL:
+                break
+            parts = np.empty(2 * len(parts), SEGMENT)
+        if is_cut:
+            self.replace(parts[:count])
+        return is_cut
+
+    def forget_guesses(self) -> None:
+        """The scans that they were held against are no longer the same."""
+        self._guesses["scans"] = 0
 
     def block(self, outline: Records, start: Floats, end: Floats) -> bool:
         """Whether an outline cuts a wall between two poses."""

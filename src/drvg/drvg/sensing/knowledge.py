@@ -1,0 +1,78 @@
+"""All that the scans say, kept true to the newest."""
+
+import numpy as np
+
+from drvg.arrays import Floats, Records
+from drvg.geometry.footprint import Footprint
+from drvg.geometry.pose import Pose
+from drvg.geometry.segments import bounding_box, ring_segments
+from drvg.sensing.chart import Chart
+from drvg.sensing.conflict import outdated_scans, unmark_vanished
+from drvg.sensing.known import KnownSpace
+from drvg.sensing.walls import SeenWalls
+
+
+class Knowledge:
+    """Exact scans are kept one by one. From the first noisy scan on, all are fused into a chart.
+
+    Attributes:
+        known: The exact scans that still hold, or the chart as one scan. See `settle`.
+        walls: The walls that still stand.
+        poses: Where each of those scans was taken.
+        chart: None while every scan has been exact.
+        revision: Counts the times that space or walls may have been taken back.
+    """
+
+    def __init__(self, robot: Footprint, margin: float) -> None:
+        self._robot, self._margin = robot, margin
+        self.known, self.walls = KnownSpace(robot.tolerance), SeenWalls(robot.tolerance)
+        self.poses: list[Pose] = []
+        self.chart: Chart | None = None
+        self.revision = 0
+        self._is_settled = True
+
+    def add(self, boundary: Records, pose: Pose, eye: Floats, noise: float) -> None:
+        if noise and not self.chart:
+            self.chart = Chart(self._robot, self._margin, noise)
+            for scan, earlier in enumerate(self.poses):
+                self.chart.add(self.known.boundary(scan), earlier, np.array(earlier[:2]))
+        if self.chart:
+            self.chart.add(boundary, pose, eye)
+            self.revision, self._is_settled = self.revision + 1, False
+        else:
+            if self.poses:
+                self._withdraw_conflicts(boundary)
+            self.known.add(boundary)
+            self.walls.add(boundary)
+        self.poses.append(pose)
+
+    def settle(self) -> None:
+        """Bring `known` and `walls` up to date. Many noisy scans may come between two queries."""
+        if self.chart and not self._is_settled:
+            boundary = self.chart.boundary()
+            self.known.replace([boundary])
+            self.walls.replace(boundary)
+            self._is_settled = True
+
+    def _withdraw_conflicts(self, boundary: Records) -> None:
+        """Forget each scan that a new wall runs through, and each wall that is seen to be gone."""
+        box = bounding_box(boundary)
+        if self.walls.withdraw(boundary, box):
+            unmark_vanished(self.known.views.segments, boundary, box, self._robot.tolerance)
+        is_outdated = outdated_scans(self.known.views, boundary)
+        if is_outdated.any():
+            kept = np.flatnonzero(~is_outdated).tolist()
+            self.known.replace([self.known.boundary(scan).copy() for scan in kept])
+            self.poses = [self.poses[scan] for scan in kept]
+            self.walls.forget_guesses()
+            self.revision += 1
+
+
+def load_revision_kernels() -> None:
+    """Load or compile what only a changing world or a noisy scan runs, before a robot moves."""
+    robot = Footprint([[-1, -1], [2, 0], [-1, 1]])
+    knowledge, here = Knowledge(robot, 0.0), Pose(0.0, 0.0, 0.0)
+    for scale, noise in ((2, 0.0), (3, 0.0), (3, 0.1)):
+        room = ring_segments(scale * robot.vertices, np.array([3]), np.ones(3, np.bool_))
+        knowledge.add(room, here, np.zeros(2), noise)
+    knowledge.settle()
