@@ -15,12 +15,22 @@
     shorten: true
     global_frame: map
     robot_base_frame: base_link
-    scan_timeout: 5.0
+    scan_timeout: 1.0
     enable_stamped_cmd_vel: true
+
+# /**/lidar_perception:
+#   ros__parameters:
+#     noise: 0.01
+#     widest_gap: 0.05
+#     inf_is_free: true
 
 # /**/roadmap_server:
 #   ros__parameters:
 #     map_resolution: 0.05
+
+/**/sensing_goal_server:
+  ros__parameters:
+    blocked_timeout: 5.0
 
 /**/path_executor:
   ros__parameters:

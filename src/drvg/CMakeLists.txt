@@ -15,7 +15,7 @@ function(install_main name module destination)
 endfunction()
 
 install_main(drvg drvg.cli bin)
-foreach(node path_executor roadmap_server sensing_goal_server simulator)
+foreach(node lidar_perception path_executor roadmap_server sensing_goal_server simulator)
   install_main(${node} drvg.ros.${node} lib/${PROJECT_NAME})
 endforeach()
 

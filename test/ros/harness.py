@@ -7,6 +7,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import rclpy
 from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
@@ -42,11 +43,18 @@ def write_scenario(folder, **changes):
     return file
 
 
+def cell_at(grid, x, y):
+    """The value of an `OccupancyGrid` at a point."""
+    info, corner = grid.info, grid.info.origin.position
+    cells = np.reshape(grid.data, (info.height, info.width))
+    return cells[int((y - corner.y) / info.resolution), int((x - corner.x) / info.resolution)]
+
+
 class Probe(DrvgNode):
     """Records the true poses and the twists."""
 
-    def __init__(self, context, namespace, stamped):
-        remaps = [word for source, target in REMAPPINGS for word in ("-r", f"{source}:={target}")]
+    def __init__(self, context, namespace, stamped, remappings):
+        remaps = [word for source, target in remappings for word in ("-r", f"{source}:={target}")]
         super().__init__(
             "probe", context=context, namespace=namespace, cli_args=["--ros-args", *remaps]
         )
@@ -67,6 +75,14 @@ class Probe(DrvgNode):
         client = GoalClient(self, action_type, name)
         self.wait_until(client.is_ready)
         return client
+
+    def call(self, service_type, name, /, **fields):
+        client = self.create_client(service_type, name)
+        self.wait_until(client.service_is_ready)
+        reply = client.call_async(service_type.Request(**fields))
+        self.wait_until(reply.done)
+        self.destroy_client(client)
+        return reply.result()
 
     def result(self, client):
         self.wait_until(client.has_ended)
@@ -90,7 +106,7 @@ class Probe(DrvgNode):
 
 
 @contextmanager
-def probe_in(domain, namespace="", stamped=True):
+def probe_in(domain, namespace="", stamped=True, remappings=REMAPPINGS):
     stay_on_this_machine()
     context = rclpy.Context()
     rclpy.init(
@@ -99,7 +115,7 @@ def probe_in(domain, namespace="", stamped=True):
         domain_id=domain,
         signal_handler_options=SignalHandlerOptions.NO,
     )
-    probe = Probe(context, namespace, stamped)
+    probe = Probe(context, namespace, stamped, remappings)
     try:
         yield probe
     finally:

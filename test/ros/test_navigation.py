@@ -3,7 +3,6 @@
 import math
 from pathlib import Path
 
-import numpy as np
 import pytest
 import yaml
 from action_msgs.msg import GoalStatus
@@ -14,7 +13,7 @@ from nav_msgs.msg import Path as Plan
 from rcl_interfaces.srv import GetParameters
 from rclpy.action import ActionClient
 from rclpy.parameter import parameter_value_to_python
-from ros.harness import drvg_up, probe_in, write_scenario
+from ros.harness import cell_at, drvg_up, probe_in, write_scenario
 from tf2_msgs.msg import TFMessage
 
 from drvg.control.twist import STOP
@@ -122,14 +121,8 @@ def test_a_late_listener_gets_all_that_was_seen(probe):
     assert go(probe, BEHIND_THE_WALL).error_code == ErrorCode.NONE
     maps = probe.record(OccupancyGrid, "seen_map", qos.LATCHED)
     probe.wait_until(lambda: maps)
-    info, corner = maps[0].info, maps[0].info.origin.position
-    cells = np.reshape(maps[0].data, (info.height, info.width))
-
-    def at(x, y):
-        return cells[int((y - corner.y) / info.resolution), int((x - corner.x) / info.resolution)]
-
     assert maps[0].header.frame_id == "map"
-    assert [at(1, 1), at(4.82, 1), at(5, 1), at(7, 1)] == [0, 100, -1, 0]
+    assert [cell_at(maps[0], x, 1) for x in (1, 4.82, 5, 7)] == [0, 100, -1, 0]
 
 
 def test_cancel_stops_the_robot_on_the_way(probe):
@@ -167,9 +160,9 @@ def test_a_goal_that_is_only_a_turn_is_reached(probe):
     assert is_at(probe.rest(), HOME._replace(theta=math.pi))
 
 
-def test_a_blocked_goal_ends_with_no_path_and_a_cause(probe):
+def test_a_blocked_goal_is_refused_by_name(probe):
     result = go(probe, IN_THE_BLOCK)
-    assert result.error_code == ErrorCode.NO_PATH
+    assert result.error_code == ErrorCode.GOAL_BLOCKED
     assert "blocked" in result.error_msg
 
 

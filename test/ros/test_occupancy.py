@@ -44,8 +44,15 @@ def test_it_grows_and_keeps_what_it_held():
     grid = Occupancy(0.5)
     grid.add(scan_of(square(0, 0, 4)))
     grid.add(scan_of(square(-9, -3, 10), is_wall=False))
-    assert [at(grid, x, 3) for x in (-8, -0.1, 3, 4.1)] == [FREE, OCCUPIED, FREE, OCCUPIED]
+    assert [at(grid, x, 3) for x in (-8, 3, 4.1)] == [FREE, FREE, OCCUPIED]
     assert at(grid, 3, 6) == UNKNOWN
+
+
+def test_a_wall_is_freed_by_a_scan_that_sees_through_it_and_not_by_one_that_grazes_it():
+    grid = Occupancy(1.0)
+    grid.add(scan_of(square(0, 0, 4.8)))
+    grid.add(scan_of(square(-3, -3, 7.7), is_wall=False))
+    assert [at(grid, x, 2.5) for x in (-0.5, 4.5)] == [FREE, OCCUPIED]
 
 
 def test_cells_get_coarser_rather_than_too_many():

@@ -22,7 +22,6 @@ def route(*poses, frame="map"):
 @pytest.fixture(scope="module")
 def simulated(tmp_path_factory):
     stack = online_stack(load_scenario(write_scenario(tmp_path_factory.mktemp("executor"))), 0.0)
-    stack["path_executor"]["progress_timeout"] = 3
     with probed({name: stack[name] for name in ("simulator", "path_executor")}) as probe:
         probe.follow = probe.client(FollowRoute, "follow_route")
         yield probe
@@ -74,12 +73,17 @@ def test_a_bad_route_moves_nothing(simulated, goal, code, cause):
     assert simulated.rest() == start
 
 
-def test_it_gives_up_on_a_robot_that_is_held_back(simulated):
+def test_it_brakes_gently_and_in_time_for_a_wall_across_its_route(simulated):
     start = simulated.rest()
+    simulated.cmd_vel.clear()
     simulated.follow.send(route(start, start._replace(x=6.0)))
-    assert simulated.result(simulated.follow).error_code == ErrorCode.NO_PROGRESS
-    assert simulated.rest().x == pytest.approx(4.4, abs=TOLERANCE)
-    assert simulated.last_twist == STOP
+    result = simulated.result(simulated.follow)
+    assert result.error_code == ErrorCode.OBSTRUCTED
+    assert convert.from_visible_region(result.obstruction).region().bounds[2] > 4.7
+    assert start.x < simulated.rest().x < 4
+    speeds = [message.twist.linear.x for message in simulated.cmd_vel]
+    assert speeds[-1] == 0
+    assert np.abs(np.diff(speeds)).max() <= 2 * 0.05 + 1e-9
 
 
 def test_two_wheels_drive_turns_and_runs_and_refuse_the_rest(tmp_path):

@@ -10,8 +10,7 @@ from tf2_msgs.msg import TFMessage
 from drvg.control.twist import STOP
 from drvg.geometry.pose import Pose
 from drvg.ros import convert, qos
-from drvg.ros.node import BEAT
-from drvg.ros.path_executor import STALE_PATIENCE
+from drvg.ros.node import BEAT, STALE_PATIENCE
 from drvg_msgs.action import FollowRoute
 from drvg_msgs.msg import ErrorCode, VisibleRegion
 

@@ -4,12 +4,13 @@ import pytest
 from geometry_msgs.msg import PoseStamped, TwistStamped
 from geometry_msgs.msg import Twist as PlainTwist
 from nav_msgs.msg import Odometry
-from ros.harness import probed, write_scenario
+from ros.harness import box, probed, write_scenario
 
 from drvg.control.twist import Twist
 from drvg.ros import convert, qos
 from drvg.ros.pose_listener import PoseListener
-from drvg_msgs.msg import VisibleRegion
+from drvg_msgs.msg import ErrorCode, VisibleRegion
+from drvg_msgs.srv import SetObstacle
 
 START = [4.0, 1.0, math.pi / 2]
 """Facing along the wall, which is 0.5 to the robot's right."""
@@ -71,3 +72,27 @@ def test_a_wall_stops_the_robot_and_the_contact_is_told(probe):
     probe.wait_until(lambda: contacts)
     assert contacts[0].pose.position.x == pytest.approx(4.5, abs=0.001)
     assert probe.rest().x == pytest.approx(4.5, abs=0.001)
+
+
+@pytest.mark.parametrize(
+    ("polygon", "cause"),
+    [
+        (str(box(0, 0, 9, 5)), "would touch the robot"),
+        ("[[8, 1], [9, 1]]", "at least 3"),
+        ("a chair", "list of [x, y]"),
+        ("", "no obstacle called 'chair'"),
+    ],
+)
+def test_a_bad_obstacle_is_refused_by_name(probe, polygon, cause):
+    reply = probe.call(SetObstacle, "simulator/set_obstacle", name="chair", polygon=polygon)
+    assert reply.error_code == ErrorCode.BAD_INPUT
+    assert cause in reply.error_msg
+
+
+def test_an_added_obstacle_is_as_solid_as_a_wall(probe):
+    bench = str(box(3, 3, 4.8, 3.1))
+    probe.call(SetObstacle, "simulator/set_obstacle", name="bench", polygon=bench)
+    start = probe.rest()
+    command(probe, 60, 1, 0)
+    probe.wait_until(lambda: probe.pose.y > start.y + 0.5)
+    assert probe.rest().y == pytest.approx(2.6, abs=0.001)

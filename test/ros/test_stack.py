@@ -2,8 +2,9 @@ import pytest
 import shapely
 
 from drvg.errors import BadInput
+from drvg.ros.launch_arguments import parse_argument
 from drvg.ros.processes import unused_domain
-from drvg.ros.stack import described_robot, parse_argument
+from drvg.ros.stack import described_robot
 
 
 @pytest.mark.parametrize(

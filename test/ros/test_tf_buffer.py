@@ -21,8 +21,8 @@ def link(parent, child, pose, stamp=5):
     return convert.to_transform(Pose(*pose), convert.to_header(parent, stamp), child)
 
 
-def look_up(buffer, target, source):
-    found = buffer.lookup_transform(target, source, Time())
+def look_up(buffer, target, source, stamp=0):
+    found = buffer.lookup_transform(target, source, Time(nanoseconds=stamp))
     return (*convert.from_transform(found), convert.from_time(found.header.stamp))
 
 
@@ -51,6 +51,26 @@ def test_a_chain_is_as_old_as_its_oldest_link(tf):
     for stamp in (3, 9):
         buffer.set_transform(link("odom", "base", (0, 0, 0), stamp), "test")
     assert look_up(buffer, "map", "base")[-1] == 3
+
+
+def test_each_link_is_interpolated_to_the_time_asked_for_the_short_way_round(tf):
+    buffer = tf.Buffer()
+    for stamp, pose in ((50, (4, 0, -3)), (10, (0, 0, 3))):
+        buffer.set_transform(link("odom", "base", pose, stamp), "test")
+    for stamp, y in ((15, 0), (35, 8)):
+        buffer.set_transform(link("map", "odom", (0, y, 0), stamp), "test")
+    quarter = 3 + (math.tau - 6) / 4
+    assert look_up(buffer, "map", "base", 20) == pytest.approx((1, 2, quarter, 20))
+    assert look_up(buffer, "map", "base")[:2] == pytest.approx((2.5, 8))
+
+
+@pytest.mark.parametrize("seconds", [1, 31])
+def test_it_guesses_no_future_and_keeps_no_distant_past(tf, seconds):
+    buffer = tf.Buffer()
+    for stamp in range(1, 31):
+        buffer.set_transform(link("map", "base", (0, 0, 0), stamp * convert.SECOND), "test")
+    with pytest.raises(tf.TransformException):
+        look_up(buffer, "map", "base", seconds * convert.SECOND)
 
 
 def test_a_late_transform_does_not_replace_a_newer_one(tf):

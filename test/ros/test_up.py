@@ -82,6 +82,14 @@ def test_two_wheels_with_a_short_range_arrive_without_sliding_or_reversing(tmp_p
     assert steps.real.min() > -1e-9
 
 
+def test_it_arrives_by_lidar(tmp_path):
+    scenario = write_scenario(tmp_path)
+    code, output, result = run_up(scenario, "--source", "lidar", "--margin", 0.05, "--seed", 3)
+    assert code == 0, output
+    assert_arrived_untouched(scenario, result)
+    assert result["scans"] == sorted(result["scans"])
+
+
 def test_a_spent_budget_is_a_timeout(tmp_path):
     code, output, result = run_up(write_scenario(tmp_path), "--budget", 1e-6)
     assert (code, result["status"]) == (1, "timeout")
@@ -93,6 +101,7 @@ def test_a_spent_budget_is_a_timeout(tmp_path):
     [
         (["--margin", "0"], "--margin must be above 0"),
         (["--source", "sonar"], "choose from ideal"),
+        (["--source", "lidar", "--planner", "rvg"], "needs the full map"),
         (["--real-time-factor", "nan"], "--real-time-factor"),
         (["--goal", "5", "1", "0"], "collides"),
         (["--serve"], "--json"),

@@ -16,9 +16,8 @@ from drvg.settings import Settings
 
 if TYPE_CHECKING:
     from drvg.evaluation.result import Result
+    from drvg.ros.stack import Parameters
     from drvg.world.scenario import Scenario
-
-SOURCES = ("ideal",)
 
 MarginOption = Annotated[
     float | None,
@@ -27,7 +26,7 @@ MarginOption = Annotated[
     ),
 ]
 SourceOption = Annotated[
-    str, typer.Option("--source", metavar="NAME", help="Where scans come from: ideal.")
+    str, typer.Option("--source", metavar="NAME", help="Where scans come from: ideal or lidar.")
 ]
 FactorOption = Annotated[
     float,
@@ -64,7 +63,7 @@ def up(
     budget: options.BudgetOption = DEFAULTS.budget,
     seed: options.SeedOption = 0,
     shorten: options.ShortenOption = DEFAULTS.shorten,
-    source: SourceOption = SOURCES[0],
+    source: SourceOption = "ideal",
     real_time_factor: FactorOption = 0.0,
     serve: ServeOption = False,
     domain_id: DomainOption = None,
@@ -76,10 +75,8 @@ def up(
     Exits 0 on arrival, 1 on no_path, timeout or the death of a node, and 2 on bad input.
     """
     from drvg.ros.processes import STOP_SIGNALS, StackFailed
-    from drvg.ros.stack import default_margin
+    from drvg.ros.stack import default_margin, online_stack, require_source
 
-    if source not in SOURCES:
-        raise BadInput(f"unknown source {source!r}: choose from {', '.join(SOURCES)}")
     if not 0 <= real_time_factor < float("inf"):
         raise BadInput(f"--real-time-factor must be finite and 0 or more, not {real_time_factor}")
     if serve and (goal or json_file or plot_file):
@@ -101,6 +98,7 @@ def up(
     )
     if settings.margin == 0:
         raise BadInput("--margin must be above 0: a driven robot needs room for its tracking error")
+    require_source(source, settings)
     check_outputs(scenario, json_file, plot_file)
     if missing := [name for name in ("rclpy", "drvg_msgs") if find_spec(name) is None]:
         raise BadInput(
@@ -110,8 +108,10 @@ def up(
 
     for number in STOP_SIGNALS:
         signal.signal(number, signal.default_int_handler)
+    fitted = online_stack(scenario, real_time_factor, source)
+    stack = {name: own | asdict(settings) | {"seed": seed} for name, own in fitted.items()}
     try:
-        result = _run_nodes(scenario, settings, real_time_factor, domain_id, serve=serve)
+        result = _run_nodes(stack, scenario, settings, domain_id, serve=serve)
     except StackFailed as failure:
         typer.echo(f"drvg: {failure}", err=True)
         raise typer.Exit(1) from None
@@ -120,17 +120,20 @@ def up(
 
 
 def _run_nodes(
-    scenario: "Scenario", settings: Settings, factor: float, domain: int | None, *, serve: bool
+    stack: "dict[str, Parameters]",
+    scenario: "Scenario",
+    settings: Settings,
+    domain: int | None,
+    *,
+    serve: bool,
 ) -> "Result | None":
     from drvg.planners.factory import load_kernels
     from drvg.ros.node import ros_context
     from drvg.ros.processes import running_nodes, stay_on_this_machine, unused_domain
-    from drvg.ros.stack import online_stack
     from drvg.ros.trial import Trial
 
     load_kernels(settings.drive)  # here, or every node would compile them at once
     stay_on_this_machine()
-    stack = {name: own | asdict(settings) for name, own in online_stack(scenario, factor).items()}
     with ExitStack() as scope:
         if domain is None:
             domain = scope.enter_context(unused_domain())

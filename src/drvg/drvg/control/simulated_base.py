@@ -27,7 +27,11 @@ class SimulatedBase:
         robot = scenario.robot
         self._radius = robot.radius
         self._body = shapely.Polygon(robot.vertices).buffer(-robot.tolerance, join_style="mitre")
-        rings = shapely.get_rings(shapely.get_parts(scenario.free_space))
+        self.move_walls(scenario.free_space)
+
+    def move_walls(self, free_space: shapely.Geometry) -> None:
+        """Drive in another world from now on. It must have room for the robot where it stands."""
+        rings = shapely.get_rings(shapely.get_parts(free_space))
         corners = [shapely.get_coordinates(ring) for ring in rings]
         edges = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in corners])
         self._walls = shapely.STRtree(np.asarray(shapely.linestrings(edges)))

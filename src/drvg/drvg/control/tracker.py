@@ -1,6 +1,7 @@
 """Follow a route, and give it up rather than stray from it."""
 
 import math
+from bisect import bisect_left
 from collections import deque
 
 import numpy as np
@@ -21,6 +22,10 @@ class OffRoute(DrvgError):
 
 class NoProgress(DrvgError):
     """The robot does not move as it is told to."""
+
+
+class Obstructed(DrvgError):
+    """A scan shows an obstacle on the route."""
 
 
 class RouteTracker:
@@ -71,6 +76,19 @@ class RouteTracker:
         """How far the rotation centre has yet to travel."""
         ahead = np.vstack([self._here, *(s.corners[s.leg + 1 :] for s in self._stretches)])
         return float(np.hypot(*np.diff(ahead[:, :2], axis=0).T).sum())
+
+    def ahead(self, distance: float) -> Floats:
+        """The poses of the route from where the robot is, for a distance as `stretch` has it."""
+        points: list[Floats] = []
+        for stretch in self._stretches:
+            last = bisect_left(stretch.marks, stretch.done + distance)
+            corners = stretch.corners[stretch.leg + 1 : last]
+            points += [stretch.ahead(0.0), *corners, stretch.ahead(distance)]
+            distance -= stretch.remaining
+            if distance <= 0:
+                break
+        poses: Floats = np.reshape(points, (-1, 3)) / (1.0, 1.0, self._radius)
+        return poses
 
     def brake(self) -> None:
         """End the route as soon as the robot can stop on it."""

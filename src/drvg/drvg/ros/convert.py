@@ -95,9 +95,7 @@ def from_pose(message: geometry.Pose) -> Pose:
 def from_pose_through(transform: geometry.Transform, message: geometry.Pose) -> Pose:
     """Like `from_pose`, for a pose in the transform's child frame, which may be tilted."""
     frame = Placement.of(transform.translation, transform.rotation)
-    (x, y, _, _), (qx, qy, qz, qw), _ = frame.then(
-        Placement.of(message.position, message.orientation)
-    )
+    (x, y, _, _), (qx, qy, qz, qw) = frame.then(Placement.of(message.position, message.orientation))
     return _flattened(geometry.Point(x=x, y=y), geometry.Quaternion(x=qx, y=qy, z=qz, w=qw))
 
 
@@ -177,12 +175,14 @@ def to_visible_region(scan: Scan, header: Header) -> VisibleRegion:
     )
 
 
-def from_visible_region(message: VisibleRegion) -> Scan:
+def from_visible_region(message: VisibleRegion, frame: str | None = None) -> Scan:
     """The scan in a message.
 
     Raises:
-        BadInput: It does not describe rings.
+        BadInput: It does not describe rings, or is not in the frame, if one is given.
     """
+    if frame not in (None, message.header.frame_id):
+        raise BadInput(f"the scan is in the frame {message.header.frame_id!r}, not {frame!r}")
     return Scan(
         pose=from_triple(message.pose),
         origins=from_floats(message.origins, 2),

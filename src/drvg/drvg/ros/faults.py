@@ -3,14 +3,23 @@
 from typing import Any
 
 from drvg.control.drives import Undrivable
-from drvg.control.tracker import NoProgress, OffRoute
-from drvg.errors import BadInput, DrvgError, NoPath
+from drvg.control.tracker import NoProgress, Obstructed, OffRoute
+from drvg.errors import BadInput, DrvgError, GoalBlocked, NoPath, StartBlocked
 from drvg_msgs.msg import ErrorCode
+
+
+class Cleared(DrvgError):
+    """The roadmap has been cleared, so what a planner knew of it no longer holds."""
+
 
 _CODES: dict[type[DrvgError], int] = {
     BadInput: ErrorCode.BAD_INPUT,
-    NoPath: ErrorCode.NO_PATH,
+    Cleared: ErrorCode.CLEARED,
+    StartBlocked: ErrorCode.START_BLOCKED,
+    GoalBlocked: ErrorCode.GOAL_BLOCKED,
+    NoPath: ErrorCode.NO_PATH,  # after its subclasses
     NoProgress: ErrorCode.NO_PROGRESS,
+    Obstructed: ErrorCode.OBSTRUCTED,
     OffRoute: ErrorCode.OFF_ROUTE,
     Undrivable: ErrorCode.INVALID_PATH,
 }

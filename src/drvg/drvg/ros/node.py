@@ -4,6 +4,7 @@ A node has one thread. Its callbacks only store what arrives, and its work is st
 that lets them run whenever it waits. So nothing needs a lock, and nothing hangs at shutdown.
 """
 
+import re
 import signal
 import sys
 from array import array
@@ -20,9 +21,9 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from drvg.errors import BadInput
+from drvg.errors import BadInput, DrvgError
 from drvg.geometry.footprint import Footprint
-from drvg.ros.faults import Fault
+from drvg.ros.faults import Fault, write_error
 from drvg.ros.processes import STOP_SIGNALS
 from drvg.ros.stack import default_margin, described_robot
 from drvg.settings import Settings
@@ -30,6 +31,11 @@ from drvg_msgs.msg import ErrorCode
 
 BEAT = 0.05
 """The wall seconds after which a waiting node looks at its condition again, at the latest."""
+STALE_PATIENCE = 5.0
+"""Seconds for which a robot at rest waits for a fresh pose or scan, once the last is stale.
+
+After a lost message, Fast DDS can hold later ones back until its next heartbeat, 3 s away.
+"""
 
 T = TypeVar("T")
 
@@ -51,6 +57,7 @@ class DrvgNode(Node):
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, **options)
         self.beats = 0
+        self._warned: set[str] = set()
         self._spinner = SingleThreadedExecutor(context=self.context)
         self._spinner.add_node(self)
         self.create_timer(BEAT, self._beat, clock=Clock(clock_type=ClockType.STEADY_TIME))
@@ -89,6 +96,25 @@ class DrvgNode(Node):
         while self.beats < until:
             self._spinner.spin_once()
 
+    def offer(self, service_type: Any, name: str, fill: Callable[[Any, Any], None]) -> None:
+        """Serve `fill(request, response)`, and send back any `DrvgError` that it raises."""
+
+        def respond(request: Any, response: Any) -> Any:
+            try:
+                fill(request, response)
+            except DrvgError as error:
+                write_error(response, error)
+            return response
+
+        self.create_service(service_type, name, respond)
+
+    def warn_once(self, message: str) -> None:
+        """Log a warning, unless one has been that differs only in its numbers."""
+        cause = re.sub(r"[-+]?\d[\d.e+-]*", "", message)
+        if cause not in self._warned:
+            self._warned.add(cause)
+            self.get_logger().warning(message)
+
     def now(self) -> int:
         """ROS time in nanoseconds."""
         return int(self.get_clock().now().nanoseconds)
@@ -99,8 +125,10 @@ class DrvgNode(Node):
         Raises:
             BadInput: Its type is not that of the default.
         """
-        descriptor = ParameterDescriptor(read_only=True, dynamic_typing=True)
-        value = self.declare_parameter(name, default, descriptor).value
+        if not self.has_parameter(name):
+            descriptor = ParameterDescriptor(read_only=True, dynamic_typing=True)
+            self.declare_parameter(name, default, descriptor)
+        value = self.get_parameter(name).value
         kind = type(default)
         if kind is float and type(value) is int:
             value = float(value)
@@ -118,8 +146,14 @@ class DrvgNode(Node):
             raise BadInput(f"the parameter {name} must be above 0 seconds, not {value}")
         return value
 
+    def global_frame(self) -> str:
+        return self.parameter("global_frame", "map")
+
+    def base_frame(self) -> str:
+        return self.parameter("robot_base_frame", "base_link")
+
     def scan_timeout(self) -> float:
-        return self.seconds("scan_timeout", 5.0)
+        return self.seconds("scan_timeout", 1.0)
 
     def cmd_vel_type(self) -> type:
         kind: type = TwistStamped if self.parameter("enable_stamped_cmd_vel", True) else Twist

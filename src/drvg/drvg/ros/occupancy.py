@@ -17,6 +17,8 @@ MOST_CELLS = 4_000_000
 class Occupancy:
     """Grows to hold each scan. A cell is occupied if a wall crosses it, else free if its centre is.
 
+    An occupied cell is freed by a later scan that sees all of it.
+
     Attributes:
         resolution: The side of a cell. Cell borders lie at its multiples.
         cells: Rows of rising y, each with columns of rising x.
@@ -46,7 +48,10 @@ class Occupancy:
         following = np.arange(1, len(begin) + 1)
         following[scan.ring_ends - 1] = [0, *scan.ring_ends[:-1]]
         end = begin[following]
-        window[_inside(begin, end, window.shape) & (window == UNKNOWN)] = FREE
+        inside = _inside(begin, end, window.shape)
+        columns, rows = _crossed(begin, end).T
+        inside[rows, columns] &= window[rows, columns] != OCCUPIED
+        window[inside] = FREE
         columns, rows = _crossed(begin[scan.is_wall], end[scan.is_wall]).T
         window[rows, columns] = OCCUPIED
 
@@ -94,7 +99,7 @@ def _inside(begin: Floats, end: Floats, shape: tuple[int, ...]) -> Bools:
 
 
 def _crossed(begin: Floats, end: Floats) -> Ints:
-    """The column and row of a point every quarter of a cell along some walls."""
+    """The column and row of a point every quarter of a cell along some edges."""
     along = end - begin
     lengths = np.hypot(*along.T)
     counts = np.ceil(4 * lengths).astype(np.int64)

@@ -4,12 +4,13 @@ from dataclasses import asdict
 
 from drvg.control.drives import Differential, make_drive
 from drvg.control.limits import GoalTolerance, Limits
-from drvg.control.tracker import RouteTracker
+from drvg.control.lookout import Lookout
+from drvg.control.tracker import Obstructed, RouteTracker
 from drvg.control.twist import STOP, Twist
 from drvg.errors import BadInput
 from drvg.ros import convert, qos
 from drvg.ros.goal_server import GoalServer
-from drvg.ros.node import BEAT, DrvgNode, run_node
+from drvg.ros.node import BEAT, STALE_PATIENCE, DrvgNode, run_node
 from drvg.ros.pose_listener import Fix, PoseListener
 from drvg.ros.stack import default_margin
 from drvg.ros.watchdog import Watchdog
@@ -17,11 +18,6 @@ from drvg.settings import Settings
 from drvg_msgs.action import FollowRoute
 
 FEEDBACK_PERIOD = convert.SECOND // 2
-STALE_PATIENCE = 5.0
-"""Wall seconds for which a robot that was stopped for a stale pose or scan waits for a fresh one.
-
-After a lost message, Fast DDS can hold later ones back until its next heartbeat, 3 s away.
-"""
 
 
 class PathExecutor(DrvgNode):
@@ -37,10 +33,11 @@ class PathExecutor(DrvgNode):
             )
         )
         self._goal_tolerance = self._read_goal_tolerance()
-        self._frame = self.parameter("global_frame", "map")
-        self._base_frame = self.parameter("robot_base_frame", "base_link")
+        self._frame = self.global_frame()
+        self._base_frame = self.base_frame()
         self._poses = PoseListener(self, self._frame, self._base_frame)
-        self._watchdog = Watchdog(self, self._poses)
+        self._lookout = Lookout(self._robot, self._limits)
+        self._watchdog = Watchdog(self, self._frame, self._poses, self._lookout)
         self._cmd_vel = self.create_publisher(self.cmd_vel_type(), "cmd_vel", qos.LATEST)
         self._answered = 0
         """The stamp of the last pose that was answered with a twist."""
@@ -66,7 +63,7 @@ class PathExecutor(DrvgNode):
         path = convert.from_floats(goal.poses, 3)
         tolerance = self._goal_tolerance if goal.reaches_goal else None
         tracker = RouteTracker(path, self._robot.radius, self._limits, self._drive, tolerance)
-        feedback_due = 0
+        feedback_due, is_obstructed = 0, False
         try:
             while True:
                 pose, stamp, period = self._next_fix(tracker)
@@ -74,8 +71,15 @@ class PathExecutor(DrvgNode):
                 if not self._goals.is_wanted():
                     tracker.brake()
                 twist = tracker.steer(pose, period)
+                if twist is not None and self._lookout.must_brake(tracker):
+                    result.obstruction, is_obstructed = self._watchdog.region, True
+                    tracker.brake()
+                    if self._lookout.is_too_late_to_brake(tracker):
+                        twist = None
                 if twist is None:
                     self._goals.require_wanted()
+                    if is_obstructed:
+                        raise Obstructed(f"an obstacle is in the way of the robot at {pose}")
                     return
                 self._command(twist, stamp)
                 if stamp >= feedback_due:

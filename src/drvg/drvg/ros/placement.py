@@ -1,5 +1,6 @@
 """Rigid motions in three dimensions, as tf has them."""
 
+import math
 from typing import NamedTuple
 
 from geometry_msgs.msg import Point, Quaternion, Vector3
@@ -13,24 +14,32 @@ class Placement(NamedTuple):
 
     shift: Quadruple = (0.0, 0.0, 0.0, 0.0)
     rotation: Quadruple = (0.0, 0.0, 0.0, 1.0)
-    stamps: tuple[int, ...] = ()
-    """Of the links in between that are not static."""
 
     @classmethod
-    def of(cls, shift: Point | Vector3, q: Quaternion, stamps: tuple[int, ...] = ()) -> "Placement":
-        return cls((shift.x, shift.y, shift.z, 0.0), (q.x, q.y, q.z, q.w), stamps)
+    def of(cls, shift: Point | Vector3, q: Quaternion) -> "Placement":
+        return cls((shift.x, shift.y, shift.z, 0.0), (q.x, q.y, q.z, q.w))
 
     def then(self, inner: "Placement") -> "Placement":
         x, y, z, _ = _product(_product(self.rotation, inner.shift), _conjugate(self.rotation))
         return Placement(
             (self.shift[0] + x, self.shift[1] + y, self.shift[2] + z, 0.0),
             _product(self.rotation, inner.rotation),
-            self.stamps + inner.stamps,
         )
 
     def inverse(self) -> "Placement":
-        turned_back = Placement(rotation=_conjugate(self.rotation), stamps=self.stamps)
+        turned_back = Placement(rotation=_conjugate(self.rotation))
         return turned_back.then(Placement(shift=_conjugate(self.shift)))
+
+    def towards(self, other: "Placement", share: float) -> "Placement":
+        """Part of the way to another, moving and turning evenly."""
+        x, y, z, _ = (a + share * (b - a) for a, b in zip(self.shift, other.shift, strict=True))
+        i, j, k, w = _product(_conjugate(self.rotation), other.rotation)
+        sine = math.hypot(i, j, k)
+        # A quaternion and its negative are one rotation: take the short way round.
+        half = share * math.copysign(math.atan2(sine, abs(w)), w)
+        scale = math.sin(half) / sine if sine else 0.0
+        turn = (scale * i, scale * j, scale * k, math.cos(half))
+        return Placement((x, y, z, 0.0), _product(self.rotation, turn))
 
 
 def _conjugate(q: Quadruple) -> Quadruple:

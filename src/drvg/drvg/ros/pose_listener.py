@@ -36,8 +36,12 @@ class Frames:
 
     def newest(self, target: str, source: str) -> TransformStamped | None:
         """Where the source frame lies in the target frame, if they are connected."""
+        return self.at(0, target, source)
+
+    def at(self, stamp: int, target: str, source: str) -> TransformStamped | None:
+        """The same at a time, if tf covers it. As in tf, 0 stands for the newest."""
         try:
-            return self._buffer.lookup_transform(target, source, Time())
+            return self._buffer.lookup_transform(target, source, Time(nanoseconds=stamp))
         except TransformException:
             return None
 

@@ -10,7 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -90,16 +90,20 @@ class RunningNodes:
 
 @contextmanager
 def running_nodes(
-    stack: Mapping[str, Parameters], domain: int, log_level: str = "info", namespace: str = ""
+    stack: Mapping[str, Parameters],
+    domain: int,
+    log_level: str = "info",
+    namespace: str = "",
+    remappings: Iterable[tuple[str, str]] = REMAPPINGS,
 ) -> Iterator[RunningNodes]:
     """Run each executable of a stack with its parameters, and leave none behind."""
-    nodes = RunningNodes()
+    nodes, rules = RunningNodes(), [("__ns", f"/{namespace}"), *remappings]
     with tempfile.TemporaryDirectory(prefix="drvg-") as folder:
         try:
             for name, parameters in stack.items():
                 file = Path(folder, f"{name}.yaml")
                 file.write_text(_params_file(parameters), encoding="utf-8")
-                nodes.processes[name] = _start(name, file, domain, log_level, namespace)
+                nodes.processes[name] = _start(name, file, domain, log_level, rules)
             yield nodes
         finally:
             nodes.stop()
@@ -111,12 +115,12 @@ def _params_file(parameters: Parameters) -> str:
 
 
 def _start(
-    name: str, params_file: Path, domain: int, log_level: str, namespace: str
+    name: str, params_file: Path, domain: int, log_level: str, remappings: list[tuple[str, str]]
 ) -> "subprocess.Popen[bytes]":
     command = [sys.executable, "-m", f"drvg.ros.{name}", "--ros-args"]
     command += ["--params-file", str(params_file), "--log-level", log_level]
     command += ["--disable-external-lib-logs"]
-    for source, target in [("__ns", f"/{namespace}"), *REMAPPINGS]:
+    for source, target in remappings:
         command += ["--remap", f"{source}:={target}"]
     prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
     return subprocess.Popen(

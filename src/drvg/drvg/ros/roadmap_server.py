@@ -1,33 +1,36 @@
 """The node that holds the roadmap, and answers the `Roadmap` protocol as services."""
 
-from collections.abc import Callable
-from typing import Any
+from std_srvs.srv import Empty
 
-from drvg.errors import BadInput, DrvgError
+from drvg.errors import BadInput
 from drvg.planners.factory import load_kernels
 from drvg.roadmap.dynamic import DynamicRoadmap
 from drvg.roadmap.protocol import Route
 from drvg.ros import convert
-from drvg.ros.faults import write_error
+from drvg.ros.faults import Cleared
 from drvg.ros.node import DrvgNode, run_node
 from drvg.ros.seen_map import SeenMap
+from drvg.sensing.knowledge import load_revision_kernels
 from drvg_msgs.srv import AddScan, GetRoute, GetSites, GetSize
 
 
 class RoadmapServer(DrvgNode):
     def __init__(self) -> None:
         super().__init__("roadmap_server")
-        robot = self.footprint()
-        settings = self.settings(robot)
-        self._frame = self.parameter("global_frame", "map")
+        self._robot = robot = self.footprint()
+        self._settings = settings = self.settings(robot)
+        self._frame = self.global_frame()
         self._seen = SeenMap(self, self.parameter("map_resolution", robot.radius / 10))
         load_kernels(settings.drive)
+        load_revision_kernels()
         self._roadmap = DynamicRoadmap(robot, settings)
         self._site_count = 0
-        self._offer(AddScan, "roadmap/add_scan", self._add_scan)
-        self._offer(GetRoute, "roadmap/get_route", self._get_route)
-        self._offer(GetSites, "roadmap/get_sites", self._get_sites)
-        self._offer(GetSize, "roadmap/get_size", self._get_size)
+        self._was_cleared = False
+        self.offer(AddScan, "roadmap/add_scan", self._add_scan)
+        self.offer(GetRoute, "roadmap/get_route", self._get_route)
+        self.offer(GetSites, "roadmap/get_sites", self._get_sites)
+        self.offer(GetSize, "roadmap/get_size", self._get_size)
+        self.offer(Empty, "roadmap/clear", self._clear)
 
     def run(self) -> None:
         while True:
@@ -36,25 +39,25 @@ class RoadmapServer(DrvgNode):
                 self._seen.draw_one()
             self.wait_for_beat()
 
-    def _offer(self, service_type: Any, name: str, fill: Callable[[Any, Any], None]) -> None:
-        def respond(request: Any, response: Any) -> Any:
-            try:
-                fill(request, response)
-            except DrvgError as error:
-                write_error(response, error)
-            return response
-
-        self.create_service(service_type, name, respond)
-
     def _add_scan(self, request: AddScan.Request, _: AddScan.Response) -> None:
-        frame = request.scan.header.frame_id
-        if frame != self._frame:
-            raise BadInput(f"the scan is in the frame {frame!r}, not {self._frame!r}")
-        scan = convert.from_visible_region(request.scan)
+        scan = convert.from_visible_region(request.scan, self._frame)
         self._roadmap.observe(scan)
         self._seen.add(scan, request.scan.header)
 
+    def _clear(self, *_: object) -> None:
+        self._roadmap = DynamicRoadmap(self._robot, self._settings)
+        self._site_count, self._was_cleared = 0, True
+        self._seen.clear()
+        self.get_logger().info("cleared the roadmap")
+
+    def _tell_if_cleared(self) -> None:
+        """Fail the first query after a clearing: its planner may count on old scans and sites."""
+        if self._was_cleared:
+            self._was_cleared = False
+            raise Cleared("the roadmap has been cleared")
+
     def _get_route(self, request: GetRoute.Request, response: GetRoute.Response) -> None:
+        self._tell_if_cleared()
         if route := self._route(request):
             response.poses = convert.to_floats(route.path)
             response.reaches_goal = bool(route.reaches_goal)
@@ -72,6 +75,7 @@ class RoadmapServer(DrvgNode):
         return self._roadmap.route_to_site(start, request.site)
 
     def _get_sites(self, request: GetSites.Request, response: GetSites.Response) -> None:
+        self._tell_if_cleared()
         start, goal = convert.from_triple(request.start), convert.from_triple(request.goal)
         sites = self._roadmap.sites(start, goal, count_travel=request.count_travel)
         self._site_count = len(sites.positions)

@@ -1,4 +1,4 @@
-"""The `seen_map` topic, which is only drawn while somebody listens."""
+"""The `seen_map` topic. Drawing is put off while nobody listens."""
 
 from collections import deque
 
@@ -7,25 +7,42 @@ from std_msgs.msg import Header
 
 from drvg.ros import convert, qos
 from drvg.ros.node import DrvgNode
-from drvg.ros.occupancy import Occupancy
+from drvg.ros.occupancy import UNKNOWN, Occupancy
 from drvg.sensing.scan import Scan
+
+MOST_UNDRAWN = 64
 
 
 class SeenMap:
     def __init__(self, node: DrvgNode, resolution: float) -> None:
+        self._resolution = resolution
         self._grid = Occupancy(resolution)
-        self._undrawn: deque[tuple[Scan, Header]] = deque()
+        self._undrawn: deque[Scan] = deque()
+        self._header = Header()
         self._publisher = node.create_publisher(OccupancyGrid, "seen_map", qos.LATCHED)
 
     def add(self, scan: Scan, header: Header) -> None:
-        self._undrawn.append((scan, header))
+        self._undrawn.append(scan)
+        self._header = header
+        if len(self._undrawn) > MOST_UNDRAWN:
+            self._grid.add(self._undrawn.popleft())
+
+    def clear(self) -> None:
+        # At once, because the last map is latched. It keeps its size, as viewers skip an empty one.
+        if self._grid.cells.size:
+            self._grid.cells[:] = UNKNOWN
+            self._publish()
+        self._grid = Occupancy(self._resolution)
+        self._undrawn.clear()
 
     def is_due(self) -> bool:
         return bool(self._undrawn and self._publisher.get_subscription_count())
 
     def draw_one(self) -> None:
         """Draw the oldest scan that is due, and publish the map if that was the last."""
-        scan, header = self._undrawn.popleft()
-        self._grid.add(scan)
+        self._grid.add(self._undrawn.popleft())
         if not self._undrawn:
-            self._publisher.publish(convert.to_occupancy_grid(self._grid, header))
+            self._publish()
+
+    def _publish(self) -> None:
+        self._publisher.publish(convert.to_occupancy_grid(self._grid, self._header))

@@ -1,8 +1,9 @@
-"""The node that stands in for a robot: its base, its localisation and an ideal sensor.
+"""The node that stands in for a robot: its base, its localisation and a sensor.
 
 With `use_sim_time` it owns the clock and runs in lock-step. While the robot is driven, time only
-advances once a twist has answered the newest pose, so no controller is ever outrun. While the robot
-rests, time passes as on the wall. Lock-step needs stamped twists: without them it always does.
+advances once a twist has answered the newest pose, and perception has kept up, so that no
+node is outrun. While the robot rests, time passes as on the wall. Lock-step needs stamped twists:
+without them it always does.
 """
 
 import math
@@ -18,15 +19,17 @@ from drvg.control.twist import STOP, Twist
 from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
 from drvg.ros import convert, qos
-from drvg.ros.node import BEAT, DrvgNode, run_node
-from drvg.sensing.ideal import make_sensor
+from drvg.ros.node import BEAT, STALE_PATIENCE, DrvgNode, run_node
+from drvg.ros.simulated_sensors import SENSORS
+from drvg.ros.simulated_world import SimulatedWorld
+from drvg.ros.stack import require_source
 from drvg.world.load import load_scenario
 from drvg.world.scenario import Scenario
 from drvg_msgs.msg import VisibleRegion
+from drvg_msgs.srv import SetObstacle
 
 STEP = BEAT
 """Simulated seconds between two poses."""
-MOVING_SCAN_PERIOD = convert.SECOND
 ODOM_FRAME = "odom"
 
 
@@ -35,8 +38,8 @@ class Simulator(DrvgNode):
         super().__init__("simulator")
         scenario = self._load_scenario()
         settings = self.settings(scenario.robot)
-        self._frame = self.parameter("global_frame", "map")
-        self._base_frame = self.parameter("robot_base_frame", "base_link")
+        self._frame = self.global_frame()
+        self._base_frame = self.base_frame()
         self._patience = self.seconds("cmd_vel_timeout", 0.5) / BEAT
         self._owns_clock = self.get_parameter("use_sim_time").value
         self._factor = self.parameter("real_time_factor", 1.0)
@@ -46,10 +49,13 @@ class Simulator(DrvgNode):
         cmd_vel_type = self.cmd_vel_type()
         self._in_lock_step = self._owns_clock and cmd_vel_type is TwistStamped
         self._base = SimulatedBase(scenario, differential=settings.drive == "differential")
-        self._sensor = make_sensor(scenario.free_space, scenario.robot, settings)
-        self._scan = self._sensor.scan(scenario.start)
-        self._scan_due = 0
-        self._odom_origin = scenario.start
+        self._world = SimulatedWorld(scenario)
+        source = self.parameter("source", "ideal")
+        require_source(source, settings)
+        self._sensor = SENSORS[source](self, scenario.robot, settings)
+        self._sensor.look_at(self._world.free_space)
+        self._sensed_at = self._perceived_at = 0
+        self._odom_origin = Pose(0.0, 0.0, 0.0) if self._frame == ODOM_FRAME else scenario.start
         self._stamp = 0
         self._twist, self._twist_stamp, self._twist_beat = STOP, 0, 0
 
@@ -58,9 +64,12 @@ class Simulator(DrvgNode):
         self._tf = self.create_publisher(TFMessage, "/tf", qos.STREAM)
         self._odom = self.create_publisher(Odometry, "odom", qos.STREAM)
         self._truth = self.create_publisher(Odometry, "ground_truth", qos.LOSSLESS)
-        self._scans = self.create_publisher(VisibleRegion, "visible_region", qos.LATEST)
         self._contact = self.create_publisher(PoseStamped, "contact", qos.LATCHED)
         self.create_subscription(cmd_vel_type, "cmd_vel", self._on_cmd_vel, qos.LATEST)
+        self._awaits_perception = self._in_lock_step and source != "ideal"
+        if self._awaits_perception:
+            self.create_subscription(VisibleRegion, "visible_region", self._on_region, qos.LATEST)
+        self.offer(SetObstacle, "simulator/set_obstacle", self._set_obstacle)
 
     def _load_scenario(self) -> Scenario:
         source, robot = self.parameter("scenario", "rooms"), self.given_footprint()
@@ -74,6 +83,7 @@ class Simulator(DrvgNode):
             step = round(STEP * convert.SECOND)
             self._stamp = self._stamp + step if self._owns_clock else self.now()
             self._publish(twist if was_clear else STOP)
+            self._sense(at_rest=twist == STOP or not was_clear)
             twist = self._answer() if self._in_lock_step else self._held_twist()
             clear = self._base.move(twist, STEP)
             if was_clear and not clear:
@@ -88,6 +98,15 @@ class Simulator(DrvgNode):
         # A twist with no stamp, or one from the future, answers the newest pose.
         self._twist_stamp = min(stamp or self._stamp, self._stamp)
         self._twist_beat = self.beats
+
+    def _on_region(self, message: VisibleRegion) -> None:
+        self._perceived_at = convert.from_time(message.header.stamp)
+
+    def _set_obstacle(self, request: SetObstacle.Request, _: SetObstacle.Response) -> None:
+        self._world.set_obstacle(request.name, request.polygon, self._base.pose)
+        free_space = self._world.free_space
+        self._base.move_walls(free_space)
+        self._sensor.look_at(free_space)
 
     def _is_driven(self) -> bool:
         return self._twist != STOP and self.beats - self._twist_beat <= self._patience
@@ -107,6 +126,13 @@ class Simulator(DrvgNode):
         self.wait_until(lambda: answered() or (self.beats > beats and not self._is_driven()))
         if not answered():
             return STOP
+        if self._awaits_perception:
+            # One reading may be in the works. One that never comes is for the executor to notice.
+            lag = self._sensor.moving_period * convert.SECOND
+            patience = beats + STALE_PATIENCE / BEAT
+            self.wait_until(
+                lambda: self._sensed_at - self._perceived_at <= lag or self.beats > patience
+            )
         if self._factor:
             time.sleep(max(0.0, began + STEP / self._factor - time.monotonic()))
         return self._twist
@@ -121,15 +147,16 @@ class Simulator(DrvgNode):
             convert.to_transform(self._odom_origin, on_map, ODOM_FRAME),
             convert.to_transform(odometry, in_odom, self._base_frame),
         ]
-        self._tf.publish(TFMessage(transforms=links))
+        self._tf.publish(TFMessage(transforms=links[self._frame == ODOM_FRAME :]))
         self._truth.publish(convert.to_odometry(pose, twist, on_map, self._base_frame))
         if self._odom.get_subscription_count():
             self._odom.publish(convert.to_odometry(odometry, twist, in_odom, self._base_frame))
-        if twist == STOP or stamp >= self._scan_due:
-            self._scan_due = stamp + MOVING_SCAN_PERIOD
-            if self._scan.pose != pose:
-                self._scan = self._sensor.scan(pose)
-            self._scans.publish(convert.to_visible_region(self._scan, on_map))
+
+    def _sense(self, *, at_rest: bool) -> None:
+        period = self._sensor.resting_period if at_rest else self._sensor.moving_period
+        if (self._stamp - self._sensed_at) / convert.SECOND > period - STEP / 2:
+            self._sensed_at = self._stamp
+            self._sensor.publish(self._base.pose, self._stamp)
 
 
 def _relative(pose: Pose, origin: Pose) -> Pose:

@@ -1,13 +1,12 @@
-"""The one description of the simulated stack, which the launch file and `drvg up` both start."""
+"""The one description of each stack, which the launch files, `drvg up` and the tests start."""
 
-import json
 import math
-from typing import Any
 
 import numpy as np
 
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
+from drvg.settings import Settings
 from drvg.world.scenario import Scenario
 
 Parameters = dict[str, object]
@@ -17,8 +16,12 @@ SIMULATED_SPEED = 2.0
 SIMULATED_ACCELERATION = 4.0
 """Robot radii, and radians, per second squared."""
 CIRCLE_SIDES = 16
-REMAPPINGS = [("/tf", "tf"), ("/tf_static", "tf_static"), ("/clock", "clock")]
-"""A namespace has a tf tree of its own, as in Nav2, and a clock, because its simulator owns one."""
+TF_REMAPPINGS = (("/tf", "tf"), ("/tf_static", "tf_static"))
+"""A namespace has a tf tree of its own, as in Nav2."""
+REMAPPINGS = (*TF_REMAPPINGS, ("/clock", "clock"))
+"""A simulated robot's has a clock too, because its simulator owns one."""
+SOURCES: dict[str, tuple[str, ...]] = {"ideal": (), "lidar": ("lidar_perception",)}
+"""What a simulated robot can see with, and the nodes that turn it into `visible_region`."""
 
 
 def described_robot(footprint: str, robot_radius: float) -> Footprint | None:
@@ -44,7 +47,25 @@ def default_margin(robot: Footprint) -> float:
     return 0.01 * robot.radius
 
 
-def online_stack(scenario: Scenario, real_time_factor: float) -> dict[str, Parameters]:
+def require_source(source: str, settings: Settings) -> None:
+    """Raise `BadInput` unless the source is known, and gives what the planner needs."""
+    if source not in SOURCES:
+        raise BadInput(f"unknown source {source!r}: choose from {', '.join(SOURCES)}")
+    if settings.needs_full_map and source != "ideal":
+        raise BadInput(
+            f"the planner {settings.planner} needs the full map, and a {source} has none"
+        )
+
+
+def robot_stack(shared: Parameters) -> dict[str, Parameters]:
+    """Each executable that drives a real base with a lidar, and the parameters that all get."""
+    nodes = (*SOURCES["lidar"], "roadmap_server", "sensing_goal_server", "path_executor")
+    return {name: dict(shared) for name in nodes}
+
+
+def online_stack(
+    scenario: Scenario, real_time_factor: float, source: str = "ideal"
+) -> dict[str, Parameters]:
     """Each executable, and the parameters that fit it to the scenario's robot and scale.
 
     The planner's settings are left to the caller, who gives the same ones to every node.
@@ -57,9 +78,10 @@ def online_stack(scenario: Scenario, real_time_factor: float) -> dict[str, Param
             "scenario": scenario.name,
             "start": list(scenario.start),
             "real_time_factor": real_time_factor,
+            "source": source,
         },
-        # It never reads the time, and a fast /clock would only keep it busy.
-        "roadmap_server": robot,
+        # These never read the time, and a fast /clock would only keep them busy.
+        **{name: dict(robot) for name in (*SOURCES[source], "roadmap_server")},
         "sensing_goal_server": on_sim_time,
         "path_executor": {
             **on_sim_time,
@@ -69,18 +91,3 @@ def online_stack(scenario: Scenario, real_time_factor: float) -> dict[str, Param
             "max_angular_acceleration": SIMULATED_ACCELERATION,
         },
     }
-
-
-def parse_argument(name: str, text: str, kind: type) -> Any:
-    """The text of a launch argument as a str, bool, int, float or list.
-
-    Raises:
-        BadInput: It is not of that kind.
-    """
-    try:
-        value = json.loads(text.lower()) if kind in (bool, list) else kind(text)
-    except ValueError:
-        value = None
-    if type(value) is not kind:
-        raise BadInput(f"the launch argument {name} must be of type {kind.__name__}, not {text!r}")
-    return value

@@ -2,6 +2,8 @@
 
 import math
 
+from drvg.control.lookout import Lookout
+from drvg.errors import BadInput
 from drvg.ros import convert, qos
 from drvg.ros.faults import Fault
 from drvg.ros.node import DrvgNode
@@ -10,10 +12,15 @@ from drvg_msgs.msg import ErrorCode, VisibleRegion
 
 
 class Watchdog:
-    """Holds the stamps of poses and scans against the node's clock, so a pause ages neither."""
+    """Holds the stamps of poses and scans against the node's clock, so a pause ages neither.
 
-    def __init__(self, node: DrvgNode, poses: PoseListener) -> None:
-        self._node, self._poses = node, poses
+    Attributes:
+        region: The newest scan that was fit to be shown to the lookout.
+    """
+
+    def __init__(self, node: DrvgNode, frame: str, poses: PoseListener, lookout: Lookout) -> None:
+        self._node, self._frame, self._poses, self._lookout = node, frame, poses, lookout
+        self.region = VisibleRegion()
         self.pose_timeout = node.seconds("pose_timeout", 0.5)
         self._scan_timeout = node.scan_timeout()
         self._clock_topic = node.resolve_topic_name("/clock")
@@ -48,4 +55,9 @@ class Watchdog:
         return abs(self._node.now() - stamp) / convert.SECOND
 
     def _on_scan(self, message: VisibleRegion) -> None:
-        self._scan_stamp = convert.from_time(message.header.stamp)
+        try:
+            self._lookout.see(convert.from_visible_region(message, self._frame))
+        except BadInput as error:
+            self._node.warn_once(f"ignoring scans on visible_region: {error}")
+            return
+        self.region, self._scan_stamp = message, convert.from_time(message.header.stamp)

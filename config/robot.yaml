@@ -1,0 +1,45 @@
+# Parameters for robot.launch.py, in metres and seconds: a careful start for an indoor robot with two
+# wheels. Copy this file and pass it as params_file:=. See docs/robot.md.
+
+# For every node. A launch argument of the same name wins.
+/**:
+  ros__parameters:
+    # One of these two is required, here or as a launch argument.
+    # footprint: "[[0.21, 0.165], [-0.21, 0.165], [-0.21, -0.165], [0.21, -0.165]]"
+    # robot_radius: 0.2
+    margin: 0.08
+    drive: differential
+    reverse: true
+    range: 5.0
+    planner: drvg-guided
+    budget: 120.0
+    global_frame: map
+    robot_base_frame: base_link
+    scan_timeout: 0.6
+    enable_stamped_cmd_vel: true
+
+/**/lidar_perception:
+  ros__parameters:
+    noise: 0.01
+    widest_gap: 0.05
+    inf_is_free: true
+
+/**/roadmap_server:
+  ros__parameters:
+    map_resolution: 0.05
+
+/**/sensing_goal_server:
+  ros__parameters:
+    blocked_timeout: 10.0
+
+/**/path_executor:
+  ros__parameters:
+    max_linear_speed: 0.25
+    max_angular_speed: 0.6
+    max_linear_acceleration: 0.5
+    max_angular_acceleration: 1.5
+    xy_goal_tolerance: 0.08
+    yaw_goal_tolerance: 0.1
+    response_time: 0.2
+    pose_timeout: 0.5
+    progress_timeout: 10.0

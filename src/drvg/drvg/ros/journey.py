@@ -1,0 +1,48 @@
+"""How the way to one goal has gone so far, and how long to keep trying when it is shut."""
+
+import math
+from dataclasses import dataclass
+
+from drvg.errors import DrvgError
+from drvg.geometry.pose import Pose
+from drvg_msgs.msg import GoalReport
+
+PAUSE = 0.5
+"""Seconds between two tries from one place."""
+
+
+@dataclass
+class Journey:
+    """All setbacks within a robot radius of the first are one recovery.
+
+    Attributes:
+        began: A stamp.
+        radius: The robot's.
+        patience: The seconds that may be spent waiting in one recovery.
+        stopped_at: The stamp at which the robot was last told to stop.
+    """
+
+    goal: Pose
+    began: int
+    report: GoalReport
+    radius: float
+    patience: float
+    stopped_at: int = 0
+    recoveries: int = 0
+    _held_up_at: Pose | None = None
+    _waited: float = 0.0
+
+    def pause_after(self, setback: DrvgError, pose: Pose) -> float:
+        """The seconds to wait before the next try.
+
+        Raises:
+            DrvgError: The setback, once patience has run out.
+        """
+        if self._held_up_at is None or math.dist(pose[:2], self._held_up_at[:2]) > self.radius:
+            self._held_up_at, self._waited = pose, 0.0
+            self.recoveries += 1
+            return 0.0
+        if self._waited >= self.patience:
+            raise setback
+        self._waited += PAUSE
+        return PAUSE

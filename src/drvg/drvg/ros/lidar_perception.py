@@ -1,0 +1,89 @@
+"""The node that turns a lidar's scans into `visible_region`."""
+
+from collections import deque
+
+import numpy as np
+from geometry_msgs.msg import TransformStamped
+from sensor_msgs.msg import LaserScan
+
+from drvg.errors import BadInput
+from drvg.geometry.footprint import Footprint
+from drvg.geometry.pose import Pose
+from drvg.ros import convert, laser, qos
+from drvg.ros.node import DrvgNode, run_node
+from drvg.ros.pose_listener import Frames
+from drvg.sensing.lidar import LidarPerception, Mount, Sweep
+from drvg.settings import Settings
+from drvg_msgs.msg import VisibleRegion
+
+MOST_WAITING = 40
+"""Scans that are kept while tf catches up with them."""
+
+
+class LidarPerceptionNode(DrvgNode):
+    def __init__(self) -> None:
+        super().__init__("lidar_perception")
+        self._perception = LidarPerception(
+            self.footprint(),
+            noise=self.parameter("noise", LidarPerception.noise),
+            reach=self.parameter("range", Settings.range),
+            widest_gap=self.parameter("widest_gap", LidarPerception.widest_gap),
+            inf_is_free=self.parameter("inf_is_free", LidarPerception.inf_is_free),
+        )
+        _load_kernels()
+        self._frame, self._base_frame = self.global_frame(), self.base_frame()
+        self._frames = Frames(self)
+        self._waiting: deque[LaserScan] = deque(maxlen=MOST_WAITING)
+        self._regions = self.create_publisher(VisibleRegion, "visible_region", qos.LATEST)
+        self._scans = self.create_subscription(LaserScan, "scan", self._on_scan, qos.SENSOR)
+
+    def run(self) -> None:
+        self.wait_for_peer(f"a LaserScan on {self._scans.topic_name}", lambda: self._waiting)
+        self.wait_until(self._perceive_newest)
+
+    def _on_scan(self, message: LaserScan) -> None:
+        if len(self._waiting) == MOST_WAITING:
+            self.warn_once(
+                f"dropping scans: at their stamps, tf does not connect {message.header.frame_id!r} "
+                f"to {self._base_frame!r} and {self._frame!r}"
+            )
+        self._waiting.append(message)
+
+    def _perceive_newest(self) -> None:
+        """Of the scans that tf can place. Those before it are of no more use."""
+        for count in range(len(self._waiting), 0, -1):
+            message = self._waiting[count - 1]
+            stamp = convert.from_time(message.header.stamp)
+            lidar_frame = message.header.frame_id.removeprefix("/")
+            base = self._frames.at(stamp, self._frame, self._base_frame)
+            if base and (lidar := self._frames.at(stamp, self._base_frame, lidar_frame)):
+                for _ in range(count):
+                    self._waiting.popleft()
+                self._perceive(message, lidar, base)
+                return
+
+    def _perceive(
+        self, message: LaserScan, lidar: TransformStamped, base: TransformStamped
+    ) -> None:
+        try:
+            sweep, mount = laser.from_laser_scan(message), laser.mount_of(lidar)
+            scan = self._perception.scan(sweep, mount, convert.from_transform(base))
+        except BadInput as error:
+            self.warn_once(f"dropping scans: {error}")
+            return
+        # The transform's stamp is the scan's, or the newest for a scan that has none.
+        self._regions.publish(convert.to_visible_region(scan, base.header))
+
+
+def _load_kernels() -> None:
+    """Now, so that no scan goes stale while they compile."""
+    toy = LidarPerception(Footprint([[-1, -1], [1, 0], [-1, 1]]), widest_gap=1.0)
+    toy.scan(Sweep(0.0, 0.1, 0.0, 9.0, np.full(30, 5.0)), Mount(), Pose(0.0, 0.0, 0.0))
+
+
+def main() -> None:
+    run_node(LidarPerceptionNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+import shapely
+from control.driving import HOLONOMIC, LIMITS, PERIOD, REAL
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracle import body_at, stays_within
+
+from drvg.control.lookout import Lookout
+from drvg.control.tracker import RouteTracker
+from drvg.control.twist import advance
+from drvg.geometry.footprint import Footprint
+from drvg.geometry.pose import Pose
+from drvg.geometry.segments import region_rings
+from drvg.sensing.scan import Scan
+
+ROBOT = Footprint([[-0.3, -0.2], [0.7, -0.2], [0.7, 0.2], [-0.3, 0.2]])
+ROUTE = np.array([[0, 0, 0], [3, 0, 0], [3, 0, 1.6], [3.2, 1.5, 1.6], [3, 3, 1.6]], float)
+FLOOR = shapely.box(-5, -5, 9, 9)
+
+
+def seeing(obstacle, limits, is_wall=True):
+    points, ends = region_rings(FLOOR - obstacle)
+    lookout = Lookout(ROBOT, limits)
+    lookout.see(Scan(Pose(1, 2, 0), points[:1], points, ends, np.full(len(points), is_wall)))
+    return lookout
+
+
+def drive(lookout, limits):
+    """The poses of a robot that brakes when it must."""
+    tracker, poses = RouteTracker(ROUTE, ROBOT.radius, limits, HOLONOMIC), [Pose.of(ROUTE[0])]
+    while (twist := tracker.steer(poses[-1], PERIOD)) is not None:
+        assert not lookout.is_too_late_to_brake(tracker)
+        if lookout.must_brake(tracker):
+            tracker.brake()
+        poses.append(advance(poses[-1], twist, PERIOD))
+    return np.array(poses)
+
+
+@settings(max_examples=40)
+@given(st.floats(1, 4), st.floats(-0.8, 4), st.sampled_from([LIMITS, REAL]))
+def test_it_brakes_in_time_for_a_post_on_the_route_and_for_no_other(x, y, limits):
+    post = shapely.box(x, y, x + 0.05, y + 0.05)
+    poses = drive(seeing(post, limits), limits)
+    assert stays_within(FLOOR - post.buffer(-0.01), ROBOT, poses[::5])
+    if stays_within(FLOOR - post, ROBOT, ROUTE, margin=0.01):
+        assert poses[-1] == pytest.approx(ROUTE[-1], abs=0.01)
+
+
+def test_a_far_obstacle_is_driven_up_to():
+    wall = shapely.box(2, 3, 4, 3.1)
+    stop = drive(seeing(wall, REAL), REAL)[-1]
+    assert ROBOT.radius / 2 < body_at(ROBOT, stop).distance(wall) < 2 * ROBOT.radius
+
+
+def test_the_edge_of_view_stops_nothing():
+    poses = drive(seeing(shapely.box(2, -1, 2.1, 1), REAL, is_wall=False), REAL)
+    assert poses[-1] == pytest.approx(ROUTE[-1], abs=0.01)
+
+
+def test_an_obstacle_within_the_braking_distance_is_too_late_for_the_brakes():
+    tracker, pose = RouteTracker(ROUTE, ROBOT.radius, LIMITS, HOLONOMIC), Pose(0, 0, 0)
+    while pose.x < 1:
+        pose = advance(pose, tracker.steer(pose, PERIOD), PERIOD)
+    lookout = seeing(shapely.box(pose.x + 1, -1, 2.5, 1), LIMITS)
+    assert lookout.is_too_late_to_brake(tracker)
