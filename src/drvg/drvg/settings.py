@@ -3,13 +3,19 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
+from importlib.util import find_spec
 
 from drvg.errors import BadInput
 
 PLANNERS = ("drvg-guided", "drvg", "drvg-gh", "drvg-greedy", "rvg")
+"""Those that work on a roadmap."""
+BASELINES = ("astar", "dstar-lite", "rrtx", "eitstar")
+PLANNER_NAMES = PLANNERS + BASELINES
+RANDOM_PLANNERS = ("rrtx", "eitstar")
 SENSING = ("footprint", "center")
 DRIVES = ("holonomic", "differential")
 MIN_LAYERS, MAX_LAYERS = 3, 3600
+MAX_SEED = 2**31 - 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +23,7 @@ class Settings:
     """How to plan.
 
     Attributes:
-        planner: One of `PLANNERS`.
+        planner: One of `PLANNER_NAMES`.
         layers: How many intervals the headings are divided into.
         sensing: Look from the robot's centre and vertices ("footprint"), or its "center" alone.
         range: How far the sensor sees, in map units.
@@ -26,9 +32,12 @@ class Settings:
         reverse: Whether a differential robot may drive backwards.
         budget: Seconds of planning allowed for one goal.
         shorten: Whether routes are shortened into few, long motions before they are driven.
+        cell: The side of a baseline's lattice cell, in map units. 0 is a tenth of the robot's
+            radius.
+        seed: Where the random planners' numbers start.
 
     Raises:
-        BadInput: A value is out of range.
+        BadInput: A value is out of range, or the planner cannot honour it.
     """
 
     planner: str = "drvg-guided"
@@ -40,9 +49,11 @@ class Settings:
     reverse: bool = True
     budget: float = 20.0
     shorten: bool = True
+    cell: float = 0.0
+    seed: int = 0
 
     def __post_init__(self) -> None:
-        _require_choice("planner", self.planner, PLANNERS)
+        _require_choice("planner", self.planner, PLANNER_NAMES)
         _require_choice("sensing", self.sensing, SENSING)
         _require_choice("drive", self.drive, DRIVES)
         if not self.reverse and self.drive == "holonomic":
@@ -58,11 +69,37 @@ class Settings:
             raise BadInput(f"margin must be finite and not negative, not {self.margin}")
         if not self.budget > 0:
             raise BadInput(f"budget must be above 0 seconds, not {self.budget}")
+        if not 0 <= self.cell < math.inf:
+            raise BadInput(f"cell must be finite and not negative, not {self.cell}")
+        if not (isinstance(self.seed, int) and 0 <= self.seed <= MAX_SEED):
+            raise BadInput(f"seed must be a whole number from 0 to {MAX_SEED}, not {self.seed!r}")
+        if self.is_baseline and self.drive != "holonomic":
+            raise BadInput(
+                f"{self.planner} cannot plan for the {self.drive} drive: "
+                f"choose from {', '.join(PLANNERS)}"
+            )
+
+    @property
+    def is_baseline(self) -> bool:
+        return self.planner in BASELINES
+
+    @property
+    def shortens(self) -> bool:
+        """Whether routes really are shortened. The paper's protocol forbids it for EIT*."""
+        return self.shorten and self.planner != "eitstar"
 
     @property
     def needs_full_map(self) -> bool:
         """Whether the planner must be shown the whole map as its one scan."""
         return self.planner == "rvg"
+
+    def require_installed(self) -> None:
+        """Raises `BadInput` if the planner needs a package that is missing."""
+        if self.planner == "eitstar" and find_spec("ompl") is None:
+            raise BadInput(
+                "eitstar needs OMPL, which is not installed. In drvg's source folder, run "
+                "`pip install '.[ompl]'`; or anywhere, `pip install ompl==1.7.0`"
+            )
 
 
 def _require_choice(name: str, value: str, choices: Collection[str]) -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from drvg.errors import BadInput
-from drvg.settings import DRIVES, PLANNERS, Settings
+from drvg.settings import DRIVES, PLANNER_NAMES, Settings
 from drvg.world.bundled import bundled_scenarios
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ ScenarioArgument = Annotated[
     ),
 ]
 PlannerOption = Annotated[
-    str, typer.Option("--planner", metavar="NAME", help=f"One of {', '.join(PLANNERS)}.")
+    str, typer.Option("--planner", metavar="NAME", help=f"One of {', '.join(PLANNER_NAMES)}.")
 ]
 LayersOption = Annotated[
     int, typer.Option("--layers", metavar="N", help="Intervals that headings are divided into.")
@@ -59,10 +59,12 @@ ShortenOption = Annotated[
     bool, typer.Option("--shorten/--no-shorten", help="Shorten routes into few, long motions.")
 ]
 SeedOption = Annotated[
-    int,
-    typer.Option(
-        "--seed", metavar="S", help="No planner here is random, so this is not used or recorded."
-    ),
+    int, typer.Option("--seed", metavar="S", help="Where rrtx's and eitstar's numbers start.")
+]
+CELL_HELP = "The side of a baseline's lattice cell, in map units."
+DEFAULT_CELL = "a tenth of the robot's radius"
+CellOption = Annotated[
+    float, typer.Option("--cell", metavar="DX", help=CELL_HELP, show_default=DEFAULT_CELL)
 ]
 FootprintOption = Annotated[
     str | None,

@@ -19,7 +19,8 @@ def run(
     start: options.StartOption = None,
     goal: options.GoalOption = None,
     budget: options.BudgetOption = DEFAULTS.budget,
-    seed: options.SeedOption = 0,
+    cell: options.CellOption = DEFAULTS.cell,
+    seed: options.SeedOption = DEFAULTS.seed,
     shorten: options.ShortenOption = DEFAULTS.shorten,
     json_file: options.JsonOption = None,
     plot_file: options.PlotOption = None,
@@ -38,6 +39,8 @@ def run(
         reverse=reverse,
         budget=budget,
         shorten=shorten,
+        cell=cell,
+        seed=seed,
     )
     scenario = options.load_with_overrides(source, footprint, start, goal)
     check_outputs(scenario, json_file, plot_file)

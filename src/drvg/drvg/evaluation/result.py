@@ -7,7 +7,7 @@ from typing import Any, Literal
 from drvg.arrays import Floats
 from drvg.geometry.pose import path_cost
 from drvg.roadmap.protocol import RoadmapSize
-from drvg.settings import Settings
+from drvg.settings import RANDOM_PLANNERS, Settings
 
 FORMAT = 1
 Status = Literal["reached", "no_path", "timeout"]
@@ -24,6 +24,7 @@ class Result:
         scans: The rows of `path` at which the robot looked around.
         step_times: Seconds of planning after each scan.
         sensing_time: Seconds spent simulating the sensor.
+        cpu_time: Processor seconds of planning, if they were measured.
     """
 
     scenario: str
@@ -35,6 +36,7 @@ class Result:
     step_times: list[float]
     sensing_time: float
     roadmap: RoadmapSize
+    cpu_time: float | None = None
 
     @property
     def cost(self) -> float:
@@ -49,21 +51,32 @@ class Result:
         return {
             "format": FORMAT,
             "scenario": self.scenario,
-            "planner": self.settings.planner,
-            "layers": self.settings.layers,
-            "sensing": self.settings.sensing,
-            "range": self.settings.range if math.isfinite(self.settings.range) else None,
-            "margin": self.settings.margin,
-            "drive": self.settings.drive,
-            "reverse": self.settings.reverse,
-            "shorten": self.settings.shorten,
+            **settings_json(self.settings),
             "status": self.status,
             "reason": self.reason,
             "path": self.path.tolist(),
             "scans": self.scans,
             "cost": self.cost,
             "planning_time": self.planning_time,
+            "cpu_time": self.cpu_time,
             "step_times": self.step_times,
             "sensing_time": self.sensing_time,
             "roadmap": self.roadmap._asdict(),
         }
+
+
+def settings_json(settings: Settings) -> dict[str, Any]:
+    """The settings as a result records them. One that the planner does not use is None."""
+    return {
+        "planner": settings.planner,
+        "layers": settings.layers,
+        "cell": settings.cell if settings.is_baseline and settings.cell else None,
+        "seed": settings.seed if settings.planner in RANDOM_PLANNERS else None,
+        "sensing": settings.sensing,
+        "range": settings.range if math.isfinite(settings.range) else None,
+        "margin": settings.margin,
+        "drive": settings.drive,
+        "reverse": settings.reverse,
+        "shorten": settings.shortens,
+        "budget": settings.budget if math.isfinite(settings.budget) else None,
+    }

@@ -2,15 +2,19 @@
 
 import functools
 import sys
+import time
+from contextlib import AbstractContextManager, suppress
 
 import shapely
 
+from drvg.errors import NoPath
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.jit import on_first_compile
+from drvg.planners.baselines import ompl_link
 from drvg.planners.guided import GuidedDrvg
 from drvg.planners.paper import Drvg, FullMapRvg
-from drvg.planners.protocol import Planner, navigate
+from drvg.planners.protocol import Checkpoint, Planner, navigate
 from drvg.planners.quadtree import Quadtree
 from drvg.roadmap.dynamic import DynamicRoadmap
 from drvg.roadmap.protocol import Roadmap
@@ -18,8 +22,18 @@ from drvg.sensing.ideal import make_sensor
 from drvg.settings import Settings
 
 
-def make_planner(robot: Footprint, settings: Settings, roadmap: Roadmap | None = None) -> Planner:
-    """The planner that the settings name, on a new roadmap unless one is given."""
+def make_planner(
+    robot: Footprint,
+    settings: Settings,
+    roadmap: Roadmap | None = None,
+    checkpoint: Checkpoint = lambda: None,
+) -> Planner:
+    """The planner that the settings name, on a new roadmap unless one is given.
+
+    A baseline has no roadmap. Its searches can be long, so it calls the checkpoint during them.
+    """
+    if settings.is_baseline:
+        return _make_baseline(robot, settings, checkpoint)
     if roadmap is None:
         roadmap = DynamicRoadmap(robot, settings)
     if settings.planner == "rvg":
@@ -32,17 +46,58 @@ def make_planner(robot: Footprint, settings: Settings, roadmap: Roadmap | None =
     return Drvg(roadmap, quadtree, count_travel=settings.planner == "drvg-gh")
 
 
+def _make_baseline(robot: Footprint, settings: Settings, checkpoint: Checkpoint) -> Planner:
+    # Imported here, so that dRVG does not wait for them.
+    from drvg.planners.baselines import astar, dstar_lite, eitstar, lattice_search, optimist, rrtx
+
+    settings.require_installed()
+    search: optimist.Search
+    if settings.planner == "rrtx":
+        search = rrtx.Rrtx(robot, settings, checkpoint)
+    elif settings.planner == "eitstar":
+        search = eitstar.EitStar(robot, settings, checkpoint)
+    else:
+        algorithm = astar.AStar if settings.planner == "astar" else dstar_lite.DStarLite
+        search = lattice_search.LatticeSearch(robot, settings, checkpoint, algorithm)
+    return optimist.Optimist(robot, settings, search)
+
+
+def processor_time() -> float:
+    """Processor seconds used so far, here and in the process that runs OMPL."""
+    return time.process_time() + ompl_link.cpu_time
+
+
+def load_planner(settings: Settings) -> None:
+    """Like `load_kernels`, for whichever planner the settings name.
+
+    Raises:
+        BadInput: It is not installed.
+    """
+    if not settings.is_baseline:
+        load_kernels(settings.drive)
+        return
+    with _announcing():
+        if settings.planner == "eitstar" and not ompl_link.is_running():
+            _rehearse.cache_clear()
+        with suppress(NoPath):  # EIT* may be out of luck
+            _rehearse(Settings(planner=settings.planner, layers=8))
+
+
 def load_kernels(drive: str | None = None) -> None:
-    """Load or compile the kernels, so that none holds up a moving robot or spoils a timing.
+    """Load or compile dRVG's kernels, so that none holds up a moving robot or spoils a timing.
 
     Naming a drive leaves out those that only other drives need.
     """
-    message = "drvg: compiling the planner. This takes about a minute, and only the first time."
-    with on_first_compile(lambda: print(message, file=sys.stderr, flush=True)):
+    with _announcing():
         _rehearse(Settings(layers=8))
         _rehearse(Settings(planner="drvg", layers=8, range=25))
         if drive != "holonomic":
             _rehearse(Settings(drive="differential"))
+
+
+def _announcing() -> AbstractContextManager[None]:
+    message = "drvg: compiling the planner. This takes about a minute, and only the first time."
+    return on_first_compile(lambda: print(message, file=sys.stderr, flush=True))
 
 
 @functools.cache

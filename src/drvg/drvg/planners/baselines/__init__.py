@@ -1,0 +1,1 @@
+"""The planners that the paper compares dRVG with. See docs/baselines.md."""

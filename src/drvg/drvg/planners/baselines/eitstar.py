@@ -1,0 +1,63 @@
+"""EIT*, from OMPL: a fresh query of 100 ms after every scan.
+
+Strub and Gammell, "Adaptively Informed Trees (AIT*) and Effort Informed Trees (EIT*)". As in the
+paper's comparison, only an exact solution counts, and the run fails when a query has none.
+OMPL 1.7.0 crashes as Python exits, so it lives in a child process: see `ompl_child`.
+"""
+
+import math
+
+import numpy as np
+
+from drvg.arrays import Floats
+from drvg.errors import NoPath
+from drvg.geometry.envelope import body_outline
+from drvg.geometry.footprint import Footprint
+from drvg.planners.baselines import ompl_link
+from drvg.planners.baselines.optimist import Query, cell_size
+from drvg.planners.protocol import Checkpoint
+from drvg.roadmap.protocol import RoadmapSize
+from drvg.settings import Settings
+
+QUERY_SECONDS = 0.1
+"""Of processor time, so that a busy machine does not lower the rate of success."""
+CHECKS_PER_STEP = 4
+"""Poses checked along one cell of travel, or one layer of turning."""
+
+
+class EitStar:
+    """Implements `Search`."""
+
+    def __init__(self, robot: Footprint, settings: Settings, checkpoint: Checkpoint) -> None:
+        self._body, self._tolerance = body_outline(robot, settings.margin), robot.tolerance
+        self._radius = float(np.hypot(self._body["x"], self._body["y"]).max())
+        self._travel_step = cell_size(robot, settings) / CHECKS_PER_STEP
+        self._turn_step = math.tau / settings.layers / CHECKS_PER_STEP
+        self._random, self._checkpoint = np.random.default_rng(settings.seed), checkpoint
+        self._size = RoadmapSize(0, 0)
+
+    def path(self, query: Query) -> Floats:
+        self._checkpoint()
+        answer = ompl_link.ask(
+            ompl_link.Problem(
+                walls=query.walls,
+                body=self._body,
+                radius=self._radius,
+                tolerance=self._tolerance,
+                bounds=query.bounds(2 * self._radius),
+                start=query.start,
+                goal=query.goal,
+                travel_step=self._travel_step,
+                turn_step=self._turn_step,
+                seconds=QUERY_SECONDS,
+                seed=int(self._random.integers(1, 2**31)),
+            )
+        )
+        self._size = max(self._size, RoadmapSize(answer.vertices, answer.edges))
+        if answer.path is None:
+            raise NoPath(f"EIT* found no exact route in {1000 * QUERY_SECONDS:g} ms")
+        return np.vstack([query.start, answer.path[1:-1], query.goal])
+
+    def size(self) -> RoadmapSize:
+        """Of the largest query, as in the paper."""
+        return self._size

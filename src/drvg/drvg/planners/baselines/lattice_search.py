@@ -1,0 +1,135 @@
+"""Keeps a lattice up to date with the walls, and joins exact poses to it."""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import chain
+from typing import Protocol
+
+import numpy as np
+
+from drvg.arrays import Floats, Ints
+from drvg.errors import NoPath
+from drvg.geometry.envelope import body_outline, layer_envelope
+from drvg.geometry.footprint import Footprint
+from drvg.jit import kernel
+from drvg.planners.baselines.clearance import is_clear
+from drvg.planners.baselines.diary import WallDiary
+from drvg.planners.baselines.estimate import estimate_from
+from drvg.planners.baselines.lattice import (
+    FAR,
+    LAYER_BITS,
+    Lattice,
+    draw_walls,
+    empty_lattice,
+    is_free,
+    poses_of,
+    state_of,
+)
+from drvg.planners.baselines.optimist import Query, cell_size
+from drvg.planners.protocol import Checkpoint
+from drvg.roadmap.protocol import RoadmapSize
+from drvg.settings import Settings
+
+ROOM_TO_GROW = 0.1
+"""How much larger than needed a lattice is made on each side, since a new one starts afresh."""
+DOCK_REACH = 2.0
+"""How far from a pose its state may lie, in robot radii."""
+
+
+class StateSearch(Protocol):
+    def states(self, start: int, goal: int) -> Ints | None:
+        """A cheapest chain between two free states of the lattice as it now is, if there is one."""
+        ...
+
+
+class LatticeSearch:
+    """Implements `Search`."""
+
+    def __init__(
+        self,
+        robot: Footprint,
+        settings: Settings,
+        checkpoint: Checkpoint,
+        algorithm: Callable[[Lattice, Checkpoint], StateSearch],
+    ) -> None:
+        self._algorithm, self._checkpoint = algorithm, checkpoint
+        self._envelope = layer_envelope(robot, settings.layers, settings.margin)
+        self._body, self._cell = body_outline(robot, settings.margin), cell_size(robot, settings)
+        self._reach = math.ceil(DOCK_REACH * self._envelope.radius / self._cell)
+        self._diary = WallDiary(robot.tolerance)
+        self._bounds: Floats | None = None
+
+    def path(self, query: Query) -> Floats:
+        self._update(query)
+        for start, goal in self._ends(query):
+            if (states := self._search.states(start, goal)) is not None:
+                return np.vstack([query.start, poses_of(self._lattice, states), query.goal])
+        raise NoPath("the lattice has no route: try a smaller cell, more layers or less margin")
+
+    def size(self) -> RoadmapSize:
+        """As in the paper, every state counts, touched or not. Edges are not stored."""
+        cells = 0 if self._bounds is None else len(self._lattice.blocked)
+        return RoadmapSize(cells and cells * self._lattice.layers, 0)
+
+    def _update(self, query: Query) -> None:
+        low, high = needed = query.bounds(self._envelope.radius + 2 * self._cell)
+        news, old = self._diary.news(query.walls), self._bounds
+        if old is None or news.has_loss or (low < old[0]).any() or (high > old[1]).any():
+            self._bounds = None  # so that a lattice that cannot be made leaves no stale one in use
+            bounds = needed + ROOM_TO_GROW * (high - low).max() * np.array([[-1], [1]])
+            self._lattice = empty_lattice(bounds, self._cell, self._envelope)
+            self._search = self._algorithm(self._lattice, self._checkpoint)
+            self._bounds, news = bounds, news._replace(walls=query.walls)
+        draw_walls(self._lattice, self._envelope, news.walls)
+
+    def _ends(self, query: Query) -> Iterator[tuple[int, int]]:
+        """Pairs of states to search between: the nearest, then the nearest joined in the plane."""
+
+        def docks(pose: Floats, states: Ints) -> Iterator[int]:
+            for state, dock in zip(states.tolist(), poses_of(self._lattice, states), strict=True):
+                if is_clear(query.walls, self._body, pose, dock, self._envelope.tolerance):
+                    yield state
+
+        def nearest(pose: Floats) -> int | None:
+            found = (docks(pose, self._states_near(pose, reach)) for reach in (0, self._reach))
+            return next(chain.from_iterable(found), None)
+
+        first_start, first_goal = nearest(query.start), nearest(query.goal)
+        if first_start is None or first_goal is None:
+            return
+        yield first_start, first_goal
+        # The nearest may lie in a pocket, which the cells' coarseness has cut off from the rest.
+        starts, goals = (self._states_near(pose, self._reach) for pose in (query.start, query.goal))
+        is_tried = np.zeros(len(self._lattice.blocked), np.bool_)
+        for goal in docks(query.goal, goals):
+            if not is_tried[goal >> LAYER_BITS]:
+                is_joined = estimate_from(self._lattice, goal).by_cell < FAR
+                is_tried |= is_joined
+                start = next(docks(query.start, starts[is_joined[starts >> LAYER_BITS]]), None)
+                if start is not None and (start, goal) != (first_start, first_goal):
+                    yield start, goal
+
+    def _states_near(self, pose: Floats, reach: int) -> Ints:
+        """From each cell that near to a pose, the free state with the least turn. Nearest first."""
+        lattice, radius = self._lattice, self._envelope.radius
+        states = np.empty((2 * reach + 1) ** 2, np.int64)
+        states = states[: _least_turns(lattice, pose, reach, states)]
+        dx, dy, turn = (poses_of(lattice, states) - pose).T
+        turn = np.abs((turn + math.pi) % math.tau - math.pi)
+        return states[np.argsort(np.hypot(dx, dy) + radius * turn, kind="stable")]
+
+
+@kernel
+def _least_turns(lattice: Lattice, pose: Floats, reach: int, states: Ints) -> int:
+    own_column = round((pose[0] - lattice.left) / lattice.cell)
+    own_row = round((pose[1] - lattice.bottom) / lattice.cell)
+    own_layer, count = math.floor(pose[2] / math.tau * lattice.layers), 0
+    for column in range(max(own_column - reach, 0), min(own_column + reach + 1, lattice.columns)):
+        for row in range(max(own_row - reach, 0), min(own_row + reach + 1, lattice.rows)):
+            for trial in range(1, lattice.layers + 1):
+                layer = (own_layer + (trial // 2 if trial % 2 else -(trial // 2))) % lattice.layers
+                if is_free(lattice, column * lattice.rows + row, layer):
+                    states[count] = state_of(column * lattice.rows + row, layer)
+                    count += 1
+                    break
+    return count
