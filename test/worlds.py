@@ -8,10 +8,14 @@ from hypothesis import strategies as st
 
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
+from drvg.sensing.lidar import LidarPerception, Mount
+from drvg.sensing.simulated_lidar import LidarSensor, SimulatedLidar
 from drvg.world.scenario import Scenario
 
 SIZE = 12
 RECTANGLE = Footprint([[-0.5, -0.75], [0.5, -0.75], [0.5, 0.75], [-0.5, 0.75]])
+ROVER = Footprint([[-0.3, -0.2], [0.3, -0.2], [0.3, 0.2], [-0.3, 0.2]])
+CENTRED = Mount()
 CUP = np.array([[-8, 8], [8, 8], [8, -8], [-8, -8], [-8, -9], [9, -9], [9, 9], [-8, 9]]) / 8
 
 
@@ -72,7 +76,7 @@ def random_scenario(rng, robot):
             return make_scenario(obstacles, clear[0], goal, robot, box(0, 0, SIZE, SIZE))
 
 
-def maze(rng, cells=5, width=3):
+def maze(rng, cells=5, width=3, robot=RECTANGLE):
     """A perfect maze, which is all pockets."""
     walls = {
         (x, y, x + dx, y + 1 - dx) for x in range(cells) for y in range(cells) for dx in (0, 1)
@@ -94,7 +98,7 @@ def maze(rng, cells=5, width=3):
         for x0, y0, x1, y1 in sorted(walls)
     ]
     start, goal = (np.append(width * (rng.integers(0, cells, 2) + 0.5), 0) for _ in range(2))
-    return make_scenario(boxes, start, goal, workspace=width * box(0, 0, cells, cells))
+    return make_scenario(boxes, start, goal, robot, width * box(0, 0, cells, cells))
 
 
 def make_scenario(obstacles, start, goal, robot=RECTANGLE, workspace=None):
@@ -131,3 +135,9 @@ def _random_pose(rng, on_lattice):
 
 
 rngs = st.integers(0, 2**32).map(np.random.default_rng)
+
+
+def lidar_sensor(scenario, mount=CENTRED, reach=math.inf, **lidar):
+    simulated = SimulatedLidar(scenario.free_space, mount, **lidar)
+    noise = max(lidar.get("noise", 0.01), 1e-9)
+    return LidarSensor(simulated, LidarPerception(scenario.robot, noise, reach))

@@ -98,3 +98,14 @@ def test_whatever_it_drives_on_a_random_map_is_clear(rng, planner, make_robot, r
 def test_only_a_differential_robot_can_be_forbidden_to_reverse():
     with pytest.raises(BadInput, match="differential"):
         Settings(reverse=False)
+
+
+def test_a_corner_is_rounded_with_a_few_stops():
+    scenario = make_scenario([box(-10, -10, 0, 0)], (-8, 1, 0), (1, -8, -math.pi / 2))
+    rough, smooth = (
+        run_episode(scenario, Settings(planner="rvg", drive="differential", shorten=shorten))
+        for shorten in (False, True)
+    )
+    assert_valid(scenario, smooth)
+    assert len(smooth.path) <= 8 < len(rough.path)
+    assert smooth.cost < 1.02 * rough.cost

@@ -108,3 +108,9 @@ def test_threads_do_not_change_the_route(monkeypatch):
     threaded = merged_path(scenario, 36)
     monkeypatch.setattr(local.os, "cpu_count", lambda: 1)
     np.testing.assert_array_equal(merged_path(scenario, 36), threaded)
+
+
+def test_a_route_rounds_the_tip_of_a_wall_that_has_no_thickness():
+    needle = ring_segments(np.array([[0.0, -5.0], [0.0, 5.0]]), np.array([2]), np.ones(2, bool))
+    rvg = LazyRvg(layer_envelope(RECTANGLE, 8, 0.0))
+    assert np.abs(rvg.shortest_path(needle, Pose(-3, 0, 0), Pose(3, 0, 0), None)[:, 1]).max() > 5

@@ -58,6 +58,8 @@ def _fill_corners(grid: Grid, tolerance: float, corners: Records) -> int:
             if left_turn < -STRAIGHT and (segment.is_wall or other.is_wall):
                 count = _append(corners, count, segment.bx, segment.by, ux, uy, vx, vy)
                 corners[count - 1].is_solid = segment.is_wall and other.is_wall
+            elif abs(left_turn) <= STRAIGHT and ux * vx + uy * vy < 0:  # the tip of a needle
+                count = _append(corners, count, segment.bx, segment.by, ux, uy, -ux, -uy)
             elif left_turn > STRAIGHT and has_loose_end:
                 count = _append(corners, count, segment.bx, segment.by, -vx, -vy, -ux, -uy)
                 corners[count - 1].is_solid = True

@@ -13,10 +13,13 @@ from drvg.geometry.pose import Pose
 from drvg.planners.paper import Drvg
 from drvg.planners.quadtree import Quadtree
 from drvg.roadmap.protocol import Roadmap, Route
+from drvg.sensing.scan import Scan
 
 CELL = 0.25
 """In robot radii."""
 STOPS_PER_CELL = 3
+NOISY_STOPS_PER_CELL = 10
+"""A lidar with a blind side must often turn and look again from one spot."""
 
 
 class GuidedDrvg(Drvg):
@@ -25,6 +28,12 @@ class GuidedDrvg(Drvg):
         self._cell_size = CELL * robot.radius
         self._stops: Counter[tuple[int, int]] = Counter()
         self._steps_since_hope = 0
+        self._stops_allowed = STOPS_PER_CELL
+
+    def observe(self, scan: Scan) -> None:
+        super().observe(scan)
+        if scan.noise:
+            self._stops_allowed = NOISY_STOPS_PER_CELL
 
     def next_route(self, pose: Pose, goal: Pose) -> Route:
         if goal != self._goal:
@@ -49,4 +58,4 @@ class GuidedDrvg(Drvg):
         x, y = (stop.x - goal.x) / self._cell_size, (stop.y - goal.y) / self._cell_size
         cell = math.floor(x), math.floor(y)
         self._stops[cell] += 1
-        return self._stops[cell] <= STOPS_PER_CELL
+        return self._stops[cell] <= self._stops_allowed

@@ -4,7 +4,7 @@ A guided robot seldom does, and then pays nothing for the guarantee that stands 
 known space is taken back, the graph is built anew from what is left.
 """
 
-from drvg.arrays import Floats
+from drvg.arrays import Floats, Records
 from drvg.geometry.envelope import Envelope
 from drvg.geometry.pose import Pose
 from drvg.roadmap.chart_frontier import ChartFrontier
@@ -61,7 +61,7 @@ class Backlog:
         near = {s for x, y, _ in self._loose for s in known.scans_near(x, y, self._envelope.radius)}
         for scan in sorted(near.intersection(range(self._scans_merged))):
             anchors = list(dict.fromkeys(self._loose))
-            self.merged.merge(known.boundary(scan), anchors, only_anchors=True)
+            self.merged.merge(self._domain(scan), anchors, only_anchors=True)
         if self._knowledge.chart is None:
             self._merge_new_scans(goal)
         elif not self._scans_merged:
@@ -73,7 +73,7 @@ class Backlog:
         for scan, pose in enumerate(new_poses, start=self._scans_merged):
             anchors = [*self._loose, goal] + [pose] * (pose in self._joined)
             anchors += self._frontier.lookouts(scan, pose)
-            self.merged.merge(self._knowledge.known.boundary(scan), list(dict.fromkeys(anchors)))
+            self.merged.merge(self._domain(scan), list(dict.fromkeys(anchors)))
         for pose in new_poses:
             self.merged.mark_scanned(pose)
 
@@ -81,8 +81,15 @@ class Backlog:
         """Noise moves every corner with every scan, so only lookouts are places to look from."""
         lookouts = self._chart_frontier.lookouts()
         anchors = list(dict.fromkeys([*self._loose, *lookouts]))
-        self.merged.merge(self._knowledge.known.boundary(0), anchors)
+        self.merged.merge(self._domain(0), anchors)
         self.merged.confine_candidates(lookouts)
+
+    def _domain(self, scan: int) -> Records:
+        boundary = self._knowledge.known.boundary(scan)
+        if self._knowledge.chart:  # a route must bend round the corners of unseen space too
+            boundary = boundary.copy()
+            boundary["is_wall"] = True
+        return boundary
 
     def _drop_if_revised(self) -> None:
         if not self.is_outdated:

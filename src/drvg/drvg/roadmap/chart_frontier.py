@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
 from drvg.arrays import Floats
-from drvg.geometry.envelope import Envelope
+from drvg.geometry.envelope import Envelope, disc_envelope
 from drvg.geometry.pose import Pose
 from drvg.sensing.knowledge import Knowledge
 
-INSETS = (1.05, 1.5, 2.5)
-"""How far inside the edge a place is tried, in radii of the turning circle."""
+INSETS = (1.05, 1.5, 2.5, 4.0)
+"""How far from the edge a place is tried, in radii of the turning circle."""
+SLANTS = (0.0, 0.7, -0.7, 1.2, -1.2)
+"""And at what angles to its normal."""
 SPACING = 3.0
 """Between places along an edge, likewise."""
 SHORTEST_EDGE = 0.5
@@ -26,33 +29,42 @@ So each visit adds a scan unlike all before it, and a bounded map has finitely m
 class ChartFrontier:
     def __init__(self, knowledge: Knowledge, circle: Envelope) -> None:
         self._knowledge, self._circle = knowledge, circle
+        self._ray = disc_envelope(circle.radius / 100, 3, circle.tolerance)
         self._headings: dict[tuple[float, float], float] = {}
 
     def lookouts(self) -> list[Pose]:
         """Poses with room to turn that face unseen space, and have not been served."""
-        radius, outline = self._circle.radius, self._circle.outlines[0]
         served = np.array(self._knowledge.poses)
         self._headings = {}
-        for point, inward in self._unseen_edges():
-            spots = (np.append(point + inset * radius * inward, 0.0) for inset in INSETS)
-            spot = next((s for s in spots if self._knowledge.known.covers(outline, s, s)), None)
-            if spot is None:
-                continue
-            heading = math.atan2(-inward[1], -inward[0])
-            is_near = np.hypot(*(served[:, :2] - spot[:2]).T) < SAME_VIEW * radius
+        for lookout in filter(None, map(self._lookout, self._unseen_edges())):
+            x, y, heading = lookout
+            is_near = np.hypot(served[:, 0] - x, served[:, 1] - y) < SAME_VIEW * self._circle.radius
             if not (np.cos(served[is_near, 2] - heading) > math.cos(SAME_VIEW)).any():
-                self._headings[float(spot[0]), float(spot[1])] = heading
+                self._headings[x, y] = heading
         return [Pose(x, y, heading) for (x, y), heading in self._headings.items()]
 
     def heading_at(self, pose: Floats) -> float | None:
         """Which way to face, if the pose is at one of the last lookouts."""
         return self._headings.get((pose[0], pose[1]))
 
-    def _unseen_edges(self) -> Iterator[tuple[Floats, Floats]]:
-        """Points on them, and the direction into seen space."""
+    def _unseen_edges(self) -> Iterator[Pose]:
+        """Poses just inside them that face outwards."""
         boundary, radius = self._knowledge.known.boundary(0), self._circle.radius
         for edge in boundary[~boundary["is_wall"] & (boundary["length"] > SHORTEST_EDGE * radius)]:
-            count = math.ceil(edge.length / (SPACING * radius))
+            count, inset = math.ceil(edge.length / (SPACING * radius)), 2 * self._ray.radius
             for along in (np.arange(count) + 0.5) * edge.length / count:
-                point = np.array([edge.ax + along * edge.along_x, edge.ay + along * edge.along_y])
-                yield point, np.array([-edge.along_y, edge.along_x])
+                x = edge.ax + along * edge.along_x - inset * edge.along_y
+                y = edge.ay + along * edge.along_y + inset * edge.along_x
+                yield Pose(x, y, math.atan2(-edge.along_x, edge.along_y))
+
+    def _lookout(self, edge: Pose) -> Pose | None:
+        """The nearest pose with room to turn that has a point of the edge in sight."""
+        covers, target = self._knowledge.known.covers, np.array([edge.x, edge.y, 0.0])
+        for inset, slant in product(INSETS, SLANTS):
+            heading = edge.theta + slant
+            ahead = np.array([math.cos(heading), math.sin(heading), 0.0])
+            spot = target - inset * self._circle.radius * ahead
+            has_room = covers(self._circle.outlines[0], spot, spot)
+            if has_room and covers(self._ray.outlines[0], spot, target):
+                return Pose.of(spot)._replace(theta=heading)
+        return None

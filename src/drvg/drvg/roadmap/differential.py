@@ -1,18 +1,26 @@
 """Routes for a robot that cannot move sideways: turns on the spot, and straight runs."""
 
 import math
+from functools import partial
 
 import numpy as np
 import shapely
 
 from drvg.arrays import Floats, Records
-from drvg.geometry.envelope import Envelope, body_outline
+from drvg.geometry.envelope import Envelope
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.roadmap.guide import Guide, first_stride, turned
 from drvg.roadmap.lazy import Near
-from drvg.roadmap.paths import SeenPart, seen_body_part, shortened, with_turns_joined
+from drvg.roadmap.paths import (
+    SeenPart,
+    seen_body_part,
+    shortened,
+    with_runs_joined,
+    with_turns_joined,
+)
 from drvg.roadmap.steering import Steering, Vehicle
+from drvg.roadmap.straighten import straightened
 from drvg.sensing.known import KnownSpace
 from drvg.sensing.walls import SeenWalls
 from drvg.settings import Settings
@@ -32,9 +40,8 @@ class DifferentialGuide(Guide):
         known: KnownSpace,
         walls: SeenWalls,
     ) -> None:
-        super().__init__(robot, settings.margin, known, walls)
-        self._circle, self._settings = circle.outlines[0], settings
-        self._body = body_outline(robot, settings.margin)
+        super().__init__(robot, settings, known, walls)
+        self._circle = circle.outlines[0]
         covers_axle = bool(shapely.contains_xy(shapely.Polygon(robot.vertices), 0, 0))
         self._steering = Steering(Vehicle(circle, self._body, settings.reverse, covers_axle))
 
@@ -49,6 +56,12 @@ class DifferentialGuide(Guide):
             poses.append(turned(poses[-1], bearing))
             poses.append(np.array([x, y, poses[-1][2]]))
         return super().drivable(np.array(poses), heading)
+
+    def polished(self, path: Floats) -> Floats:
+        path = with_runs_joined(path, self._robot.tolerance / 100)
+        if not self._settings.shorten:
+            return path
+        return straightened(path, self._robot.radius, partial(self._known.covers, self._body))
 
     def _search(
         self, walls: Records, near: Near | None, draft: bool, start: Pose, goal: Pose

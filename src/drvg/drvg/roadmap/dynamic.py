@@ -15,9 +15,9 @@ from drvg.roadmap.chart_frontier import ChartFrontier
 from drvg.roadmap.differential import DifferentialGuide
 from drvg.roadmap.ends import Ends
 from drvg.roadmap.frontier import Frontier
-from drvg.roadmap.glance import glance
+from drvg.roadmap.glance import bearing_of_unseen, glance
 from drvg.roadmap.guide import Guide, HolonomicGuide
-from drvg.roadmap.paths import shortened, with_runs_joined, with_turns_joined
+from drvg.roadmap.paths import with_turns_joined
 from drvg.roadmap.protocol import RoadmapSize, Route, Sites
 from drvg.sensing.knowledge import Knowledge
 from drvg.sensing.scan import Scan
@@ -25,6 +25,8 @@ from drvg.settings import Settings
 
 ARRIVAL = 0.05
 """A scan from within this many robot radii of a route's end counts as taken there."""
+DOUBT = 12.0
+"""How much thicker a wall on a chart may look from afar, in cells."""
 STIR = 0.3
 """A path that moves no point of the robot by this many radii shows nothing new."""
 SCANS_PER_PROOF = 16
@@ -41,15 +43,14 @@ class DynamicRoadmap:
         known, walls = self._knowledge.known, self._knowledge.walls
         self._known = known
         circle = turning_circle(robot, settings.margin)
-        self._circle_ends = Ends(robot, settings, circle, known, walls)
         self._guide: Guide
         if settings.drive == "holonomic":
             envelope = layer_envelope(robot, settings.layers, settings.margin)
-            self._guide = HolonomicGuide(robot, settings.margin, envelope, known, walls)
+            self._guide = HolonomicGuide(robot, settings, envelope, known, walls)
             self._ends = self._guide_ends = Ends(robot, settings, envelope, known, walls)
         else:
             # The paper's roadmap assumes sliding, which is harmless only for the turning circle.
-            envelope, self._ends = circle, self._circle_ends
+            envelope, self._ends = circle, Ends(robot, settings, circle, known, walls)
             self._guide = DifferentialGuide(robot, settings, circle, known, walls)
             self._guide_ends = Ends(robot, settings, None, known, walls)
         frontier = Frontier(known, settings.range, envelope.radius, self._ends.is_known_free)
@@ -114,13 +115,20 @@ class DynamicRoadmap:
             if self._settings.drive == "holonomic":
                 self._backlog.add_trail(path)
         elif onward is not None and ends.distance(path[0], path[-1]) < STIR * self._robot.radius:
-            if (better := glance(self._known, self._circle_ends, path[:1], onward)) is None:
+            if (better := self._better_view(path[0], path[-1], onward)) is None:
                 return None
             path = better
         return self._route(ends, start, path, goal if onward is None else None)
 
     def size(self) -> RoadmapSize:
         return max(self._backlog.merged.size(), self._guide.size)
+
+    def _better_view(self, here: Floats, stuck_at: Floats, onward: Floats) -> Floats | None:
+        """A short way to a pose that may show the motion from `stuck_at` to `onward`."""
+        if self._settings.drive == "differential" and (stuck_at[:2] == onward[:2]).all():
+            return glance(self._known, self._guide_ends, here, onward[2])
+        bearing = bearing_of_unseen(self._known.boundary(0), np.append(stuck_at[:2], here[2]))
+        return None if bearing is None else glance(self._known, self._guide_ends, here, bearing)
 
     def _merge_for(self, start: Pose, goal: Pose) -> tuple[Pose, Pose]:
         """Bring the merged graph up to date, and return the query's ends in it."""
@@ -161,12 +169,7 @@ class DynamicRoadmap:
                 raise NoPath("the last step to the goal cannot be seen")
             else:
                 goal = None
-        path = with_turns_joined(path)
-        if self._settings.drive == "differential":
-            path = with_runs_joined(path, self._robot.tolerance / 100)
-        elif self._settings.shorten:
-            path = shortened(path, self._known.views, self._ends.body)
-        return self._finish(start, path, goal)
+        return self._finish(start, self._guide.polished(with_turns_joined(path)), goal)
 
     def _finish(self, start: Pose, path: Floats, goal: Pose | None) -> Route:
         self._last_path = path
@@ -185,7 +188,12 @@ class DynamicRoadmap:
 
     def _dock(self, ends: Ends, goal: Pose) -> Pose:
         if (ends, goal) not in self._docks:
-            self._docks[ends, goal] = ends.goal_dock(Pose.of(self._local(goal)))
+            there, chart = Pose.of(self._local(goal)), self._knowledge.chart
+            doubt = DOUBT * chart.cell if chart else 0.0
+            near = 2 * doubt + self._settings.margin
+            if doubt and math.dist(self._knowledge.poses[-1][:2], there[:2]) < near:
+                doubt = 0.0
+            self._docks[ends, goal] = ends.goal_dock(there, doubt)
         return self._docks[ends, goal]
 
     def _local(self, pose: Pose) -> Floats:

@@ -5,8 +5,8 @@ wall is at no such pose, so it takes a short, straight way to or from the neares
 """
 
 import math
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Callable, Iterator
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from drvg.settings import Settings
 DOCK_DISTANCES = 2.0 ** np.arange(-7, 2.1, 0.5)
 """In robot radii."""
 MARGIN_SHARES = (0.95, 0.8, 0.6, 0.4, 0.2, 0.0)
-DOCK_DIRECTIONS = 16
+BEARINGS = np.arange(16) * math.tau / 16
 DOCK_TURNS = (0.0, *(sign * 0.05 * 2**step for step in range(7) for sign in (1, -1)))
 """Radians by which a two-wheeled robot may turn before it sets off for a dock."""
 
@@ -63,20 +63,22 @@ class Ends:
             if self._walls.block(self._bare_body, here, here):
                 raise StartBlocked("the robot overlaps an obstacle")
             raise NoPath("the scans do not show all the ground under the robot")
-        if (way := self.way_out(start)) is None:
-            raise StartBlocked("the robot has no room to set off: try more layers or less margin")
+        if (way := self.way_out(start, self.is_known_free)) is None:
+            raise StartBlocked("the robot sees no room to set off: try more layers or less margin")
         return way
 
-    def way_out(self, start: Pose) -> Floats | None:
-        """A short path to the nearest other pose at which the envelope is known to be free."""
+    def way_out(self, start: Pose, will_do: Callable[[Floats], bool]) -> Floats | None:
+        """A checked path to the nearest other pose that will do."""
         for body in self._bodies_that_fit(np.array(start)):
             for way in self._ways_out(start):
-                if self.is_known_free(way[-1]) and self._covers(body, way):
+                if will_do(way[-1]) and self._covers(body, way):
                     return way
         return None
 
-    def goal_dock(self, goal: Pose) -> Pose:
+    def goal_dock(self, goal: Pose, doubt: float = 0.0) -> Pose:
         """The goal, or the nearest pose to reach it from, judging by the walls seen so far.
+
+        Walls may look thicker than they are by `doubt`. A pose that near will do to look from.
 
         Raises:
             GoalBlocked: The walls leave no such pose.
@@ -84,9 +86,13 @@ class Ends:
         there = np.array(goal)
         if self._clears_walls(there):
             return goal
-        if self._walls.block(self._bare_body, there, there):
-            raise GoalBlocked("the goal is blocked by an obstacle")
         if self._walls.block(self.body, there, there):
+            for share, bearing in product((0.5, 1.0) if doubt else (), BEARINGS):
+                beside = there + share * doubt * np.array([math.cos(bearing), math.sin(bearing), 0])
+                if self._clears_walls(beside):
+                    return Pose.of(beside)
+            if self._walls.block(self._bare_body, there, there):
+                raise GoalBlocked("the goal is blocked by an obstacle")
             raise GoalBlocked("the goal is closer to an obstacle than the margin")
         for dock in self._docks(goal, arriving=True):
             if self._clears_walls(dock) and not self._walls.block(self.body, dock, there):
@@ -147,7 +153,7 @@ class Ends:
 
     def _docks(self, pose: Pose, arriving: bool) -> Iterator[Floats]:
         """Poses one straight motion away, the nearest first."""
-        bearings = np.arange(DOCK_DIRECTIONS) * math.tau / DOCK_DIRECTIONS
+        bearings = BEARINGS
         if self._settings.drive == "differential":
             bearings = math.pi * (arriving + np.arange(1 + self._settings.reverse))
         bearings = bearings + pose.theta

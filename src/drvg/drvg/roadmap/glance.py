@@ -4,30 +4,43 @@ import math
 
 import numpy as np
 
-from drvg.arrays import Floats
+from drvg.arrays import Floats, Records
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.roadmap.ends import Ends
 from drvg.sensing.known import KnownSpace
 
 AHEAD = 0.5
 """Radians to either side that any lidar is taken to cover."""
+SHARES = (1.0, 0.5, 0.25)
+"""Of the turn that is wanted. A part of it shows something too."""
 
 
-def glance(known: KnownSpace, circle_ends: Ends, path: Floats, onward: Floats) -> Floats | None:
-    """A path with a better view of the motion from a path's end to the pose `onward`.
+def glance(known: KnownSpace, ends: Ends, here: Floats, heading: float) -> Floats | None:
+    """A turn towards a heading, after as short a move as it takes to find seen room for it."""
+    turn = wrap_angle(heading - here[2])
+    for share in SHARES:
+        for way in (turn, turn - math.copysign(math.tau, turn))[: 1 + (abs(turn) > math.pi / 2)]:
+            if path := _turn_nearby(known, ends, here, here[2] + share * way):
+                return np.array(path)
+    return None
 
-    It turns the robot to face that way. Failing that it goes to where there is room to turn, which
-    a robot has once it has left the ground behind it that it never saw.
-    """
-    here = path[-1]
-    dx, dy, _ = onward - here
-    if dx or dy:
-        turn = wrap_angle(math.atan2(dy, dx) - here[2])
-        for way in (turn, turn - math.copysign(math.tau, turn)) if abs(turn) > AHEAD else ():
-            turned = np.add(here, (0, 0, way))
-            if known.covers(circle_ends.body, here, turned):
-                return np.vstack([path, turned])
-    if circle_ends.is_known_free(here):
+
+def bearing_of_unseen(boundary: Records, pose: Floats) -> float | None:
+    """The direction of the nearest edge of view, unless the robot faces it already."""
+    edges = boundary[~boundary["is_wall"]]
+    if not len(edges):
         return None
-    way_out = circle_ends.way_out(Pose.of(here))
-    return None if way_out is None else np.vstack([path, way_out[1:]])
+    dx, dy = edges["ax"] - pose[0], edges["ay"] - pose[1]
+    along = (-dx * edges["along_x"] - dy * edges["along_y"]).clip(0, edges["length"])
+    dx, dy = dx + along * edges["along_x"], dy + along * edges["along_y"]
+    nearest = np.hypot(dx, dy).argmin()
+    bearing = math.atan2(dy[nearest], dx[nearest])
+    return bearing if abs(wrap_angle(bearing - pose[2])) > AHEAD else None
+
+
+def _turn_nearby(known: KnownSpace, ends: Ends, here: Floats, heading: float) -> list[Floats]:
+    def can_turn(pose: Floats) -> bool:
+        return known.covers(ends.body, pose, np.append(pose[:2], heading))
+
+    way = here[None] if can_turn(here) else ends.way_out(Pose.of(here), can_turn)
+    return [] if way is None else [*way, np.append(way[-1, :2], heading)]

@@ -8,16 +8,17 @@ import numpy as np
 
 from drvg.arrays import Floats, Records
 from drvg.errors import NoPath
-from drvg.geometry.envelope import Envelope, layer_envelope
+from drvg.geometry.envelope import Envelope, body_outline, layer_envelope
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.roadmap.enclosure import is_enclosed
 from drvg.roadmap.lazy import LazyRvg, Near
-from drvg.roadmap.paths import SeenPart, seen_part
+from drvg.roadmap.paths import SeenPart, seen_part, shortened
 from drvg.roadmap.protocol import RoadmapSize
 from drvg.roadmap.sketch import Sketcher
 from drvg.sensing.known import KnownSpace
 from drvg.sensing.walls import SeenWalls
+from drvg.settings import Settings
 
 DRAFT_LAYERS = 36
 """More layers than this shorten a route by about 1%, unless they open a gap."""
@@ -35,9 +36,10 @@ class Guide(ABC):
     """Whether a draft search differs from a full one."""
 
     def __init__(
-        self, robot: Footprint, margin: float, known: KnownSpace, walls: SeenWalls
+        self, robot: Footprint, settings: Settings, known: KnownSpace, walls: SeenWalls
     ) -> None:
-        self._robot, self._margin, self._known, self._walls = robot, margin, known, walls
+        self._robot, self._settings, self._known, self._walls = robot, settings, known, walls
+        self._body = body_outline(robot, settings.margin)
         self.size = RoadmapSize(0, 0)
         """The largest graph that a search has built."""
 
@@ -73,6 +75,10 @@ class Guide(ABC):
         return path if heading is None else np.vstack([path, turned(path[-1], heading)])
 
     @abstractmethod
+    def polished(self, path: Floats) -> Floats:
+        """The same way in few motions, each of them checked."""
+
+    @abstractmethod
     def _search(
         self, walls: Records, near: Near | None, draft: bool, start: Pose, goal: Pose
     ) -> SeenPart | None: ...
@@ -97,7 +103,7 @@ class Guide(ABC):
 
     @cached_property
     def _sketcher(self) -> Sketcher:
-        return Sketcher(self._robot, self._margin)
+        return Sketcher(self._robot, self._settings.margin)
 
 
 class HolonomicGuide(Guide):
@@ -106,12 +112,12 @@ class HolonomicGuide(Guide):
     def __init__(
         self,
         robot: Footprint,
-        margin: float,
+        settings: Settings,
         envelope: Envelope,
         known: KnownSpace,
         walls: SeenWalls,
     ) -> None:
-        super().__init__(robot, margin, known, walls)
+        super().__init__(robot, settings, known, walls)
         self._fine = LazyRvg(envelope)
         self._query: tuple[Pose, Pose] | None = None
         self._has_draft = len(envelope.outlines) * envelope.sheets > DRAFT_LAYERS
@@ -128,6 +134,9 @@ class HolonomicGuide(Guide):
             )
         return None
 
+    def polished(self, path: Floats) -> Floats:
+        return shortened(path, self._known.views, self._body) if self._settings.shorten else path
+
     def _search(
         self, walls: Records, near: Near | None, draft: bool, start: Pose, goal: Pose
     ) -> SeenPart | None:
@@ -138,7 +147,7 @@ class HolonomicGuide(Guide):
 
     @cached_property
     def _draft(self) -> LazyRvg:
-        return LazyRvg(layer_envelope(self._robot, DRAFT_LAYERS, self._margin))
+        return LazyRvg(layer_envelope(self._robot, DRAFT_LAYERS, self._settings.margin))
 
 
 def first_stride(path: Floats, length: float) -> Floats:

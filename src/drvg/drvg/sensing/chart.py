@@ -10,7 +10,7 @@ import math
 import numpy as np
 import shapely
 
-from drvg.arrays import Bools, Floats, Records, grown
+from drvg.arrays import Bools, Floats, Ints, Records, grown
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose, place
@@ -18,7 +18,17 @@ from drvg.geometry.segments import SEGMENT, region_rings, ring_segments, segment
 from drvg.geometry.simplify import VERTEX
 from drvg.jit import FULL
 from drvg.sensing.contour import FINE_SLACK, Detail, trace
-from drvg.sensing.painting import DEPTH, FIRMEST, PAD, UNSEEN, Brush, Cells, make_scratch, paint
+from drvg.sensing.painting import (
+    DEPTH,
+    FIRMEST,
+    FREE,
+    PAD,
+    UNSEEN,
+    Brush,
+    Cells,
+    make_scratch,
+    paint,
+)
 
 TILE = 256
 """Cells along a side. One more row and column are shared with the neighbours."""
@@ -27,6 +37,8 @@ FINEST_CELL = 1 / 64
 MOST_TILES_IN_SCAN = 10_000
 NEARNESS = 40.0
 """In robot radii: see `Brush`."""
+SHADOW = 3.0
+"""How far behind a new obstacle the ground must be seen again, in robot radii."""
 
 Key = tuple[int, int]
 
@@ -55,16 +67,22 @@ class Chart:
         Raises:
             BadInput: The scan is vast beside the robot.
         """
-        is_new_here = any(self._is_unseen(*corner) for corner in place(self._robot.vertices, pose))
+        is_new_here = (
+            self._cells_at(place(self._robot.vertices, pose) / self.cell) == UNSEEN
+        ).any()
         if len(boundary):
             is_thin = _is_thin(boundary, self._robot.half_width)
             nearness = NEARNESS * self._robot.radius / self.cell
-            x, y = (eye / self.cell).tolist()
-            self._paint(Brush(_scaled(boundary, 1 / self.cell), is_thin, x, y, 1.0, nearness))
+            boundary, (x, y) = _scaled(boundary, 1 / self.cell), (eye / self.cell).tolist()
+            self._forget_behind_newcomers(boundary[boundary["is_wall"]], eye / self.cell)
+            self._paint(Brush(boundary, is_thin, x, y, least=1.0, nearness=nearness))
         # A lidar seldom sees all round the robot, which could then never set off.
         if is_new_here:
-            self._clear_under(self._padded_body, pose, weight=0)
-        self._clear_under(self._body, pose, weight=FIRMEST + 2)
+            self._paint(self._brush_under(self._padded_body, pose))
+        under = self._brush_under(self._body, pose)
+        self._paint(under._replace(least=FIRMEST + 2.0))
+        for key in _tiles_near(under.boundary):  # they are traced more finely beside the robot
+            self._outlines.pop(key, None)
         self._pose = pose
 
     def boundary(self) -> Records:
@@ -75,17 +93,30 @@ class Chart:
         joined = np.concatenate([self._outlines[key].view(np.uint8) for key in self._tiles])
         return joined.view(SEGMENT)
 
-    def _is_unseen(self, x: float, y: float) -> bool:
-        (column, i), (row, j) = (divmod(round(value / self.cell), TILE) for value in (x, y))
-        return (column, row) not in self._tiles or self._tiles[column, row][j, i] == UNSEEN
+    def _cells_at(self, points: Floats) -> Cells:
+        keys, within = np.divmod(np.rint(points).astype(np.int64), TILE)
+        values = np.full(len(points), UNSEEN, np.uint8)
+        for key in self._tiles.keys() & set(map(tuple, keys.tolist())):
+            rows = (keys == key).all(axis=1)
+            values[rows] = self._tiles[key][within[rows, 1], within[rows, 0]]
+        return values
 
-    def _clear_under(self, rings: tuple[Floats, Records], pose: Pose, weight: float) -> None:
-        points, ring_ends = rings
-        no = np.zeros(len(points), np.bool_)
-        boundary = ring_segments(place(points, pose) / self.cell, ring_ends, no)
-        self._paint(Brush(boundary, no, 0.0, 0.0, float(weight), 0.0))
-        for key in _tiles_near(boundary):  # they are traced more finely beside the robot
-            self._outlines.pop(key, None)
+    def _forget_behind_newcomers(self, walls: Records, eye: Floats) -> None:
+        """An obstacle that has come onto free ground hides how far back it goes."""
+        ends = segment_ends(walls)
+        backward = np.column_stack([walls["along_y"], -walls["along_x"]])
+        depths = np.arange(0, self._robot.half_width / self.cell, DEPTH / 2)
+        probes = ends.mean(axis=1)[:, None] + depths[:, None] * backward[:, None]
+        is_free = self._cells_at(probes.reshape(-1, 2)).reshape(probes.shape[:2]) == FREE
+        if len(ends := ends[is_free.all(axis=1)]):
+            rays = (ends - eye) / np.linalg.norm(ends - eye, axis=2, keepdims=True).clip(1e-9)
+            far_ends = ends + rays * SHADOW * self._robot.radius / self.cell
+            shadows = shapely.convex_hull(shapely.multipoints(np.hstack([ends, far_ends])))
+            shadow = shapely.union_all(shapely.buffer(shadows, PAD, quad_segs=1))
+            self._paint(_brush(*region_rings(shadow))._replace(ground=UNSEEN))
+
+    def _brush_under(self, rings: tuple[Floats, Ints], pose: Pose) -> Brush:
+        return _brush(place(rings[0], pose) / self.cell, rings[1])
 
     def _paint(self, brush: Brush) -> None:
         for key in _tiles_near(brush.boundary):
@@ -107,6 +138,12 @@ class Chart:
 
 def _blank_tile() -> Cells:
     return np.zeros((TILE + 1, TILE + 1), np.uint8)
+
+
+def _brush(points: Floats, ring_ends: Ints) -> Brush:
+    """One that has no walls."""
+    no = np.zeros(len(points), np.bool_)
+    return Brush(ring_segments(points, ring_ends, no), no)
 
 
 def _tiles_near(boundary: Records) -> list[Key]:

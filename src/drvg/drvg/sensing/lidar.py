@@ -23,6 +23,8 @@ WIDEST_WEDGE = math.radians(10)
 """Beams farther apart than this have a blind sector between them."""
 BRIDGE = 1.5
 """Returns closer than this, in half widths of the robot, are joined: it cannot pass between."""
+PATCH, JUMP = 1.5, 4.0
+"""Returns are averaged this far to either side, but not across such a jump, in units of noise."""
 OWN_BEAMS = 5
 """How many beams beside a return from the robot's body may have hit the body too."""
 
@@ -139,8 +141,24 @@ class LidarPerception:
         if len(valid) < 2:
             raise BadInput("the scan has no valid ranges")
         valid = valid[np.argsort(bearings[valid] % math.tau, kind="stable")]
-        lengths = np.where(hits, ranges, sweep.range_max)
+        lengths = self._smoothed(np.where(hits, ranges, 0.0), abs(sweep.angle_increment))
+        lengths[~hits] = sweep.range_max
         return _Beams(bearings[valid] % math.tau, lengths[valid], hits[valid])
+
+    def _smoothed(self, ranges: Floats, step: float) -> Floats:
+        """Each range as the mean of those on the same small patch of surface. Zero is no range.
+
+        Close up, hundreds of beams hit one wall, and the shortest of them is far too short.
+        """
+        rows = np.arange(len(ranges))
+        breaks = (np.abs(np.diff(ranges)) > JUMP * self.noise) | (ranges[:-1] * ranges[1:] == 0)
+        firsts = np.flatnonzero(np.append(True, breaks))
+        run = np.append(0, breaks.cumsum())
+        room = np.minimum(rows - firsts[run], np.append(firsts[1:], len(ranges))[run] - 1 - rows)
+        half = np.minimum(room, PATCH * self.noise / np.maximum(ranges * step, 1e-9)).astype(int)
+        sums = np.append(0.0, ranges.cumsum())
+        means: Floats = (sums[rows + half + 1] - sums[rows - half]) / (2 * half + 1)
+        return means
 
     def _is_own(self, mount: Mount, bearings: Floats, ranges: Floats) -> Bools:
         """Which returns come from the robot's body. Noise scatters some just outside it."""

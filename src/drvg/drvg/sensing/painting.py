@@ -37,10 +37,12 @@ class Brush(NamedTuple):
 
     boundary: Records
     is_thin: Bools
-    eye_x: float
-    eye_y: float
-    least: float
-    nearness: float
+    eye_x: float = 0.0
+    eye_y: float = 0.0
+    least: float = 0.0
+    nearness: float = 0.0
+    ground: int = FREE
+    """What becomes of the cells inside that are no walls."""
 
 
 class Scratch(NamedTuple):
@@ -65,7 +67,7 @@ def paint(cells: Cells, left: int, bottom: int, brush: Brush, scratch: Scratch) 
         inside = False
         for i in range(len(cells)):
             flags, old = scratch.flags[j, i], cells[j, i]
-            if flags == 0 and (old == FREE or not inside):
+            if flags == 0 and (old == brush.ground or not inside):
                 continue
             scratch.flags[j, i] = 0
             inside ^= (flags & _CROSSING) != 0
@@ -84,7 +86,7 @@ def _updated(
     depth = to_wall if inside else -to_wall
     is_clear = inside and not flags & _ON_EDGE
     if is_clear and old <= FREE:
-        return FREE
+        return brush.ground
     weight = brush.nearness / max(norm(x - brush.eye_x, y - brush.eye_y), 1.0)
     if is_clear and depth > PAD + STEADY:
         return max(FREE, old - int(brush.least + 2 * weight))

@@ -1,0 +1,100 @@
+"""The newest scan is right, whether scans are exact or noisy."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from oracle import stays_within
+from worlds import (
+    ROVER,
+    any_robot,
+    box,
+    lidar_sensor,
+    make_scenario,
+    random_scenario,
+    rngs,
+)
+
+from drvg.errors import NoPath
+from drvg.geometry.pose import Pose, path_cost
+from drvg.geometry.segments import ring_segments
+from drvg.planners.factory import make_planner
+from drvg.planners.protocol import navigate
+from drvg.sensing.ideal import make_sensor
+from drvg.sensing.knowledge import Knowledge
+from drvg.settings import Settings
+
+START, GOAL = Pose(-2, 0, 0), Pose(2, 0, 0)
+PARTITION = [box(-0.1, -3, 0.1, -0.5), box(-0.1, 0.5, 0.1, 1.8)]
+DOOR, FAR_DOOR = box(-0.1, -0.5, 0.1, 0.5), box(-0.1, 1.8, 0.1, 3)
+"""Flush with the partition, so that a shut door and the wall are one edge of a scan."""
+
+either_source = pytest.mark.parametrize("source", ["ideal", "lidar"])
+every_kind = pytest.mark.parametrize(
+    "options",
+    [
+        Settings(planner=planner, drive=drive, margin=0.03)
+        for planner in ("drvg-guided", "drvg")
+        for drive in ("holonomic", "differential")
+    ],
+    ids=lambda options: f"{options.planner}-{options.drive}",
+)
+
+
+def world(*shut):
+    return make_scenario([*PARTITION, *shut], START, GOAL, ROVER, box(-3, -3, 3, 3))
+
+
+def sensor_in(scenario, source, options):
+    if source == "lidar":
+        return lidar_sensor(scenario, field_of_view=math.tau)
+    return make_sensor(scenario.free_space, ROVER, options)
+
+
+def drive(planner, scenario, source, options, start=START, goal=GOAL):
+    routes = navigate(planner, sensor_in(scenario, source, options), start, goal)
+    path = np.vstack([route.path for route in routes])
+    assert stays_within(scenario.free_space, ROVER, path, options.margin)
+    return path
+
+
+@either_source
+@every_kind
+def test_a_door_that_shuts_is_not_driven_through_and_is_used_again_once_open(source, options):
+    planner = make_planner(ROVER, options)
+    assert path_cost(drive(planner, world(), source, options)) < 4.1
+    assert drive(planner, world(DOOR), source, options, GOAL, START)[:, 1].max() > 1.8
+    assert path_cost(drive(planner, world(), source, options)) < 4.1
+
+
+@either_source
+@every_kind
+def test_a_goal_that_was_shut_off_is_reached_once_a_door_opens(source, options):
+    planner = make_planner(ROVER, options)
+    with pytest.raises(NoPath):
+        drive(planner, world(DOOR, FAR_DOOR), source, options)
+    assert path_cost(drive(planner, world(FAR_DOOR), source, options)) < 4.1
+
+
+@either_source
+@every_kind
+def test_a_robot_stopped_on_its_route_by_a_crate_does_not_go_on_along_it(source, options):
+    planner, crated = make_planner(ROVER, options), world(box(-0.8, -0.1, -0.6, 0.1))
+    next(navigate(planner, sensor_in(world(), source, options), START, GOAL))
+    drive(planner, crated, source, options, start=Pose(-1.2, 0, 0))
+
+
+@settings(max_examples=30)
+@given(rngs)
+def test_a_world_that_stands_still_is_never_thought_to_have_changed(rng):
+    scenario = random_scenario(rng, any_robot(rng))
+    options = Settings(range=rng.choice([4, math.inf]))
+    sensor = make_sensor(scenario.free_space, scenario.robot, options)
+    knowledge, walls = Knowledge(scenario.robot, 0.0), []
+    for pose in (scenario.start, scenario.goal, scenario.start):
+        scan = sensor.scan(pose)
+        knowledge.add(ring_segments(scan.points, scan.ring_ends, scan.is_wall), pose, None, 0.0)
+        walls.append(scan.is_wall.sum())
+    assert knowledge.revision == 0
+    assert knowledge.known.views.segments["is_wall"].sum() == sum(walls)
