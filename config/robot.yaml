@@ -15,7 +15,7 @@
     budget: 120.0
     global_frame: map
     robot_base_frame: base_link
-    scan_timeout: 0.6
+    scan_timeout: 0.8
     enable_stamped_cmd_vel: true
 
 /**/lidar_perception:

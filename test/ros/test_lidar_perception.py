@@ -10,6 +10,7 @@ from geometry_msgs.msg import Quaternion
 from rcl_interfaces.msg import Log
 from ros.harness import ROBOT, probed
 from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
 from drvg.geometry.pose import Pose, place
@@ -131,6 +132,22 @@ def test_a_scan_waits_for_its_transform_and_is_placed_at_its_own_stamp(probe):
     send_pose(probe, after, POSE._replace(x=POSE.x + 1))
     probe.wait_until(lambda: scans_since(probe, stamp))
     assert_shows_the_room(scans_since(probe, stamp)[0])
+
+
+def test_a_sweep_during_a_turn_is_used_only_as_far_as_it_is_sharp(probe):
+    message, first = laser.to_laser_scan(sweep_of_the_room(), Header()), next(probe.stamps)
+    message.time_increment = 0.005 / 359
+
+    def send():
+        stamp = next(probe.stamps)
+        message.header = convert.to_header("laser", stamp)
+        probe.lidar.publish(message)
+        send_pose(probe, stamp)
+        send_pose(probe, stamp + convert.SECOND // 199, POSE._replace(theta=POSE.theta + 0.04))
+
+    repeat_until(probe, send, lambda: scans_since(probe, first))
+    scan = scans_since(probe, first)[0]
+    assert np.hypot(*(scan.points - scan.origins).T).max() == pytest.approx(0.05 / 0.04, abs=0.02)
 
 
 def test_unusable_scans_are_dropped_with_one_warning_for_each_cause(probe):

@@ -7,7 +7,11 @@ from geometry_msgs.msg import TransformStamped
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header
 
+from drvg.ros.convert import SECOND
 from drvg.sensing.lidar import Mount, Sweep
+
+SLOWEST_SWEEP = 0.5
+"""Seconds."""
 
 
 def to_laser_scan(sweep: Sweep, header: Header) -> LaserScan:
@@ -25,6 +29,12 @@ def to_laser_scan(sweep: Sweep, header: Header) -> LaserScan:
 def from_laser_scan(scan: LaserScan) -> Sweep:
     ranges = np.array(scan.ranges, np.float64)
     return Sweep(scan.angle_min, scan.angle_increment, scan.range_min, scan.range_max, ranges)
+
+
+def duration_of(scan: LaserScan) -> int:
+    """From the first beam to the last, in nanoseconds; 0 if the scan does not credibly say."""
+    seconds = abs(scan.time_increment * (len(scan.ranges) - 1))
+    return round(seconds * SECOND) if seconds < SLOWEST_SWEEP else 0
 
 
 def mount_of(lidar: TransformStamped) -> Mount:

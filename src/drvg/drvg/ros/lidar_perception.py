@@ -1,6 +1,8 @@
 """The node that turns a lidar's scans into `visible_region`."""
 
 from collections import deque
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from geometry_msgs.msg import TransformStamped
@@ -8,7 +10,7 @@ from sensor_msgs.msg import LaserScan
 
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
-from drvg.geometry.pose import Pose
+from drvg.geometry.pose import Pose, wrap_angle
 from drvg.ros import convert, laser, qos
 from drvg.ros.node import DrvgNode, run_node
 from drvg.ros.pose_listener import Frames
@@ -18,6 +20,14 @@ from drvg_msgs.msg import VisibleRegion
 
 MOST_WAITING = 40
 """Scans that are kept while tf catches up with them."""
+
+
+class Links(NamedTuple):
+    """The lidar on the robot, and the robot in the global frame as a sweep begins and ends."""
+
+    lidar: TransformStamped
+    base: TransformStamped
+    base_after: TransformStamped
 
 
 class LidarPerceptionNode(DrvgNode):
@@ -53,26 +63,37 @@ class LidarPerceptionNode(DrvgNode):
         """Of the scans that tf can place. Those before it are of no more use."""
         for count in range(len(self._waiting), 0, -1):
             message = self._waiting[count - 1]
-            stamp = convert.from_time(message.header.stamp)
-            lidar_frame = message.header.frame_id.removeprefix("/")
-            base = self._frames.at(stamp, self._frame, self._base_frame)
-            if base and (lidar := self._frames.at(stamp, self._base_frame, lidar_frame)):
+            if links := self._links(message):
                 for _ in range(count):
                     self._waiting.popleft()
-                self._perceive(message, lidar, base)
+                try:
+                    self._perceive(message, links)
+                except BadInput as error:
+                    self.warn_once(f"dropping scans: {error}")
                 return
 
-    def _perceive(
-        self, message: LaserScan, lidar: TransformStamped, base: TransformStamped
-    ) -> None:
-        try:
-            sweep, mount = laser.from_laser_scan(message), laser.mount_of(lidar)
-            scan = self._perception.scan(sweep, mount, convert.from_transform(base))
-        except BadInput as error:
-            self.warn_once(f"dropping scans: {error}")
-            return
+    def _links(self, message: LaserScan) -> Links | None:
+        stamp = convert.from_time(message.header.stamp)
+        ended = stamp and stamp + laser.duration_of(message)
+        lidar_frame = message.header.frame_id.removeprefix("/")
+        if (
+            (base_after := self._frames.at(ended, self._frame, self._base_frame))
+            and (base := self._frames.at(stamp, self._frame, self._base_frame))
+            and (lidar := self._frames.at(stamp, self._base_frame, lidar_frame))
+        ):
+            return Links(lidar, base, base_after)
+        return None
+
+    def _perceive(self, message: LaserScan, links: Links) -> None:
+        perception, pose = self._perception, convert.from_transform(links.base)
+        # A turn during the sweep smears what is far. Drivers differ in which beam is the first,
+        # so the smear is not undone but left out.
+        if turn := abs(wrap_angle(convert.from_transform(links.base_after).theta - pose.theta)):
+            sharp = max(perception.widest_gap / turn, 2 * perception.robot.radius)
+            perception = replace(perception, reach=min(perception.reach, sharp))
+        scan = perception.scan(laser.from_laser_scan(message), laser.mount_of(links.lidar), pose)
         # The transform's stamp is the scan's, or the newest for a scan that has none.
-        self._regions.publish(convert.to_visible_region(scan, base.header))
+        self._regions.publish(convert.to_visible_region(scan, links.base.header))
 
 
 def _load_kernels() -> None:
