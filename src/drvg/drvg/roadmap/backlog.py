@@ -65,7 +65,7 @@ class Backlog:
         if self._knowledge.chart is None:
             self._merge_new_scans(goal)
         elif not self._scans_merged:
-            self._merge_chart()
+            self._merge_chart(start)
         self._scans_merged, self._trails, self._loose, self._goal = len(known), [], [], goal
 
     def _merge_new_scans(self, goal: Pose) -> None:
@@ -77,9 +77,9 @@ class Backlog:
         for pose in new_poses:
             self.merged.mark_scanned(pose)
 
-    def _merge_chart(self) -> None:
+    def _merge_chart(self, start: Pose) -> None:
         """Noise moves every corner with every scan, so only lookouts are places to look from."""
-        lookouts = self._chart_frontier.lookouts()
+        lookouts = self._chart_frontier.lookouts(start)
         anchors = list(dict.fromkeys([*self._loose, *lookouts]))
         self.merged.merge(self._domain(0), anchors)
         self.merged.confine_candidates(lookouts)

@@ -32,11 +32,11 @@ class ChartFrontier:
         self._ray = disc_envelope(circle.radius / 100, 3, circle.tolerance)
         self._headings: dict[tuple[float, float], float] = {}
 
-    def lookouts(self) -> list[Pose]:
+    def lookouts(self, start: Pose) -> list[Pose]:
         """Poses with room to turn that face unseen space, and have not been served."""
         served = np.array(self._knowledge.poses)
         self._headings = {}
-        for lookout in filter(None, map(self._lookout, self._unseen_edges())):
+        for lookout in filter(None, (self._lookout(e, start) for e in self._unseen_edges())):
             x, y, heading = lookout
             is_near = np.hypot(served[:, 0] - x, served[:, 1] - y) < SAME_VIEW * self._circle.radius
             if not (np.cos(served[is_near, 2] - heading) > math.cos(SAME_VIEW)).any():
@@ -57,14 +57,19 @@ class ChartFrontier:
                 y = edge.ay + along * edge.along_y + inset * edge.along_x
                 yield Pose(x, y, math.atan2(-edge.along_x, edge.along_y))
 
-    def _lookout(self, edge: Pose) -> Pose | None:
-        """The nearest pose with room to turn that has a point of the edge in sight."""
+    def _lookout(self, edge: Pose, start: Pose) -> Pose | None:
+        """A pose with room to turn that has a point of the edge in sight: the nearest, if any."""
         covers, target = self._knowledge.known.covers, np.array([edge.x, edge.y, 0.0])
-        for inset, slant in product(INSETS, SLANTS):
-            heading = edge.theta + slant
-            ahead = np.array([math.cos(heading), math.sin(heading), 0.0])
-            spot = target - inset * self._circle.radius * ahead
+        for x, y in self._spots_facing(edge, start):
+            spot = np.array([x, y, 0.0])
             has_room = covers(self._circle.outlines[0], spot, spot)
             if has_room and covers(self._ray.outlines[0], spot, target):
-                return Pose.of(spot)._replace(theta=heading)
+                return Pose(x, y, math.atan2(edge.y - y, edge.x - x))
         return None
+
+    def _spots_facing(self, edge: Pose, start: Pose) -> Iterator[tuple[float, float]]:
+        for inset, slant in product(INSETS, SLANTS):
+            heading, distance = edge.theta + slant, inset * self._circle.radius
+            yield edge.x - distance * math.cos(heading), edge.y - distance * math.sin(heading)
+        if math.dist(edge[:2], start[:2]) < INSETS[-1] * self._circle.radius:
+            yield start.x, start.y
