@@ -1,4 +1,5 @@
 import numpy as np
+import oracle
 import pytest
 import shapely
 
@@ -44,3 +45,21 @@ def test_at_8_layers_only_a_full_map_gets_the_hook_to_its_goal():
     online = run_episode(hook, settings)
     assert (online.status, len(online.path)) == ("no_path", 1)
     assert "every site" in online.reason
+
+
+TABLETOPS = [f"tabletop-{number}" for number in range(1, 7)]
+
+
+@pytest.mark.parametrize("name", TABLETOPS)
+def test_each_tabletop_suits_a_car_on_two_wheels_with_a_centimetre_to_spare(name):
+    scenario = load_scenario(name)
+    result = run_episode(scenario, Settings(drive="differential", margin=0.01))
+    assert result.status == "reached"
+    oracle.assert_valid(scenario, result)
+
+
+@pytest.mark.parametrize("name", ["tabletop-2", "tabletop-5"])
+def test_the_gap_and_the_bay_are_too_narrow_for_the_turning_circle(name):
+    scenario = load_scenario(name)
+    gap = shapely.distance(*map(shapely.Polygon, scenario.obstacles[:2]))
+    assert gap < 2 * scenario.robot.radius
