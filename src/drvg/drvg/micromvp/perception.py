@@ -1,0 +1,123 @@
+"""From the images of an overhead camera to the car's pose and the free part of the table."""
+
+import math
+from collections.abc import Callable
+
+import cv2
+import numpy as np
+
+from drvg.arrays import Floats
+from drvg.errors import BadInput, DrvgError
+from drvg.geometry.pose import Pose, wrap_angle
+from drvg.micromvp.config import Platform
+from drvg.micromvp.floor import FloorFinder, NoFloor, Sightings
+from drvg.micromvp.lens import Lens
+from drvg.micromvp.markers import Detector, Image, marker_count
+from drvg.micromvp.table import Options, Table
+from drvg.micromvp.view import View
+
+SIZE_TOLERANCE = 0.04
+"""The share by which the car's marker may look too large or small. Beyond it, it is held aloft."""
+LONGEST_GAP = 0.2
+"""The most seconds that one frame stands for: a camera that was off has missed no obstacle."""
+
+
+class NoPose(DrvgError):
+    """This image gives no pose that can be trusted, and the message says why."""
+
+
+class Perception:
+    """Looks for the car near where it was, and at the whole image only now and then.
+
+    Attributes:
+        table: None until the floor has been found.
+
+    Raises:
+        BadInput: The car's id is not in its dictionary.
+    """
+
+    def __init__(
+        self, platform: Platform, lens: Lens, options: Options, warn: Callable[[str], None]
+    ) -> None:
+        self._platform, self._lens, self._options, self._warn = platform, lens, options, warn
+        dictionary = platform.car.marker.dictionary
+        if not 1 <= options.car < marker_count(dictionary):
+            raise BadInput(f"car_id {options.car} is not one of the cars of {dictionary}")
+        kinds = (platform.car.marker, platform.blocks.marker)
+        self._detectors = {kind: Detector(kind.dictionary) for kind in kinds}
+        self._ours = platform.car.marker, options.car
+        self._finder = FloorFinder(lens, platform.workspace)
+        self.table: Table | None = None
+        self._corners: Floats | None = None
+        self._last_image: Image = np.empty(0)
+        self._last_time = self._pose_time = -math.inf
+        self._pose: Pose | None = None
+        self._since_search = 0.0
+
+    def process(self, image: Image, time: float) -> Pose:
+        """The pose of the car's axle in this very image, which was taken at a time in seconds.
+
+        Raises:
+            NoPose: There is none.
+            BadInput: The image is not of the calibrated size, or lacks the colour that is needed.
+        """
+        grey = self._admit(image)
+        self._since_search += min(abs(time - self._last_time), LONGEST_GAP)
+        self._last_time = time
+        kind, car = self._ours
+        near, self._corners = self._corners, None
+        table = self.table = self.table or self._find_floor(grey)
+        if near is not None and self._since_search < self._platform.blocks.interval:
+            self._corners = self._detectors[kind].find(grey, near).get(car)
+        if self._corners is None:
+            sightings = self._search(grey)
+            self._corners = sightings.get(self._ours)
+            table.update(image, sightings, self._since_search)
+            self._since_search = 0.0
+        return self._car_pose(table.view, time)
+
+    def _admit(self, image: Image) -> Image:
+        if image.shape[1::-1] != self._lens.size:
+            sizes = ("{} x {}".format(*size) for size in (image.shape[1::-1], self._lens.size))
+            raise BadInput("the image is {}, and the calibration is for {}".format(*sizes))
+        if self._options.hues and image.ndim == 2:
+            raise BadInput("obstacle_hues needs a camera that sees colour")
+        if self._options.drop_repeats and np.array_equal(image[::8], self._last_image):
+            raise NoPose("the camera is frozen: it repeats one image")
+        self._last_image = image[::8].copy()
+        return image if image.ndim == 2 else cv2.cvtColor(image, cv2.COLOR_BGR2GRAY)
+
+    def _search(self, grey: Image) -> Sightings:
+        sightings: Sightings = {}
+        for kind, detector in self._detectors.items():
+            sightings |= {(kind, marker): at for marker, at in detector.find(grey).items()}
+            if detector.doubled:
+                raise NoPose(f"marker {min(detector.doubled)} of {kind.dictionary} is there twice")
+        return sightings
+
+    def _find_floor(self, grey: Image) -> Table:
+        try:
+            floor = self._finder.add(self._search(grey))
+        except NoFloor as error:
+            raise NoPose(str(error)) from None
+        table = Table(self._platform, floor, self._options, self._warn)
+        averages = self._finder.averages()
+        table.update(grey, {key: at for key, at in averages.items() if key != self._ours}, 0.0)
+        return table
+
+    def _car_pose(self, view: View, time: float) -> Pose:
+        car, gate, last = self._platform.car, self._platform.tracking, self._pose
+        if self._corners is None:
+            raise NoPose(f"marker {self._options.car} of the car is not in view")
+        marker, size = view.locate(self._corners, car.marker)
+        if not abs(size - 1) <= SIZE_TOLERANCE:
+            raise NoPose(
+                "the car's marker has the wrong size: the car is lifted, or the camera moved"
+            )
+        pose = car.pose_under(marker)
+        if gate and last and abs(time - self._pose_time) <= gate.max_age:
+            turn = abs(wrap_angle(pose.theta - last.theta))
+            if math.dist(pose[:2], last[:2]) > gate.max_jump or turn > gate.max_turn:
+                raise NoPose("the car's marker has jumped")
+        self._pose, self._pose_time = pose, time
+        return pose
