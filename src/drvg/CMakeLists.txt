@@ -18,5 +18,8 @@ install_main(drvg drvg.cli bin)
 foreach(node lidar_perception path_executor roadmap_server sensing_goal_server simulator)
   install_main(${node} drvg.ros.${node} lib/${PROJECT_NAME})
 endforeach()
+foreach(node micromvp_bridge overhead_perception virtual_table)
+  install_main(${node} drvg.ros.micromvp.${node} lib/${PROJECT_NAME})
+endforeach()
 
 ament_package()

@@ -4,6 +4,8 @@ import signal
 from contextlib import ExitStack, suppress
 from dataclasses import asdict
 from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -12,7 +14,7 @@ from drvg.cli import options
 from drvg.cli.options import DEFAULTS
 from drvg.cli.report import check_outputs, report
 from drvg.errors import BadInput
-from drvg.settings import Settings
+from drvg.settings import DRIVES, Settings
 
 if TYPE_CHECKING:
     from drvg.evaluation.result import Result
@@ -22,11 +24,27 @@ if TYPE_CHECKING:
 MarginOption = Annotated[
     float | None,
     typer.Option(
-        "--margin", metavar="M", help="Clearance to keep.  [default: 1% of the robot's radius]"
+        "--margin",
+        metavar="M",
+        help="Clearance to keep.  [default: 1% of the robot's radius; 0.01 under the camera]",
+    ),
+]
+DriveOption = Annotated[
+    str | None,
+    typer.Option(
+        "--drive",
+        metavar="KIND",
+        help=f"How the robot moves: {' or '.join(DRIVES)}.  "
+        f"[default: {DEFAULTS.drive}; differential under the camera]",
     ),
 ]
 SourceOption = Annotated[
-    str, typer.Option("--source", metavar="NAME", help="Where scans come from: ideal or lidar.")
+    str,
+    typer.Option(
+        "--source",
+        metavar="NAME",
+        help="Where scans come from: ideal, lidar, or camera for a microMVP on a virtual table.",
+    ),
 ]
 FactorOption = Annotated[
     float,
@@ -55,7 +73,7 @@ def up(
     sensing: options.SensingOption = DEFAULTS.sensing,
     sensor_range: options.Range = DEFAULTS.range,
     margin: MarginOption = None,
-    drive: options.Drive = DEFAULTS.drive,
+    drive: DriveOption = None,
     reverse: options.Reverse = DEFAULTS.reverse,
     footprint: options.FootprintOption = None,
     start: options.StartOption = None,
@@ -75,7 +93,7 @@ def up(
     Exits 0 on arrival, 1 on no_path, timeout or the death of a node, and 2 on bad input.
     """
     from drvg.ros.processes import STOP_SIGNALS, StackFailed
-    from drvg.ros.stack import default_margin, online_stack, require_source
+    from drvg.ros.stack import CAMERA, SOURCES, default_margin, online_stack, require_source
 
     if not 0 <= real_time_factor < float("inf"):
         raise BadInput(f"--real-time-factor must be finite and 0 or more, not {real_time_factor}")
@@ -85,20 +103,25 @@ def up(
     scenario = options.load_with_overrides(
         scenario_name, footprint, start, start if serve else goal
     )
+    usual = Settings(margin=default_margin(scenario.robot))
+    if source == CAMERA:
+        from drvg.ros.micromvp.stack import CAR_SETTINGS, table_stack
+
+        usual = CAR_SETTINGS
     settings = Settings(
         planner=planner,
         layers=layers,
         sensing=sensing,
         range=sensor_range,
-        margin=default_margin(scenario.robot) if margin is None else margin,
-        drive=drive,
+        margin=usual.margin if margin is None else margin,
+        drive=usual.drive if drive is None else drive,
         reverse=reverse,
         budget=budget,
         shorten=shorten,
     )
     if settings.margin == 0:
         raise BadInput("--margin must be above 0: a driven robot needs room for its tracking error")
-    require_source(source, settings)
+    require_source(source, settings, (*SOURCES, CAMERA))
     check_outputs(scenario, json_file, plot_file)
     if missing := [name for name in ("rclpy", "drvg_msgs") if find_spec(name) is None]:
         raise BadInput(
@@ -108,10 +131,14 @@ def up(
 
     for number in STOP_SIGNALS:
         signal.signal(number, signal.default_int_handler)
-    fitted = online_stack(scenario, real_time_factor, source)
-    stack = {name: own | asdict(settings) | {"seed": seed} for name, own in fitted.items()}
     try:
-        result = _run_nodes(stack, scenario, settings, domain_id, serve=serve)
+        with TemporaryDirectory(prefix="drvg-") as folder:
+            if source == CAMERA:
+                fitted = table_stack(scenario, real_time_factor, Path(folder))
+            else:
+                fitted = online_stack(scenario, real_time_factor, source)
+            stack = {name: own | asdict(settings) | {"seed": seed} for name, own in fitted.items()}
+            result = _run_nodes(stack, scenario, settings, domain_id, serve=serve)
     except StackFailed as failure:
         typer.echo(f"drvg: {failure}", err=True)
         raise typer.Exit(1) from None

@@ -1,6 +1,7 @@
 """The one description of each stack, which the launch files, `drvg up` and the tests start."""
 
 import math
+from collections.abc import Collection
 
 import numpy as np
 
@@ -22,6 +23,8 @@ REMAPPINGS = (*TF_REMAPPINGS, ("/clock", "clock"))
 """A simulated robot's has a clock too, because its simulator owns one."""
 SOURCES: dict[str, tuple[str, ...]] = {"ideal": (), "lidar": ("lidar_perception",)}
 """What a simulated robot can see with, and the nodes that turn it into `visible_region`."""
+CAMERA = "camera"
+"""The source of the microMVP, which has a stack of its own: see `micromvp.stack`."""
 
 
 def described_robot(footprint: str, robot_radius: float) -> Footprint | None:
@@ -47,14 +50,16 @@ def default_margin(robot: Footprint) -> float:
     return 0.01 * robot.radius
 
 
-def require_source(source: str, settings: Settings) -> None:
+def require_source(source: str, settings: Settings, known: Collection[str] = SOURCES) -> None:
     """Raise `BadInput` unless the source is known, and gives what the planner needs."""
-    if source not in SOURCES:
-        raise BadInput(f"unknown source {source!r}: choose from {', '.join(SOURCES)}")
-    if settings.needs_full_map and source != "ideal":
+    if source not in known:
+        raise BadInput(f"unknown source {source!r}: choose from {', '.join(known)}")
+    if settings.needs_full_map and source not in ("ideal", CAMERA):
         raise BadInput(
             f"the planner {settings.planner} needs the full map, and a {source} has none"
         )
+    if source == CAMERA and settings.drive != "differential":
+        raise BadInput("the car under the camera cannot move sideways: its drive is differential")
 
 
 def robot_stack(shared: Parameters) -> dict[str, Parameters]:
