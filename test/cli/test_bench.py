@@ -1,10 +1,16 @@
 import json
+import multiprocessing
+import os
+import signal
+from importlib.metadata import version
 from itertools import product
 from pathlib import Path
 
 import pytest
+from records import FIRST_RELEASE
 
 from drvg.evaluation import episode
+from drvg.planners.factory import make_planner
 
 
 def recorded():
@@ -38,21 +44,81 @@ def test_unsolved_runs_still_exit_0(drvg):
     assert [run["status"] for run in recorded()] == ["timeout"]
 
 
-@pytest.mark.parametrize("mistake", ["absent.xml", "--planner rvg --planner rrt", "--layers 1"])
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        *("absent.xml", "--planner rvg --planner rrt", "--layers 1", "--cell -1", "--seed -1"),
+        *("--shard 0/2", "--shard 3/2", "--shard half", "--jobs 0", "--protocol mine"),
+        "--planner drvg --planner rrtx --drive differential",
+    ],
+)
 def test_every_input_is_checked_before_the_first_run(drvg, mistake):
     assert drvg(f"bench narrow-door {mistake} --out out").code == 2
     assert not Path("out").exists()
 
 
-def test_an_interruption_keeps_the_finished_runs_and_a_rerun_spares_them(drvg, monkeypatch):
-    run_episode = episode.run_episode
+def test_a_run_records_its_seed_its_versions_and_its_machine(drvg):
+    options = "--planner rrtx --planner astar --cell 0.1 --seed 5 --goal 2.5 3 0"
+    assert drvg(f"bench narrow-door {options} --out out").code == 0
+    rrtx, astar = recorded()
+    assert [(run["cell"], run["seed"]) for run in (rrtx, astar)] == [(0.1, 5), (0.1, None)]
+    assert rrtx["machine"]["versions"]["numba"] == version("numba")
+    assert rrtx["machine"]["cores"] == os.cpu_count()
 
-    def interrupt_at_rooms(scenario, settings):
-        if scenario.name == "rooms":
-            raise KeyboardInterrupt
-        return run_episode(scenario, settings)
 
-    monkeypatch.setattr(episode, "run_episode", interrupt_at_rooms)
-    assert drvg("bench narrow-door rooms --out out").code != 0
-    assert drvg("bench u-robot --out out").code == 2
-    assert [run["scenario"] for run in recorded()] == ["narrow-door"]
+def test_ctrl_c_keeps_the_finished_runs_and_a_rerun_does_the_rest(drvg, monkeypatch):
+    def press_ctrl_c_at_48_layers(robot, settings, **options):
+        if settings.layers == 48:
+            for process in (os.getpid(), os.getppid()):  # as a terminal does
+                os.kill(process, signal.SIGINT)
+            signal.pause()
+        return make_planner(robot, settings, **options)
+
+    line = "bench narrow-door --layers 36 --layers 48 --layers 72 --out out"
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job has none
+    with monkeypatch.context() as patch:
+        patch.setattr(episode, "make_planner", press_ctrl_c_at_48_layers)
+        code, _, err = drvg(line)
+    signal.signal(signal.SIGINT, handler)
+    [first] = recorded()
+    assert (code, multiprocessing.active_children()) == (130, [])
+    assert "resumes" in err
+    assert drvg(line).code == 0
+    assert recorded()[0] == first
+    assert [(run["layers"], run["status"]) for run in recorded()] == list(
+        product([36, 48, 72], ["reached"])
+    )
+
+
+def test_shards_merge_into_the_runs_of_one_sweep(drvg):
+    line = "bench narrow-door u-robot --layers 36 --layers 48 --layers 72"
+    assert drvg(f"{line} --shard 1/2 --out a --jobs 2").code == 0
+    assert drvg(f"{line} --shard 2/2 --out b").code == 0
+    assert drvg("merge a b a --out out").code == 0
+    assert sorted((run["scenario"], run["layers"]) for run in recorded()) == list(
+        product(["narrow-door", "u-robot"], [36, 48, 72])
+    )
+    assert Path("out/report.html").read_text().count("<figure") == 6
+    assert "6 of 6 runs are already recorded" in drvg(f"{line} --out out").err
+    assert "absent: this is not a folder" in drvg("merge a absent --out out").err
+
+
+def test_runs_from_before_there_were_reports_are_kept_and_reported(drvg):
+    Path("out").mkdir()
+    Path("out/runs.jsonl").write_text(json.dumps(FIRST_RELEASE) + "\n")
+    assert drvg("bench narrow-door --planner drvg --planner rvg --out out").code == 0
+    assert recorded()[0] == FIRST_RELEASE
+    assert [run["planner"] for run in recorded()] == ["drvg", "rvg"]
+    page = Path("out/report.html").read_text()
+    assert page.count("<figure") == 2
+    assert "without being validated" in page
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"), [("--budget 5", "budget 20.0 and 5.0"), ("--goal 2 3 0", "another map")]
+)
+def test_runs_that_cannot_be_compared_do_not_share_a_folder(drvg, change, cause):
+    drvg("bench narrow-door --out out")
+    code, _, err = drvg(f"bench narrow-door {change} --out out")
+    assert (code, len(recorded())) == (2, 1)
+    assert cause in err

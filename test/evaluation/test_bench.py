@@ -1,27 +1,12 @@
-import json
+from collections import Counter
 
-import numpy as np
 import pytest
 
+from drvg.cli.bench import PROTOCOLS
 from drvg.errors import BadInput
-from drvg.evaluation.bench import RunLog, expand_folders, summarize
-from drvg.evaluation.result import Result
-from drvg.roadmap.protocol import RoadmapSize
+from drvg.evaluation.bench import expand_folders, list_jobs, settings_matrix, shard
 from drvg.settings import Settings
-
-
-def result(cost, layers=36, status="reached"):
-    return Result(
-        scenario="rooms",
-        settings=Settings(planner="drvg", layers=layers),
-        status=status,
-        reason="",
-        path=np.array([[0.0, 0, 0], [cost, 0, 0]]),
-        scans=[0],
-        step_times=[cost / 10],
-        sensing_time=0.0,
-        roadmap=RoadmapSize(2, 1),
-    )
+from drvg.world.load import load_scenario
 
 
 def test_a_folder_stands_for_its_scenario_files_in_order(tmp_path):
@@ -39,18 +24,25 @@ def test_a_folder_without_scenarios_is_refused_unless_it_has_a_bundled_name(tmp_
         expand_folders(["./rooms"])
 
 
-def test_each_run_is_on_disk_at_once_and_is_never_overwritten(tmp_path):
-    log = RunLog(tmp_path / "new" / "folder")
-    log.append(result(1))
-    log.append(result(2))
-    with pytest.raises(BadInput, match="holds earlier results"):
-        RunLog(log.path.parent)
-    assert [json.loads(line)["cost"] for line in log.path.read_text().splitlines()] == [1, 2]
+def test_the_paper_s_matrix_has_the_paper_s_number_of_runs_for_a_map(monkeypatch):
+    monkeypatch.setattr(Settings, "require_installed", lambda _: None)
+    matrix = settings_matrix(Settings(), *PROTOCOLS["paper"])
+    assert Counter(settings.planner for settings in matrix) == {
+        **dict.fromkeys(["rvg", "drvg", "drvg-gh", "drvg-greedy", "drvg-guided"], 140 / 20),
+        **dict.fromkeys(["astar", "dstar-lite", "rrtx", "eitstar"], 420 / 20),
+    }
 
 
-def test_medians_are_of_the_solved_runs():
-    failures = [result(50, status="timeout"), result(1, layers=8, status="no_path")]
-    assert summarize([result(1), result(2), result(9), *failures]) == [
-        ("drvg", 36, 3, 4, 0.2, 2, 1),
-        ("drvg", 8, 0, 1, None, None, None),
-    ]
+def test_seeds_repeat_only_the_random_planners():
+    matrix = settings_matrix(Settings(), ["astar", "rrtx"], [8], [0.2], [1, 2])
+    assert [(s.planner, s.seed) for s in matrix] == [("astar", 0), ("rrtx", 1), ("rrtx", 2)]
+
+
+@pytest.mark.parametrize("count", [1, 3, 4, 20])
+def test_shards_split_the_jobs_evenly_whatever_their_order(count):
+    matrix = settings_matrix(Settings(), ["drvg", "astar"], [8, 36], [0.1, 0.2], [0])
+    jobs = list_jobs([load_scenario("narrow-door"), load_scenario("hook")], matrix)
+    shares = [shard(jobs, index, count) for index in range(1, count + 1)]
+    assert Counter(job for share in shares for job in share) == Counter(jobs)
+    assert max(map(len, shares)) - min(map(len, shares)) <= 1
+    assert set(shard(jobs[::-1], 1, count)) == set(shares[0])

@@ -14,6 +14,7 @@ import typer
 from drvg.cli.bench import bench
 from drvg.cli.generate import generate
 from drvg.cli.markers import markers
+from drvg.cli.merge import merge
 from drvg.cli.run import run
 from drvg.cli.up import up
 from drvg.errors import DrvgError
@@ -28,6 +29,7 @@ app = typer.Typer(
 app.command()(run)
 app.command()(up)
 app.command()(bench)
+app.command()(merge)
 app.command()(generate)
 app.command()(markers)
 

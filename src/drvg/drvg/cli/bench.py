@@ -1,19 +1,42 @@
 """`drvg bench`."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import product
+import re
+from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
 from drvg.cli import options
+from drvg.cli.merge import OutOption, hand_over
 from drvg.cli.options import BUNDLED, DEFAULTS
-from drvg.settings import PLANNERS, Settings
+from drvg.errors import BadInput
+from drvg.settings import PLANNER_NAMES, Settings
 
 if TYPE_CHECKING:
-    from drvg.evaluation.bench import Summary
-    from drvg.world.scenario import Scenario
+    from drvg.evaluation.bench import Job
+    from drvg.evaluation.run_log import RunLog
+
+
+class Matrix(NamedTuple):
+    planners: Sequence[str]
+    layer_counts: Sequence[int]
+    cells: Sequence[float]
+    seeds: Sequence[int]
+
+
+PLAIN = Matrix([DEFAULTS.planner], [DEFAULTS.layers], [DEFAULTS.cell], [DEFAULTS.seed])
+PROTOCOLS = {"paper": Matrix(PLANNER_NAMES, (8, 18, 36, 72, 90, 180, 360), (0.2, 0.1, 0.05), [1])}
+
+
+def _repeated(flag: str, metavar: str, default: object, text: str) -> typer.models.OptionInfo:
+    text += " Repeat it to compare."
+    option: typer.models.OptionInfo = typer.Option(
+        flag, metavar=metavar, show_default=str(default), help=text
+    )
+    return option
+
 
 SourcesArgument = Annotated[
     list[str],
@@ -22,24 +45,27 @@ SourcesArgument = Annotated[
         help=f"YAML or XML files, folders of them, or bundled names: {BUNDLED}.",
     ),
 ]
-OutOption = Annotated[Path, typer.Option("--out", metavar="DIR", help="Where runs.jsonl goes.")]
 PlannersOption = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--planner",
-        metavar="NAME",
-        show_default=DEFAULTS.planner,
-        help=f"One of {', '.join(PLANNERS)}. Repeat it to compare.",
-    ),
+    list[str] | None, _repeated("--planner", "NAME", DEFAULTS.planner, options.PLANNER_HELP)
 ]
 LayerCountsOption = Annotated[
-    list[int] | None,
+    list[int] | None, _repeated("--layers", "N", DEFAULTS.layers, options.LAYERS_HELP)
+]
+CellsOption = Annotated[
+    list[float] | None, _repeated("--cell", "DX", options.DEFAULT_CELL, options.CELL_HELP)
+]
+SeedsOption = Annotated[
+    list[int] | None, _repeated("--seed", "S", DEFAULTS.seed, options.SEED_HELP)
+]
+ProtocolOption = Annotated[
+    str | None,
     typer.Option(
-        "--layers",
-        metavar="N",
-        show_default=str(DEFAULTS.layers),
-        help="Intervals that headings are divided into. Repeat it to compare.",
+        metavar="NAME", help="paper: its planners, layers, cells and seed, unless they are given."
     ),
+]
+JobsOption = Annotated[int, typer.Option("--jobs", metavar="N", min=1, help="Runs at a time.")]
+ShardOption = Annotated[
+    str, typer.Option("--shard", metavar="I/N", help="Do only the I-th of N shares, from 1.")
 ]
 
 
@@ -48,6 +74,11 @@ def bench(
     out: OutOption,
     planners: PlannersOption = None,
     layer_counts: LayerCountsOption = None,
+    cells: CellsOption = None,
+    seeds: SeedsOption = None,
+    protocol: ProtocolOption = None,
+    workers: JobsOption = 1,
+    share: ShardOption = "1/1",
     sensing: options.SensingOption = DEFAULTS.sensing,
     sensor_range: options.Range = DEFAULTS.range,
     margin: options.MarginOption = DEFAULTS.margin,
@@ -57,92 +88,83 @@ def bench(
     start: options.StartOption = None,
     goal: options.GoalOption = None,
     budget: options.BudgetOption = DEFAULTS.budget,
-    seed: options.SeedOption = 0,
     shorten: options.ShortenOption = DEFAULTS.shorten,
 ) -> None:
-    """Run each scenario with each planner and number of layers.
+    """Compare planners on scenarios, and write a report. Run it again to resume.
 
     Exits 0 once every run is recorded, solved or not, and 2 on bad input.
     """
-    from drvg.evaluation.bench import RunLog, expand_folders, summarize
+    from drvg.evaluation.bench import expand_folders, list_jobs, settings_matrix, shard
+    from drvg.evaluation.run_log import RunLog
 
-    matrix = dict.fromkeys(
-        Settings(
-            planner=planner,
-            layers=layers,
-            sensing=sensing,
-            range=sensor_range,
-            margin=margin,
-            drive=drive,
-            reverse=reverse,
-            budget=budget,
-            shorten=shorten,
-        )
-        for planner in planners or [DEFAULTS.planner]
-        for layers in layer_counts or [DEFAULTS.layers]
+    if protocol is not None and protocol not in PROTOCOLS:
+        raise BadInput(f"unknown protocol {protocol!r}: choose from {', '.join(PROTOCOLS)}")
+    preset, (index, count) = PROTOCOLS.get(protocol or "", PLAIN), _parse_shard(share)
+    common = Settings(
+        sensing=sensing,
+        range=sensor_range,
+        margin=margin,
+        drive=drive,
+        reverse=reverse,
+        budget=budget,
+        shorten=shorten,
+    )
+    matrix = settings_matrix(
+        common,
+        planners or preset.planners,
+        layer_counts or preset.layer_counts,
+        cells or preset.cells,
+        seeds or preset.seeds,
     )
     scenarios = [
         options.load_with_overrides(name, footprint, start, goal)
         for name in expand_folders(sources)
     ]
-    log = RunLog(out)
-
-    from drvg.evaluation.episode import run_episode
-    from drvg.planners.factory import load_kernels
-
-    load_kernels()  # Before the bar, whose estimate would count the compiling.
-    results = []
-    for scenario, settings in _with_progress(list(product(scenarios, matrix))):
-        results.append(run_episode(scenario, settings))
-        log.append(results[-1])
-    _print_table(summarize(results))
-    typer.echo(
-        f"Planning, cost and scans are medians of the solved runs.\nEvery run is in {log.path}"
-    )
+    log, jobs = RunLog(out), shard(list_jobs(scenarios, matrix), index, count)
+    left = log.open_for(jobs)
+    if len(left) < len(jobs):
+        typer.echo(f"{len(jobs) - len(left)} of {len(jobs)} runs are already recorded.", err=True)
+    try:
+        _record(left, workers, log)
+    except KeyboardInterrupt:
+        typer.echo(f"Stopped. The same command resumes from {log.path}", err=True)
+        raise typer.Exit(130) from None
+    hand_over(log)
 
 
-def _with_progress(
-    runs: Sequence[tuple["Scenario", Settings]],
-) -> Iterator[tuple["Scenario", Settings]]:
+def _parse_shard(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"(\d{1,9})/(\d{1,9})", text)
+    if not (match and 1 <= int(match[1]) <= int(match[2])):
+        raise BadInput(f"--shard must be I/N with I from 1 to N, as in 2/8, not {text!r}")
+    return int(match[1]), int(match[2])
+
+
+def _record(jobs: Sequence["Job"], workers: int, log: "RunLog") -> None:
     from rich import progress
     from rich.console import Console
 
+    from drvg.evaluation.workers import load_planners, run_jobs
+
+    load_planners(jobs)  # Before the bar, whose estimate would count the compiling.
     console = Console(stderr=True)
-    with progress.Progress(
+    bar = progress.Progress(
         progress.BarColumn(),
         progress.MofNCompleteColumn(),
         progress.TimeRemainingColumn(),
         progress.TextColumn("{task.description}", markup=False),
         console=console,
-        auto_refresh=False,  # A refresh thread would take the interpreter from the timed planner.
+        auto_refresh=False,  # A thread does not mix with the workers' forks.
         transient=True,
+        speed_estimate_period=3600,
         disable=not console.is_terminal,
-    ) as bar:
-        task = bar.add_task("", total=len(runs))
-        for done, (scenario, settings) in enumerate(runs):
-            label = f"{Path(scenario.name).name}, {settings.planner}, {settings.layers} layers"
-            bar.update(task, completed=done, description=label, refresh=True)
-            yield scenario, settings
-
-
-def _print_table(summaries: Iterable["Summary"]) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-
-    def cell(value: float | None, style: str) -> str:
-        return "-" if value is None else format(value, style)
-
-    table = Table("planner", box=box.SIMPLE_HEAD)
-    for heading in ("layers", "solved", "planning (s)", "cost", "scans"):
-        table.add_column(heading, justify="right")
-    for row in summaries:
-        table.add_row(
-            row.planner,
-            str(row.layers),
-            f"{row.solved}/{row.runs}",
-            cell(row.planning_time, ".3f"),
-            cell(row.cost, ".5g"),
-            cell(row.scans, "g"),
-        )
-    Console().print(table)
+    )
+    with bar, closing(run_jobs(jobs, workers)) as records:
+        task = bar.add_task("", total=len(jobs))
+        for record in records:
+            log.append([record])
+            label = (
+                f"{Path(record['scenario']).name}, {record['planner']}, {record['layers']} layers"
+            )
+            if record["fault"]:
+                console.out(f"{label}: {record['fault']}: {record['reason']}", highlight=False)
+            bar.update(task, advance=1, description=label, refresh=True)

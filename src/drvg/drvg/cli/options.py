@@ -16,6 +16,11 @@ if TYPE_CHECKING:
 DEFAULTS = Settings()
 BUNDLED = ", ".join(bundled_scenarios())
 Triple = tuple[float, float, float]
+PLANNER_HELP = f"One of {', '.join(PLANNER_NAMES)}."
+LAYERS_HELP = "Intervals that headings are divided into."
+CELL_HELP = "The side of a baseline's lattice cell, in map units."
+DEFAULT_CELL = "a tenth of the robot's radius"
+SEED_HELP = "Where the random numbers of rrtx and eitstar start."
 
 ScenarioArgument = Annotated[
     str,
@@ -24,12 +29,8 @@ ScenarioArgument = Annotated[
         help=f"A YAML or XML file, a map_server map's YAML, or a bundled name: {BUNDLED}.",
     ),
 ]
-PlannerOption = Annotated[
-    str, typer.Option("--planner", metavar="NAME", help=f"One of {', '.join(PLANNER_NAMES)}.")
-]
-LayersOption = Annotated[
-    int, typer.Option("--layers", metavar="N", help="Intervals that headings are divided into.")
-]
+PlannerOption = Annotated[str, typer.Option("--planner", metavar="NAME", help=PLANNER_HELP)]
+LayersOption = Annotated[int, typer.Option("--layers", metavar="N", help=LAYERS_HELP)]
 SensingOption = Annotated[
     str,
     typer.Option(
@@ -58,11 +59,7 @@ BudgetOption = Annotated[
 ShortenOption = Annotated[
     bool, typer.Option("--shorten/--no-shorten", help="Shorten routes into few, long motions.")
 ]
-SeedOption = Annotated[
-    int, typer.Option("--seed", metavar="S", help="Where rrtx's and eitstar's numbers start.")
-]
-CELL_HELP = "The side of a baseline's lattice cell, in map units."
-DEFAULT_CELL = "a tenth of the robot's radius"
+SeedOption = Annotated[int, typer.Option("--seed", metavar="S", help=SEED_HELP)]
 CellOption = Annotated[
     float, typer.Option("--cell", metavar="DX", help=CELL_HELP, show_default=DEFAULT_CELL)
 ]

@@ -1,17 +1,50 @@
-"""The parts of a benchmark: its scenarios, its record of runs, and their summary."""
+"""What a benchmark runs: its scenarios, its matrix of settings, and one machine's share."""
 
-import json
+import hashlib
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
-from statistics import median
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from drvg.errors import BadInput
-from drvg.evaluation.output import require_writable, unwritable
-from drvg.evaluation.result import Result
+from drvg.evaluation.result import FORMAT, settings_json
+from drvg.evaluation.run import Run, read_run
+from drvg.settings import RANDOM_PLANNERS, Settings
 from drvg.world.bundled import bundled_scenarios
+from drvg.world.scenario import Scenario
+from drvg.world.yaml_format import to_yaml
 
 _SUFFIXES = (".yaml", ".yml", ".xml")
+
+
+class Job(NamedTuple):
+    scenario: Scenario
+    digest: str
+    """Of the map, the robot, the start and the goal."""
+    settings: Settings
+
+    def unstarted(self) -> dict[str, Any]:
+        """The record of a run in which the robot never moved."""
+        return {
+            "format": FORMAT,
+            "scenario": self.scenario.name,
+            **settings_json(self.settings),
+            "status": "no_path",
+            "reason": "",
+            "path": [list(self.scenario.start)],
+            "scans": [],
+            "cost": 0.0,
+            "planning_time": 0.0,
+            "cpu_time": None,
+            "step_times": [],
+            "sensing_time": 0.0,
+            "roadmap": {"vertices": 0, "edges": 0},
+            "digest": self.digest,
+        }
+
+    def as_run(self) -> Run:
+        return read_run(self.unstarted())
 
 
 def expand_folders(sources: Iterable[str]) -> list[str]:
@@ -40,62 +73,45 @@ def _scenario_files(folder: Path) -> list[str]:
     )
 
 
-class RunLog:
-    """A folder's `runs.jsonl`, with one result on each line.
+def settings_matrix(
+    common: Settings,
+    planners: Sequence[str],
+    layer_counts: Sequence[int],
+    cells: Sequence[float],
+    seeds: Sequence[int],
+) -> list[Settings]:
+    """Every combination, less those that differ only in what their planner does not use.
 
     Raises:
-        BadInput: The folder cannot be made or written to, or it holds earlier results.
+        BadInput: A value is out of range, or a planner cannot honour it or is not installed.
     """
-
-    def __init__(self, folder: Path) -> None:
-        self.path = folder / "runs.jsonl"
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except FileExistsError:
-            raise BadInput(f"{folder}: this is a file, and a folder is needed") from None
-        except OSError as error:
-            raise unwritable(folder, error) from None
-        require_writable(self.path)
-        if self.path.exists() and self.path.stat().st_size:
-            raise BadInput(f"{self.path} holds earlier results: remove it, or use another folder")
-
-    def append(self, result: Result) -> None:
-        """Write the result out now, so that an interrupted benchmark keeps it."""
-        try:
-            with self.path.open("a", encoding="utf-8") as file:
-                file.write(json.dumps(result.to_json()) + "\n")
-        except OSError as error:
-            raise unwritable(self.path, error) from None
+    matrix = []
+    for planner, layers, cell, seed in product(planners, layer_counts, cells, seeds):
+        settings = replace(common, planner=planner, layers=layers, cell=cell, seed=seed)
+        settings.require_installed()
+        cell, seed = cell * settings.is_baseline, seed * (planner in RANDOM_PLANNERS)
+        matrix.append(replace(settings, cell=cell, seed=seed))
+    return list(dict.fromkeys(matrix))
 
 
-class Summary(NamedTuple):
-    """The runs of one planner at one number of layers. Medians are of the solved runs, if any."""
-
-    planner: str
-    layers: int
-    solved: int
-    runs: int
-    planning_time: float | None
-    cost: float | None
-    scans: float | None
-
-
-def summarize(results: Iterable[Result]) -> list[Summary]:
-    """One summary for each planner and number of layers, in order of first appearance."""
-    groups: dict[tuple[str, int], list[Result]] = {}
-    for result in results:
-        groups.setdefault((result.settings.planner, result.settings.layers), []).append(result)
-    return [_summary(planner, layers, runs) for (planner, layers), runs in groups.items()]
+def list_jobs(scenarios: Iterable[Scenario], matrix: Sequence[Settings]) -> list[Job]:
+    """Scenario by scenario, so that a machine whose speed drifts is fair to every planner."""
+    distinct: dict[tuple[str, str], Scenario] = {}
+    for scenario in scenarios:
+        digest = hashlib.sha256(to_yaml(scenario).encode()).hexdigest()[:16]
+        distinct.setdefault((Path(scenario.name).name, digest), scenario)
+    return [
+        Job(scenario, digest, settings)
+        for (_, digest), scenario in distinct.items()
+        for settings in matrix
+    ]
 
 
-def _summary(planner: str, layers: int, runs: Sequence[Result]) -> Summary:
-    solved = [run for run in runs if run.status == "reached"]
-    return Summary(
-        planner=planner,
-        layers=layers,
-        solved=len(solved),
-        runs=len(runs),
-        planning_time=median(run.planning_time for run in solved) if solved else None,
-        cost=median(run.cost for run in solved) if solved else None,
-        scans=median(len(run.scans) for run in solved) if solved else None,
-    )
+def shard(jobs: Sequence[Job], index: int, count: int) -> list[Job]:
+    """One of `count` equal shares, from 1. Dealt by a hash, so each gets slow jobs and quick."""
+
+    def ticket(row: int) -> bytes:
+        return hashlib.sha256(repr(tuple(jobs[row].as_run().identity)).encode()).digest()
+
+    dealt = sorted(range(len(jobs)), key=ticket)
+    return [jobs[row] for row in sorted(dealt[index - 1 :: count])]

@@ -1,0 +1,79 @@
+"""`drvg merge`, and how a benchmark hands its report over."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from drvg.errors import BadInput
+
+if TYPE_CHECKING:
+    from drvg.evaluation.run_log import RunLog
+    from drvg.evaluation.summary import Quartiles, Summary
+
+OutOption = Annotated[
+    Path, typer.Option("--out", metavar="DIR", help="Where runs.jsonl and the report go.")
+]
+
+
+def merge(
+    folders: Annotated[
+        list[Path], typer.Argument(metavar="DIR...", help="Folders that `drvg bench` wrote.")
+    ],
+    out: OutOption,
+) -> None:
+    """Join the shards of a benchmark into one report.
+
+    Exits 2 if they cannot be read, or were run under different conditions.
+    """
+    from drvg.evaluation.run_log import RunLog
+
+    log, parts = RunLog(out), [RunLog(folder) for folder in folders]
+    for part in parts:
+        if not part.path.is_file():
+            raise BadInput(f"{part.folder}: this is not a folder with a {part.path.name}")
+    log.absorb(parts)
+    hand_over(log)
+
+
+def hand_over(log: "RunLog") -> None:
+    """Write the report on all the runs in a folder, and sum them up."""
+    from drvg.evaluation.report import write_report
+    from drvg.evaluation.run_log import distinct
+    from drvg.evaluation.summary import summarize
+
+    if not (runs := distinct(log.read())):
+        typer.echo("There are no runs to report on.")
+        return
+    write_report(log, runs)
+    _print_table(summarize(runs))
+    typer.echo(
+        "Planning, cost and scans are medians of the solved runs.\n"
+        f"Every run is in {log.path}\nThe report is {log.folder / 'report.html'}"
+    )
+
+
+def _print_table(summaries: Sequence["Summary"]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    def median(quartiles: "Quartiles | None", style: str) -> str:
+        return "-" if quartiles is None else format(quartiles.median, style)
+
+    has_cells = any(row.group.cell for row in summaries)
+    table = Table("planner", box=box.SIMPLE_HEAD)
+    for heading in ("layers", *["cell"] * has_cells, "solved", "planning (s)", "cost", "scans"):
+        table.add_column(heading, justify="right")
+    for row in summaries:
+        table.add_row(
+            row.group.planner,
+            str(row.group.layers),
+            *[str(row.group.cell or "-")] * has_cells,
+            f"{row.solved}/{row.runs}",
+            median(row.planning_time, ".3f"),
+            median(row.cost, ".5g"),
+            median(row.scans, "g"),
+        )
+    Console(markup=False).print(table)

@@ -1,0 +1,46 @@
+"""The report's figures as CSV. What was not measured is an empty field."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+
+from drvg.evaluation.run import Run
+from drvg.evaluation.summary import Ablation, CostRatios, Group, ablate, by_group, summarize
+
+MEASURES = ("planning_time", "cpu_time", "cost", "cost_ratio", "vertices", "scans")
+
+
+def runs_csv(runs: Sequence[Run]) -> str:
+    ratios = CostRatios(runs)
+    rows = (
+        [
+            *(run.scenario, *group, run.seed, run.outcome),
+            *(ratios.of(run) if name == "cost_ratio" else getattr(run, name) for name in MEASURES),
+            run.load,
+        ]
+        for group, members in by_group(runs).items()
+        for run in members
+    )
+    return _csv(["scenario", *Group._fields, "seed", "outcome", *MEASURES, "load"], rows)
+
+
+def summary_csv(runs: Sequence[Run]) -> str:
+    columns = [f"{name}_{part}" for name in MEASURES for part in ("q1", "median", "q3")]
+    rows = (
+        [
+            *(*summary.group, summary.solved, summary.runs),
+            *(value for name in MEASURES for value in getattr(summary, name) or [None] * 3),
+        ]
+        for summary in summarize(runs)
+    )
+    return _csv([*Group._fields, "solved", "runs", *columns], rows)
+
+
+def ablation_csv(runs: Sequence[Run]) -> str:
+    return _csv(Ablation._fields, ([row.layers or "all", *row[1:]] for row in ablate(runs)))
+
+
+def _csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows([columns, *rows])
+    return text.getvalue()

@@ -1,0 +1,149 @@
+"""One line of `runs.jsonl`, read back and checked."""
+
+import json
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Any, NamedTuple, get_args
+
+import numpy as np
+
+from drvg.arrays import Floats
+from drvg.errors import BadInput
+from drvg.evaluation.result import FORMAT, Status
+
+CONDITIONS = ("sensing", "range", "margin", "drive", "reverse", "shorten", "budget")
+"""The settings that runs must share to be compared."""
+
+
+class Identity(NamedTuple):
+    """What makes two runs the same run, wherever the scenario's folder lay."""
+
+    file_name: str
+    digest: str | None
+    planner: str
+    layers: int
+    cell: float | None
+    seed: int | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Run:
+    """The keys of a record that a report needs. Those that may be None are newer than format 1."""
+
+    record: dict[str, Any]
+    scenario: str
+    digest: str | None
+    planner: str
+    layers: int
+    cell: float | None
+    seed: int | None
+    status: str
+    fault: str | None
+    reason: str
+    path: Floats
+    scans: int
+    cost: float
+    planning_time: float
+    cpu_time: float | None
+    vertices: int
+    load: float | None
+    started: str | None
+    machine: dict[str, Any]
+
+    @property
+    def identity(self) -> Identity:
+        name = PurePath(self.scenario).name
+        return Identity(name, self.digest, self.planner, self.layers, self.cell, self.seed)
+
+    @property
+    def problem(self) -> tuple[str, str | None]:
+        """The same for all runs of one scenario."""
+        return PurePath(self.scenario).name, self.digest
+
+    @property
+    def is_solved(self) -> bool:
+        return self.status == "reached"
+
+    @property
+    def outcome(self) -> str:
+        return self.fault or self.status
+
+
+def read_run(record: object) -> Run:
+    """Raises `BadInput` if it is no result, or is of a newer format."""
+    if not isinstance(record, dict):
+        raise BadInput("this is not a result")
+    if (version := _number(record, "format")) != FORMAT:
+        raise BadInput(f"this drvg reads format {FORMAT}, not {version}: upgrade drvg")
+    if record.get("status") not in get_args(Status):
+        raise BadInput(f"'status' must be one of {', '.join(get_args(Status))}")
+    return Run(
+        record=record,
+        scenario=_value(record, "scenario", str),
+        digest=_value(record, "digest", str | None),
+        planner=_value(record, "planner", str),
+        layers=_number(record, "layers", int),
+        cell=_number(record, "cell", int | float | None),
+        seed=_number(record, "seed", int | None),
+        status=record["status"],
+        fault=_value(record, "fault", str | None),
+        reason=_value(record, "reason", str | None) or "",
+        path=_path(record),
+        scans=len(_value(record, "scans", list)),
+        cost=_number(record, "cost"),
+        planning_time=_number(record, "planning_time"),
+        cpu_time=_number(record, "cpu_time", int | float | None),
+        vertices=_number(_value(record, "roadmap", dict), "vertices"),
+        load=_number(record, "load", int | float | None),
+        started=_value(record, "started", str | None),
+        machine=_value(record, "machine", dict | None) or {},
+    )
+
+
+def shared_conditions(runs: Iterable[Run]) -> dict[str, Any]:
+    """The conditions that the runs record.
+
+    Raises:
+        BadInput: They differ in one, or give one name to two scenarios.
+    """
+    conditions: dict[str, Any] = {}
+    digests: dict[str, str] = {}
+    for run in runs:
+        for key in CONDITIONS:
+            if key not in run.record or (key, run.planner) == ("shorten", "eitstar"):
+                continue
+            if conditions.setdefault(key, run.record[key]) != run.record[key]:
+                values = " and ".join(map(json.dumps, (conditions[key], run.record[key])))
+                raise BadInput(f"runs with {key} {values} cannot be compared")
+        if run.digest and digests.setdefault(run.scenario, run.digest) != run.digest:
+            raise BadInput(f"{run.scenario} has had another map, robot, start or goal in some runs")
+    return conditions
+
+
+def _value(record: dict[str, Any], key: str, kind: Any) -> Any:
+    value = record.get(key)
+    if not isinstance(value, kind) or isinstance(value, bool):
+        raise BadInput(
+            f"{key!r} cannot be {value!r:.40}" if key in record else f"{key!r} is missing"
+        )
+    return value
+
+
+def _number(record: dict[str, Any], key: str, kind: Any = int | float) -> Any:
+    value = _value(record, key, kind)
+    if value is not None and not 0 <= value < math.inf:
+        raise BadInput(f"{key!r} cannot be {value!r:.40}")
+    return value
+
+
+def _path(record: dict[str, Any]) -> Floats:
+    poses = _value(record, "path", list)
+    try:
+        path = np.array(poses, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        path = np.empty(0)
+    if path.shape[1:] != (3,) or not np.isfinite(path).all():
+        raise BadInput("'path' must be a list of [x, y, theta] poses")
+    return path

@@ -1,0 +1,69 @@
+"""Holds a path against the full map, with shapely alone: it shares no geometry with a planner."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from drvg.arrays import Floats
+from drvg.geometry.pose import wrap_angle
+from drvg.settings import Settings
+from drvg.world.scenario import Scenario
+
+FORGIVEN = 1e-5
+"""Overlap that counts as contact, in robot radii."""
+CHECKS_PER_STEP = 40
+"""The paper's: poses checked along one cell of travel, or one layer of turning."""
+COARSEST_STEP = 0.002
+"""In robot radii and in radians, whatever the cell and the layers."""
+CHUNK = 4096
+
+
+def path_fault(scenario: Scenario, settings: Settings, path: Floats, arrives: bool) -> str | None:
+    """What is wrong with a path, if anything: its ends, or the first motion that collides."""
+    robot = scenario.robot
+    if not np.isfinite(path).all():
+        return "the path is not finite"
+    ends = ("start", path[0], scenario.start), ("goal", path[-1], scenario.goal)
+    for name, pose, wanted in ends if arrives else ends[:1]:
+        miss = math.dist(pose[:2], wanted[:2]) / robot.radius + abs(wrap_angle(pose[2] - wanted[2]))
+        if miss > FORGIVEN:
+            return f"the path misses the {name}"
+
+    # Near the origin, because shapely's buffer cannot resolve the forgiven overlap in UTM.
+    origin = path[0] * (1, 1, 0)
+    room = shapely.transform(scenario.free_space, lambda points: points - origin[:2])
+    room = room.buffer(FORGIVEN * robot.radius)
+    shapely.prepare(room)
+    travel = min(COARSEST_STEP * robot.radius, (settings.cell or math.inf) / CHECKS_PER_STEP)
+    turn = min(COARSEST_STEP, math.tau / settings.layers / CHECKS_PER_STEP)
+    for number, (a, b) in enumerate(pairwise(path - origin)):
+        shapes = _swept(robot.vertices, a, b, travel, turn)
+        if not all(shapely.covers(room, chunk).all() for chunk in shapes):
+            return f"motion {number} collides with the map"
+    return None
+
+
+def _swept(
+    vertices: Floats, a: Floats, b: Floats, travel: float, turn: float
+) -> Iterator[NDArray[np.object_]]:
+    """Shapes that cover a slide exactly, and any other motion at the given steps."""
+    if a[2] == b[2]:
+        ends = _placed(vertices, np.array([a, b]))
+        strips = np.concatenate([ends, np.roll(ends, -1, axis=1)]).swapaxes(0, 1)
+        yield np.asarray(shapely.polygons(ends))
+        yield np.asarray(shapely.convex_hull(shapely.multipoints(strips)))
+        return
+    steps = math.ceil(max(math.dist(a[:2], b[:2]) / travel, abs(b[2] - a[2]) / turn))
+    for first in range(0, steps + 1, CHUNK):
+        times = np.arange(first, min(first + CHUNK, steps + 1))[:, None] / steps
+        yield np.asarray(shapely.polygons(_placed(vertices, a + times * (b - a))))
+
+
+def _placed(vertices: Floats, poses: Floats) -> Floats:
+    """[pose, vertex, axis]"""
+    points = np.exp(1j * poses[:, 2:]) * (vertices @ [1, 1j]) + poses[:, :2] @ [[1], [1j]]
+    return np.stack([points.real, points.imag], axis=-1)
