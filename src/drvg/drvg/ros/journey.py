@@ -19,7 +19,6 @@ class Journey:
         began: A stamp.
         radius: The robot's.
         patience: The seconds that may be spent waiting in one recovery.
-        stopped_at: The stamp at which the robot was last told to stop.
     """
 
     goal: Pose
@@ -27,7 +26,6 @@ class Journey:
     report: GoalReport
     radius: float
     patience: float
-    stopped_at: int = 0
     recoveries: int = 0
     _held_up_at: Pose | None = None
     _waited: float = 0.0

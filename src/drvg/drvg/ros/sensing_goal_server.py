@@ -48,6 +48,7 @@ class SensingGoalServer(DrvgNode):
         self._reports = self.create_publisher(GoalReport, "goal_report", qos.LATCHED)
         self._frames = Frames(self)
         self._scans = ScanFeed(self, self._robot.radius)
+        self._stopped_at = 0
         self._deadline = 0.0
 
     def run(self) -> None:
@@ -134,7 +135,8 @@ class SensingGoalServer(DrvgNode):
         """The first scan taken after a pause from now, and so after the robot's last stop."""
         began = time.perf_counter()
         # This node's clock may lag behind the executor's.
-        after = max(self.now(), self._journey.stopped_at) + round(pause * convert.SECOND)
+        after, self._stopped_at = max(self.now(), self._stopped_at), 0
+        after += round(pause * convert.SECOND)
         region = self._scans.first_after(after, self._goals.wait_until)
         self._journey.report.sensing_time += time.perf_counter() - began
         return region
@@ -183,7 +185,7 @@ class SensingGoalServer(DrvgNode):
             raise
         finally:
             self.wait_until(executor.has_ended)
-            self._journey.stopped_at = convert.from_time(executor.result().stopped_at)
+            self._stopped_at = convert.from_time(executor.result().stopped_at)
         if scans.is_worth_adding(executor.result().obstruction):
             self._observe(planner, executor.result().obstruction)
         raise_error(executor.result())

@@ -1,9 +1,9 @@
 """The node that stands in for a robot: its base, its localisation and a sensor.
 
 With `use_sim_time` it owns the clock and runs in lock-step. While the robot is driven, time only
-advances once a twist has answered the newest pose, and perception has kept up, so that no
-node is outrun. While the robot rests, time passes as on the wall. Lock-step needs stamped twists:
-without them it always does.
+advances once a twist has answered the newest pose and perception has kept up, so no node is ever
+outrun. While the robot rests, time passes as on the wall. Lock-step needs stamped twists: without
+them it always does.
 """
 
 import math
@@ -54,7 +54,7 @@ class Simulator(DrvgNode):
         require_source(source, settings)
         self._sensor = SENSORS[source](self, scenario.robot, settings)
         self._sensor.look_at(self._world.free_space)
-        self._sensed_at = self._perceived_at = 0
+        self._sensed_at = self._perceived_at = self._perceived_beat = 0
         self._odom_origin = Pose(0.0, 0.0, 0.0) if self._frame == ODOM_FRAME else scenario.start
         self._stamp = 0
         self._twist, self._twist_stamp, self._twist_beat = STOP, 0, 0
@@ -101,6 +101,7 @@ class Simulator(DrvgNode):
 
     def _on_region(self, message: VisibleRegion) -> None:
         self._perceived_at = convert.from_time(message.header.stamp)
+        self._perceived_beat = self.beats
 
     def _set_obstacle(self, request: SetObstacle.Request, _: SetObstacle.Response) -> None:
         self._world.set_obstacle(request.name, request.polygon, self._base.pose)
@@ -129,7 +130,7 @@ class Simulator(DrvgNode):
         if self._awaits_perception:
             # One reading may be in the works. One that never comes is for the executor to notice.
             lag = self._sensor.moving_period * convert.SECOND
-            patience = beats + STALE_PATIENCE / BEAT
+            patience = self._perceived_beat + STALE_PATIENCE / BEAT
             self.wait_until(
                 lambda: self._sensed_at - self._perceived_at <= lag or self.beats > patience
             )
@@ -143,11 +144,10 @@ class Simulator(DrvgNode):
         odometry = _relative(pose, self._odom_origin)
         if self._owns_clock:
             self._clock_out.publish(Clock(clock=on_map.stamp))
-        links = [
-            convert.to_transform(self._odom_origin, on_map, ODOM_FRAME),
-            convert.to_transform(odometry, in_odom, self._base_frame),
-        ]
-        self._tf.publish(TFMessage(transforms=links[self._frame == ODOM_FRAME :]))
+        links = [convert.to_transform(odometry, in_odom, self._base_frame)]
+        if self._frame != ODOM_FRAME:
+            links.append(convert.to_transform(self._odom_origin, on_map, ODOM_FRAME))
+        self._tf.publish(TFMessage(transforms=links))
         self._truth.publish(convert.to_odometry(pose, twist, on_map, self._base_frame))
         if self._odom.get_subscription_count():
             self._odom.publish(convert.to_odometry(odometry, twist, in_odom, self._base_frame))
