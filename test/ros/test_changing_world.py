@@ -82,6 +82,7 @@ def once_bound_for_home(probe):
     probe.nodes["path_executor"].send_signal(signal.SIGSTOP)
     try:
         probe.plans.clear()
+        probe.reports.clear()
         send(probe, HOME)
         probe.wait_until(lambda: probe.plans)
         assert probe.plans[0].poses[-1].pose.position.x < 3
@@ -107,6 +108,10 @@ def test_a_door_that_shuts_on_the_route_is_gone_round(probe):
     assert_arrives(probe, HOME)
     assert door_taken(probe) == "far"
     assert probe.feedback[0].number_of_recoveries == 0 < probe.feedback[-1].number_of_recoveries
+    # Each route follows a scan at a stop. Only noisy scans are added in between.
+    probe.wait_until(lambda: probe.reports)
+    on_the_move = len(probe.reports[-1].scan_stamps) - len(probe.plans)
+    assert (on_the_move > 0) == (probe.source == "lidar")
 
 
 def feedback_at_rest(probe):
@@ -151,16 +156,6 @@ def test_a_robot_that_finds_a_post_inside_its_margin_backs_out_and_goes_on(probe
     assert set_obstacle(probe, "post", post.tolist()).error_code == ErrorCode.NONE
     send(probe, HOME)
     assert_arrives(probe, HOME)
-
-
-def test_only_noisy_scans_are_added_on_the_move(probe):
-    probe.reports.clear()
-    probe.plans.clear()
-    send(probe, HOME)
-    assert_arrives(probe, HOME)
-    probe.wait_until(lambda: probe.reports)
-    on_the_move = len(probe.reports[-1].scan_stamps) - len(probe.plans)
-    assert (on_the_move > 0) == (probe.source == "lidar")
 
 
 def test_a_goal_outlives_the_clearing_of_the_roadmap(probe):

@@ -36,12 +36,16 @@ def test_two_wheels_on_plain_twists_do_not_slide(tmp_path):
         "drive": "differential",
         "enable_stamped_cmd_vel": False,
         "use_sim_time": True,
+        "global_frame": "odom",
     }
     with probed({"simulator": parameters}, stamped=False) as probe:
         twists = probe.create_publisher(PlainTwist, "cmd_vel", qos.LATEST)
         probe.create_timer(0.05, lambda: twists.publish(convert.to_twist(Twist(0.2, 0.2, 0))))
         probe.wait_until(lambda: probe.truth and probe.pose.x > 1)
         assert probe.pose.y == 1
+        poses = PoseListener(probe, "odom", "base_link")
+        probe.wait_until(lambda: poses.latest)
+        assert poses.latest.pose.y == 1
 
 
 def test_the_robot_stops_when_twists_stop_coming(probe):

@@ -83,7 +83,7 @@ def test_two_wheels_with_a_short_range_arrive_without_sliding_or_reversing(tmp_p
 
 
 def test_it_arrives_by_lidar(tmp_path):
-    scenario = write_scenario(tmp_path)
+    scenario = write_scenario(tmp_path, start=[3.5, 4, 0], goal=[6.2, 3.2, -1])
     code, output, result = run_up(scenario, "--source", "lidar", "--margin", 0.05, "--seed", 3)
     assert code == 0, output
     assert_arrived_untouched(scenario, result)
