@@ -31,6 +31,9 @@ class EitStar:
     def __init__(self, robot: Footprint, settings: Settings, checkpoint: Checkpoint) -> None:
         self._body, self._tolerance = body_outline(robot, settings.margin), robot.tolerance
         self._radius = float(np.hypot(self._body["x"], self._body["y"]).max())
+        # With no limit to its range the robot sees a wall beyond whatever it can go round, and
+        # the few samples of a query are not to be wasted outside.
+        self._padding = self._radius * (0.1 if math.isinf(settings.range) else 2)
         self._travel_step = cell_size(robot, settings) / CHECKS_PER_STEP
         self._turn_step = math.tau / settings.layers / CHECKS_PER_STEP
         self._random, self._checkpoint = np.random.default_rng(settings.seed), checkpoint
@@ -44,7 +47,7 @@ class EitStar:
                 body=self._body,
                 radius=self._radius,
                 tolerance=self._tolerance,
-                bounds=query.bounds(2 * self._radius),
+                bounds=query.bounds(self._padding),
                 start=query.start,
                 goal=query.goal,
                 travel_step=self._travel_step,
