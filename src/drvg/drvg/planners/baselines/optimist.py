@@ -24,6 +24,8 @@ from drvg.settings import Settings
 
 DEFAULT_CELL, LARGEST_CELL = 0.1, 100
 """In robot radii."""
+LEAST_STEP = 1e-4
+"""In robot radii. A robot that can go no farther than this is stuck."""
 STRIDE_SHARE = 0.75
 """How much of a route's seen part is driven. At its very end the robot may touch a hidden wall."""
 
@@ -72,6 +74,7 @@ class Optimist:
         self._knowledge = Knowledge(robot, settings.margin)
         self._known, self._walls = self._knowledge.known, self._knowledge.walls
         self._ends = Ends(robot, settings, None, self._known, self._walls)
+        self._least_step = LEAST_STEP * robot.radius
         self._origin = np.zeros(3)
         self._last_path: Floats | None = None
 
@@ -111,7 +114,7 @@ class Optimist:
         views, body = self._known.views, self._ends.body
         path, onward = seen_body_part(unwrapped(hope, math.tau), views, body)
         if onward is not None:
-            if len(path) == 1:
+            if all(self._ends.distance(path[0], pose) < self._least_step for pose in path):
                 raise NoPath("the scans do not show the first step of the route to be free")
             length = np.hypot(*np.diff(path[:, :2], axis=0).T).sum()
             path = first_stride(path, STRIDE_SHARE * length)
