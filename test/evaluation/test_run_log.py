@@ -23,7 +23,8 @@ def test_a_line_cut_short_by_a_crash_is_dropped_and_spoils_no_other(tmp_path, le
 
 
 @pytest.mark.parametrize(
-    "data", [LINE, b"\xef\xbb\xbf" + LINE + b"\r\n\r\n", b"\n " + LINE + b"\n"]
+    "data",
+    [LINE, b"\xef\xbb\xbf" + LINE + b"\r\n\r\n", b"\n " + LINE.replace(b": 36", b": 36.0") + b"\n"],
 )
 def test_a_file_saved_by_an_editor_is_read_and_added_to(tmp_path, data):
     log = log_of(tmp_path, data)

@@ -14,11 +14,11 @@ from worlds import RECTANGLE, any_robot, box, make_scenario, rngs, star_shaped_r
 
 from drvg.errors import BadInput
 from drvg.evaluation.episode import run_episode
-from drvg.geometry.envelope import layer_envelope
 from drvg.geometry.segments import ring_segments
 from drvg.planners.baselines import astar, dstar_lite
 from drvg.planners.baselines.lattice import (
     cell_and_layer,
+    centred_envelope,
     draw_walls,
     empty_lattice,
     is_free,
@@ -78,7 +78,7 @@ def dijkstra(lattice, start, goal):
 @given(rngs)
 def test_a_state_is_free_just_if_its_cell_and_its_layer_clear_the_wall(rng):
     robot = (any_robot if rng.random() < 0.5 else star_shaped_robot)(rng)
-    envelope = layer_envelope(robot, int(rng.choice([5, 8, 150])), 0.0)
+    envelope = centred_envelope(robot, int(rng.choice([5, 8, 150])), 0.0)
     lattice, ends = empty_lattice(2 * BOUNDS, 0.25, envelope), random_ends(rng)
     draw_walls(lattice, envelope, wall(ends))
     line = shapely.LineString(ends)
@@ -99,7 +99,7 @@ def test_a_state_is_free_just_if_its_cell_and_its_layer_clear_the_wall(rng):
 @settings(max_examples=10)
 @given(rngs)
 def test_astar_finds_a_cheapest_chain_or_none(rng):
-    envelope = layer_envelope(star_shaped_robot(rng), 6, 0.0)
+    envelope = centred_envelope(star_shaped_robot(rng), 6, 0.0)
     lattice = empty_lattice(BOUNDS, 0.4, envelope)
     for _ in range(rng.integers(4, 14)):
         draw_walls(lattice, envelope, wall(random_ends(rng)))
@@ -112,7 +112,7 @@ def test_astar_finds_a_cheapest_chain_or_none(rng):
 @settings(max_examples=40)
 @given(rngs)
 def test_dstar_lite_costs_what_a_fresh_astar_does_after_every_update(rng):
-    envelope = layer_envelope(star_shaped_robot(rng), int(rng.choice([8, 36, 130])), 0.0)
+    envelope = centred_envelope(star_shaped_robot(rng), int(rng.choice([8, 36, 130])), 0.0)
     lattice = empty_lattice(BOUNDS, float(rng.choice([0.15, 0.3])), envelope)
     repaired = dstar_lite.DStarLite(lattice, lambda: None)
 
@@ -139,7 +139,7 @@ def test_dstar_lite_costs_what_a_fresh_astar_does_after_every_update(rng):
 
 def corridor():
     """A lattice that takes much search to cross: the robot must turn for a door, and turn back."""
-    envelope = layer_envelope(RECTANGLE, 100, 0.0)
+    envelope = centred_envelope(RECTANGLE, 100, 0.0)
     lattice = empty_lattice(4 * BOUNDS, 0.2, envelope)
     for ends in ([[12, -30], [12, 5]], [[12, 6.5], [12, 30]]):
         draw_walls(lattice, envelope, wall(ends))

@@ -84,9 +84,9 @@ def read_run(record: object) -> Run:
         scenario=_value(record, "scenario", str),
         digest=_value(record, "digest", str | None),
         planner=_value(record, "planner", str),
-        layers=_number(record, "layers", int),
+        layers=_whole(record, "layers", int),
         cell=_number(record, "cell", int | float | None),
-        seed=_number(record, "seed", int | None),
+        seed=_whole(record, "seed", int | None),
         status=record["status"],
         fault=_value(record, "fault", str | None),
         reason=_value(record, "reason", str | None) or "",
@@ -136,6 +136,13 @@ def _number(record: dict[str, Any], key: str, kind: Any = int | float) -> Any:
     if value is not None and not 0 <= value < math.inf:
         raise BadInput(f"{key!r} cannot be {value!r:.40}")
     return value
+
+
+def _whole(record: dict[str, Any], key: str, kind: Any) -> Any:
+    value = record.get(key)  # pandas writes 36 back as 36.0
+    if isinstance(value, float) and value.is_integer():
+        record = {key: int(value)}
+    return _number(record, key, kind)
 
 
 def _path(record: dict[str, Any]) -> Floats:

@@ -12,8 +12,9 @@ import numpy as np
 
 from drvg.arrays import Floats, Ints, Records
 from drvg.errors import NoPath
-from drvg.geometry.envelope import Envelope
-from drvg.geometry.pose import ALPHA, BETA
+from drvg.geometry.envelope import Envelope, layer_envelope
+from drvg.geometry.footprint import Footprint
+from drvg.geometry.pose import ALPHA, BETA, Pose, place
 from drvg.jit import helper, inlined, kernel
 
 FAR = 2**30
@@ -42,6 +43,12 @@ class Lattice(NamedTuple):
     """Of the middle of cell 0."""
     bottom: float
     cell: float
+
+
+def centred_envelope(robot: Footprint, layers: int, margin: float) -> Envelope:
+    """With heading 0 in the middle of a layer, as lattices have it, which suits square walls."""
+    turned = Footprint(place(robot.vertices, Pose(0, 0, -math.pi / layers)))
+    return layer_envelope(turned, layers, margin)
 
 
 def empty_lattice(bounds: Floats, cell: float, envelope: Envelope) -> Lattice:
@@ -79,7 +86,7 @@ def empty_lattice(bounds: Floats, cell: float, envelope: Envelope) -> Lattice:
 def poses_of(lattice: Lattice, states: Ints) -> Floats:
     """The pose in the middle of each state."""
     column, row = np.divmod(states >> LAYER_BITS, lattice.rows)
-    heading = (states % (1 << LAYER_BITS) + 0.5) * math.tau / lattice.layers
+    heading = states % (1 << LAYER_BITS) * math.tau / lattice.layers
     x, y = lattice.left + column * lattice.cell, lattice.bottom + row * lattice.cell
     return np.column_stack([x, y, heading])
 

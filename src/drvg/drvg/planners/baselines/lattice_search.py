@@ -9,7 +9,7 @@ import numpy as np
 
 from drvg.arrays import Floats, Ints
 from drvg.errors import NoPath
-from drvg.geometry.envelope import body_outline, layer_envelope
+from drvg.geometry.envelope import body_outline
 from drvg.geometry.footprint import Footprint
 from drvg.jit import kernel
 from drvg.planners.baselines.clearance import is_clear
@@ -19,6 +19,7 @@ from drvg.planners.baselines.lattice import (
     FAR,
     LAYER_BITS,
     Lattice,
+    centred_envelope,
     draw_walls,
     empty_lattice,
     is_free,
@@ -53,7 +54,7 @@ class LatticeSearch:
         algorithm: Callable[[Lattice, Checkpoint], StateSearch],
     ) -> None:
         self._algorithm, self._checkpoint = algorithm, checkpoint
-        self._envelope = layer_envelope(robot, settings.layers, settings.margin)
+        self._envelope = centred_envelope(robot, settings.layers, settings.margin)
         self._body, self._cell = body_outline(robot, settings.margin), cell_size(robot, settings)
         self._reach = math.ceil(DOCK_REACH * self._envelope.radius / self._cell)
         self._diary = WallDiary(robot.tolerance)
@@ -123,7 +124,7 @@ class LatticeSearch:
 def _least_turns(lattice: Lattice, pose: Floats, reach: int, states: Ints) -> int:
     own_column = round((pose[0] - lattice.left) / lattice.cell)
     own_row = round((pose[1] - lattice.bottom) / lattice.cell)
-    own_layer, count = math.floor(pose[2] / math.tau * lattice.layers), 0
+    own_layer, count = round(pose[2] / math.tau * lattice.layers), 0
     for column in range(max(own_column - reach, 0), min(own_column + reach + 1, lattice.columns)):
         for row in range(max(own_row - reach, 0), min(own_row + reach + 1, lattice.rows)):
             for trial in range(1, lattice.layers + 1):
