@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -93,3 +94,15 @@ def test_a_goal_that_is_missed_sideways_is_not_called_reached():
     route = [[0, 0.004, 0], [0, 0, 0], [0.01, 0, 0]]
     with pytest.raises(OffRoute, match="goal tolerances"):
         drive(route, base=WHEELS, goal=GoalTolerance(0.001, 0.1))
+
+
+@pytest.mark.parametrize("veer", [0.8, -0.8])
+def test_a_base_with_very_unequal_wheels_learns_to_run_straight(veer):
+    poses, _ = drive(ROUTE, 0.3, REAL, WHEELS, veer=veer, delay=2, noise=0.0005)
+    assert worst_error(ROUTE, poses, 0.3) <= REAL.max_error
+
+
+def test_a_tiny_step_sideways_is_passed_over():
+    route = [[0, 0, 0], [1, 0, 0], [1, 0.0049, 0], [1, 0.0049, 1]]
+    poses, _ = drive(route, 0.3, replace(REAL, max_linear_acceleration=0.1), WHEELS)
+    assert poses[-1] == pytest.approx(route[-1], abs=REAL.tolerance)

@@ -32,6 +32,7 @@ class Aim(NamedTuple):
         error: The offset from the robot to the route.
         share: How much of an error to close.
         slack: How much farther the robot could stray.
+        veer: The radians that the base turns by itself for each unit that it runs forward.
     """
 
     heading: float
@@ -39,6 +40,7 @@ class Aim(NamedTuple):
     error: Floats
     share: float
     slack: float
+    veer: float
 
 
 class Drive(Protocol):
@@ -102,7 +104,8 @@ class Differential:
         is_running = abs(run) > abs(aim.step[2])
         turn = (aim.step[2] + aim.share * aim.error[2]) / radius
         turn += aim.share * steer * math.copysign(is_running, run)
-        return Twist(self._allowed(run + aim.share * behind) / period, 0.0, float(turn) / period)
+        forward = self._allowed(run + aim.share * behind)
+        return Twist(forward / period, 0.0, float(turn - aim.veer * forward) / period)
 
     def closable(self, offset: Floats, heading: float) -> float:
         return abs(self._allowed(_in_body(offset, heading)[0])) + abs(float(offset[2]))

@@ -10,8 +10,9 @@ from drvg.arrays import Floats
 from drvg.control.drives import Aim, Drive
 from drvg.control.limits import GoalTolerance, Limits
 from drvg.control.pace import Pace
-from drvg.control.stretch import reach, stretches
+from drvg.control.stretch import SHARPEST_BEND, reach, stretches
 from drvg.control.twist import STOP, Twist
+from drvg.control.veer import Veer
 from drvg.errors import BadInput, DrvgError
 from drvg.geometry.pose import Pose, wrap_angle
 
@@ -69,6 +70,7 @@ class RouteTracker:
         self._stuck_for = 0.0
         self._braking = False
         self._pace: Pace | None = None
+        self._veer = Veer(radius)
         self.twist = STOP
 
     @property
@@ -124,10 +126,16 @@ class RouteTracker:
         error = on_route - self._here
         self._require_near(pose, error)
         self._require_progress(pose, on_route, period)
+        is_stalled = self._stuck_for > 2 * self._limits.response_time
+        if self._pace is None or is_stalled:  # a base that stands shows nothing about its wheels
+            self._veer.restart()
+        if abs(stretch.directions[stretch.leg, 2]) < SHARPEST_BEND:
+            self._veer.learn(pose, self.twist, period)
         pace = self._pace = self._pace or Pace(stretch, self._radius, self._limits)
         pace.account(period)
         gap = self._drive.closable(stretch.corners[-1] - self._here, heading)
-        arrived = pace.unsent <= self._tolerance / 100 and gap <= self._tolerance
+        # The last of a stretch may lie sideways, or be too slow for the motors.
+        arrived = gap <= self._tolerance and (is_stalled or pace.unsent <= self._tolerance / 100)
         speed = pace.next_speed(period, braking=self._braking)
 
         wanted = STOP
@@ -136,7 +144,7 @@ class RouteTracker:
             # Errors close more slowly than the base responds, or it would swing about the route.
             share = min(period / (2 * self._limits.response_time), 0.5)
             step = stretch.ahead(speed * period) - on_route
-            aim = Aim(heading, step, error, share, self._bound - reach(error))
+            aim = Aim(heading, step, error, share, self._bound - reach(error), self._veer.rate)
             wanted = self._drive.twist(aim, self._radius, period)
         self.twist = self._limits.nearest_allowed(wanted, self.twist, period)
         if stopping and self.twist == STOP:
