@@ -18,7 +18,7 @@
 /**/micromvp_bridge:
   ros__parameters:
     dead_band: 0.12
-    creep_speed: 0.006
+    # creep_speed: 0.012
     max_thrust: 0.6
 
 # /**/path_executor:

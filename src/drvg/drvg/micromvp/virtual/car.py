@@ -39,6 +39,8 @@ class Motor:
 
 MOTORS = (Motor(0.115, 0.075, 0.97), Motor(0.105, 0.065, 1.02))
 """Left and right. Real cars stalled at a thrust of 0.10 and turned at 0.12; the rest is a guess."""
+CREEP_SPEED = 0.006
+"""What its owner would measure for the bridge's parameter."""
 
 
 class VirtualCar:

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from drvg.micromvp.config import load_platform
+from drvg.micromvp.virtual.car import CREEP_SPEED
 from drvg.micromvp.virtual.layout import RED_HUES, Layout
 from drvg.micromvp.virtual.render import RED
 from drvg.ros.stack import Parameters
@@ -59,6 +60,7 @@ def table_stack(scenario: Scenario, real_time_factor: float, folder: Path) -> di
     }
     if any(block.colour == RED for block in layout.blocks):
         stack[PERCEPTION]["obstacle_hues"] = RED_HUES
+    stack[BRIDGE]["creep_speed"] = CREEP_SPEED
     stack[TABLE] = {
         "scenario": scenario.name,
         "start": list(scenario.start),
