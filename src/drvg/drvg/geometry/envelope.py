@@ -1,5 +1,6 @@
 """The robot as kernels see it: its padded body, and an envelope for each layer of headings."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -128,6 +129,7 @@ def turn_outline(outline: Records, heading: float, turned: Records) -> None:
         b.normal_y = sin * a.normal_x + cos * a.normal_y
 
 
+@functools.lru_cache(maxsize=8)
 def _padded_pieces(robot: Footprint, margin: float) -> list[Floats]:
     if margin > LARGEST_MARGIN * robot.radius:
         raise BadInput(f"a margin of {margin:g} is over {LARGEST_MARGIN} times the robot's radius")

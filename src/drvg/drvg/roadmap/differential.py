@@ -11,10 +11,9 @@ from drvg.geometry.envelope import Envelope
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.roadmap.guide import Guide, first_stride, turned
+from drvg.roadmap.hope import Hope
 from drvg.roadmap.lazy import Near
 from drvg.roadmap.paths import (
-    SeenPart,
-    seen_body_part,
     shortened,
     with_runs_joined,
     with_turns_joined,
@@ -65,12 +64,12 @@ class DifferentialGuide(Guide):
 
     def _search(
         self, walls: Records, near: Near | None, draft: bool, start: Pose, goal: Pose
-    ) -> SeenPart | None:
+    ) -> Hope | None:
         path = self._steering.shortest_path(walls, start, goal, near)
         self.size = max(self.size, self._steering.size)
         if path is None:
             return None
-        return seen_body_part(with_turns_joined(path), self._known.views, self._body)
+        return Hope(with_turns_joined(path), goal, self._body, self._robot.tolerance)
 
     def _stop_on(self, path: Floats, stride: float) -> Floats:
         """Prefer a stop with room to turn."""

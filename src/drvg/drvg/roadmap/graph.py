@@ -50,8 +50,11 @@ class Graph(NamedTuple):
     """One row: how much of each table is in use."""
 
 
-def empty_graph() -> Graph:
-    return Graph(*(np.zeros(1, row) for row in (VERTEX, ARC, SITE, STATE, ENTRY, COUNTS)))
+def empty_graph(sheets: int = 1, vertices: int = 0, edges: int = 0) -> Graph:
+    """One with room for that many, as in `with_room`."""
+    rows = (VERTEX, vertices), (ARC, 2 * edges), (SITE, vertices), (STATE, vertices * sheets)
+    tables = [np.empty(count + 1, row) for row, count in (*rows, (ENTRY, 2 * edges))]
+    return Graph._make([*tables, np.zeros(1, COUNTS)])
 
 
 def with_room(graph: Graph, sheets: int, vertices: int, edges: int) -> Graph:

@@ -12,8 +12,9 @@ from drvg.geometry.envelope import Envelope, body_outline, layer_envelope
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.roadmap.enclosure import is_enclosed
+from drvg.roadmap.hope import Hope
 from drvg.roadmap.lazy import LazyRvg, Near
-from drvg.roadmap.paths import SeenPart, seen_part, shortened
+from drvg.roadmap.paths import SeenPart, shortened
 from drvg.roadmap.protocol import RoadmapSize
 from drvg.roadmap.sketch import Sketcher
 from drvg.sensing.known import KnownSpace
@@ -42,6 +43,8 @@ class Guide(ABC):
         self._body = body_outline(robot, settings.margin)
         self.size = RoadmapSize(0, 0)
         """The largest graph that a search has built."""
+        self._hope: Hope | None = None
+        """What is left of the last route, for the next stride to go on with."""
 
     def best_path(self, start: Pose, goal: Pose) -> SeenPart | None:
         """The shortest route at full resolution.
@@ -49,21 +52,30 @@ class Guide(ABC):
         Raises:
             NoPath: The walls seal the goal off.
         """
-        if found := self._search(self._walls.segments, None, False, start, goal):
-            return found
+        if hope := self._search(self._walls.segments, None, False, start, goal):
+            return hope.seen_part(self._known.views)
         self.require_unsealed(start, goal)
         return None
 
     def next_stride(self, start: Pose, goal: Pose) -> SeenPart | None:
         """Like `best_path`, but quicker, warier of dead ends, and stopping sooner to look."""
-        tries = (self._search(*attempt, start, goal) for attempt in self._attempts(start, goal))
-        found = next(filter(None, tries), None)
-        if found is None or found.onward is None:
+        guessed = self._walls.extended(self._known.views, HIDDEN_WALL * self._robot.radius)
+        hope, self._hope = self._hope, None
+        if not (hope and hope.still_holds(start, goal, guessed)):
+            tries = (
+                self._search(*way, start, goal) for way in self._attempts(guessed, start, goal)
+            )
+            if (hope := next(filter(None, tries), None)) is None:
+                return None
+        found = hope.seen_part(self._known.views)
+        if found.onward is None:
             return found
         # What the robot sees from halfway often shows that the rest leads nowhere.
         length = _travelled(found.path)[-1]
-        stride = min(length, max(STRIDE * self._robot.radius, length / 2))
-        return found._replace(path=self._stop_on(found.path, stride))
+        path = self._stop_on(found.path, min(length, max(STRIDE * self._robot.radius, length / 2)))
+        if length > self._robot.radius:  # one that has all but stalled is searched anew
+            self._hope = hope.after(path)
+        return found._replace(path=path)
 
     def require_unsealed(self, start: Pose, goal: Pose) -> None:
         """Raises `NoPath` if the walls seen prove that no route exists at any resolution."""
@@ -81,15 +93,16 @@ class Guide(ABC):
     @abstractmethod
     def _search(
         self, walls: Records, near: Near | None, draft: bool, start: Pose, goal: Pose
-    ) -> SeenPart | None: ...
+    ) -> Hope | None: ...
 
     def _stop_on(self, path: Floats, stride: float) -> Floats:
         return first_stride(path, stride)
 
-    def _attempts(self, start: Pose, goal: Pose) -> Iterator[tuple[Records, Near | None, bool]]:
+    def _attempts(
+        self, guessed: Records, start: Pose, goal: Pose
+    ) -> Iterator[tuple[Records, Near | None, bool]]:
         """Searches to try, from the wary and cheap to the plain and thorough."""
         seen = self._walls.segments
-        guessed = self._walls.extended(self._known.views, HIDDEN_WALL * self._robot.radius)
         for walls in (guessed, seen):
             if near := self._sketcher.sketch(walls, start, goal):
                 yield walls, near, self._has_draft
@@ -139,11 +152,11 @@ class HolonomicGuide(Guide):
 
     def _search(
         self, walls: Records, near: Near | None, draft: bool, start: Pose, goal: Pose
-    ) -> SeenPart | None:
+    ) -> Hope | None:
         rvg = self._draft if draft else self._fine
         path = rvg.shortest_path(walls, start, goal, near)
         self.size = max(self.size, rvg.size())
-        return None if path is None else seen_part(path, self._known.views, rvg.envelope)
+        return None if path is None else Hope(path, goal, rvg.envelope, self._robot.tolerance)
 
     @cached_property
     def _draft(self) -> LazyRvg:
@@ -166,4 +179,6 @@ def turned(pose: Floats, heading: float) -> Floats:
 
 
 def _travelled(path: Floats) -> Floats:
-    return np.append(0.0, np.hypot(*np.diff(path[:, :2], axis=0).T).cumsum())
+    travelled, steps = np.zeros(len(path)), path[1:] - path[:-1]
+    np.hypot(steps[:, 0], steps[:, 1]).cumsum(out=travelled[1:])
+    return travelled

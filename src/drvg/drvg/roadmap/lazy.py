@@ -22,7 +22,6 @@ from drvg.roadmap.graph import (
     graph_size,
     new_state,
     new_vertex,
-    with_room,
 )
 from drvg.roadmap.layers import NODE, NONE, Domain, Layers, add_nodes, make_domain, make_layers
 from drvg.roadmap.protocol import RoadmapSize
@@ -90,7 +89,7 @@ class LazyRvg:
 
     def _allocate(self, nodes: int) -> None:
         self._nodes, self._slides = np.empty(nodes, NODE), np.empty(nodes, SLIDE)
-        self._graph = with_room(empty_graph(), self.envelope.sheets, nodes, 4 * nodes)
+        self._graph = empty_graph(self.envelope.sheets, nodes, 4 * nodes)
 
 
 def search_domain(

@@ -32,9 +32,14 @@ def angle_between(a: float, b: float) -> float:
 
 def unwrapped(path: Floats, period: float) -> Floats:
     """The path with whole periods added to its headings, so that each turn is the short one."""
-    laps = np.round((path[:-1, 2] - path[1:, 2]) / period).cumsum()
-    path[1:, 2] += laps * period
+    _unwrap(path, period)
     return path
+
+
+@kernel
+def _unwrap(path: Floats, period: float) -> None:
+    for row in range(1, len(path)):
+        path[row, 2] += period * math.floor((path[row - 1, 2] - path[row, 2]) / period + 0.5)
 
 
 def with_turns_joined(path: Floats) -> Floats:
@@ -86,12 +91,18 @@ def _cut(path: Floats, row: int, fraction: float) -> SeenPart:
     return SeenPart(seen, onward)
 
 
+@inlined
+def layer_slide(path: Floats, row: int, envelope: Envelope) -> tuple[int, Motion]:
+    """The layer in which an RVG path leaves a pose, and the slide of that layer's outline."""
+    layer = math.floor(path[row + 1, 2] / envelope.layer_angle) % len(envelope.outlines)
+    x, y = path[row, 0], path[row, 1]
+    return layer, Motion(x, y, 0.0, path[row + 1, 0] - x, path[row + 1, 1] - y, 0.0)
+
+
 @kernel
 def _seen_extent(path: Floats, views: Views, envelope: Envelope) -> tuple[int, float]:
     for row in range(len(path) - 2):  # the last turn stays within its layer
-        layer = math.floor(path[row + 1, 2] / envelope.layer_angle) % len(envelope.outlines)
-        x, y = path[row, 0], path[row, 1]
-        slide = Motion(x, y, 0.0, path[row + 1, 0] - x, path[row + 1, 1] - y, 0.0)
+        layer, slide = layer_slide(path, row, envelope)
         until = seen_until(views, envelope.outlines[layer], slide)
         if until < 1:
             return row, until

@@ -34,8 +34,10 @@ class Sketcher:
 
     def sketch(self, walls: Records, start: Pose, goal: Pose) -> Near | None:
         """The surroundings of the disc's shortest route, if it has one."""
-        here, there = (
-            Pose.of(np.append(place(self._centre, pose), math.pi)) for pose in (start, goal)
-        )
+        here, there = self._disc_at(start), self._disc_at(goal)
         path = self._rvg.shortest_path(walls, here, there, None)
         return None if path is None else Near(path, self._reach)
+
+    def _disc_at(self, pose: Pose) -> Pose:
+        x, y = place(self._centre, pose)[0].tolist()
+        return Pose(x, y, math.pi)

@@ -11,25 +11,27 @@ DEEP = 10.0
 """How far inside a scan a wall must be to contradict it, in tolerances."""
 
 
-def outdated_scans(views: Views, boundary: Records) -> Bools:
-    """Which scans show free space where a newer one has a wall."""
+def outdated_scans(views: Views, walls: Records, boundary: Records) -> Bools:
+    """Which scans show free space where a newer one has a wall that is not among the old walls."""
     is_outdated = np.zeros(len(views.scans), np.bool_)
-    _mark_outdated(views, boundary, is_outdated)
+    _mark_outdated(views, walls, boundary, is_outdated)
     return is_outdated
 
 
 @kernel
-def _mark_outdated(views: Views, boundary: Records, is_outdated: Bools) -> None:
-    for scan in range(len(views.scans)):
-        view = views.scans[scan]
-        older, box = (
-            views.segments[view.begin : view.end],
-            (view.left, view.bottom, view.right, view.top),
-        )
-        for row in range(len(boundary)):
-            if boundary[row].is_wall and _runs_through(boundary, row, older, box, views.tolerance):
-                is_outdated[scan] = True
-                break
+def _mark_outdated(views: Views, walls: Records, boundary: Records, is_outdated: Bools) -> None:
+    tolerance = views.tolerance
+    for row in range(len(boundary)):
+        if not boundary[row].is_wall:
+            continue
+        until, is_alongside = _next_meeting(boundary, row, tolerance, walls, tolerance)
+        if is_alongside and until >= boundary[row].length - tolerance:
+            continue
+        for scan in range(len(views.scans)):
+            view = views.scans[scan]
+            older = views.segments[view.begin : view.end]
+            box = view.left, view.bottom, view.right, view.top
+            is_outdated[scan] |= _runs_through(boundary, row, older, box, tolerance)
 
 
 @kernel
@@ -93,10 +95,11 @@ def _next_part_inside(
     if max(beside, max(box[1] - max(s.ay, s.by), min(s.ay, s.by) - box[3])) > 0:
         return s.length, s.length
     while since < s.length - tolerance:
-        until = _next_meeting(segments, row, since + tolerance, boundary, tolerance)
+        until, is_alongside = _next_meeting(segments, row, since + tolerance, boundary, tolerance)
         middle = (since + until) / 2
         x, y = s.ax + middle * s.along_x, s.ay + middle * s.along_y
-        if encloses(boundary, x, y) and not _is_near(boundary, x, y, DEEP * tolerance):
+        is_inside = not is_alongside and encloses(boundary, x, y)
+        if is_inside and not _is_near(boundary, x, y, DEEP * tolerance):
             return since, until
         since = until
     return s.length, s.length
@@ -105,8 +108,11 @@ def _next_part_inside(
 @helper
 def _next_meeting(
     segments: Records, row: int, since: float, boundary: Records, tolerance: float
-) -> float:
-    """How far along a segment the boundary next crosses or touches it, or else its length."""
+) -> tuple[float, bool]:
+    """How far along a segment the boundary next crosses or touches it, or else its length.
+
+    If the boundary runs along it from `since`, it is how far that goes on, and True.
+    """
     until = float(segments[row].length)
     for index in range(len(boundary)):
         edge = boundary[index]
@@ -116,9 +122,11 @@ def _next_meeting(
             if a_left * b_left >= 0:
                 continue
             a += (b - a) * a_left / (a_left - b_left)
+        elif abs(b_left) <= tolerance and a <= since < b:
+            return b, True
         if since < a < until:
             until = a
-    return until
+    return until, False
 
 
 @helper

@@ -59,7 +59,7 @@ class Knowledge:
         box = bounding_box(boundary)
         if self.walls.withdraw(boundary, box):
             unmark_vanished(self.known.views.segments, boundary, box, self._robot.tolerance)
-        is_outdated = outdated_scans(self.known.views, boundary)
+        is_outdated = outdated_scans(self.known.views, self.walls.segments, boundary)
         if is_outdated.any():
             kept = np.flatnonzero(~is_outdated).tolist()
             self.known.replace([self.known.boundary(scan).copy() for scan in kept])
