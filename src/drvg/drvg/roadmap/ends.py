@@ -64,7 +64,9 @@ class Ends:
                 raise StartBlocked("the robot overlaps an obstacle")
             raise NoPath("the scans do not show all the ground under the robot")
         if (way := self.way_out(start, self.is_known_free)) is None:
-            raise StartBlocked("the robot sees no room to set off: try more layers or less margin")
+            raise StartBlocked(
+                "the robot sees no room to set off: move it clear, or try less margin"
+            )
         return way
 
     def way_out(self, start: Pose, will_do: Callable[[Floats], bool]) -> Floats | None:

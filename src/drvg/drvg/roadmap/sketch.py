@@ -15,7 +15,7 @@ from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose, place
 from drvg.roadmap.lazy import LazyRvg, Near
 
-CORRIDOR = 1.5
+CORRIDOR = 1.2
 """How far from the disc's route the robot may touch a corner, in lengths of its own reach."""
 
 
