@@ -13,6 +13,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/GoalReport.msg
   msg/VisibleRegion.msg
   srv/AddScan.srv
+  srv/ExtendRoute.srv
   srv/GetRoute.srv
   srv/GetSites.srv
   srv/GetSize.srv
