@@ -13,6 +13,8 @@
     reverse: true
     budget: 20.0
     shorten: true
+    cell: 0.0
+    seed: 0
     global_frame: map
     robot_base_frame: base_link
     scan_timeout: 1.0
@@ -28,6 +30,7 @@
 #   ros__parameters:
 #     map_resolution: 0.05
 
+# With a baseline, /**/baseline_planner takes this section and the one above.
 /**/sensing_goal_server:
   ros__parameters:
     blocked_timeout: 5.0

@@ -8,10 +8,16 @@ from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
-from drvg.planners.factory import load_kernels
-from drvg.ros.launch_arguments import SHARED, chosen_robot, chosen_settings, parse_argument
+from drvg.planners.factory import load_kernels, load_planner
+from drvg.ros.launch_arguments import (
+    SHARED,
+    chosen_planner,
+    chosen_robot,
+    chosen_settings,
+    parse_argument,
+)
 from drvg.ros.stack import REMAPPINGS, SOURCES, online_stack
-from drvg.settings import SENSING
+from drvg.settings import BASELINES, SENSING, Settings
 from drvg.world.load import load_scenario
 
 ARGUMENTS = {
@@ -20,6 +26,8 @@ ARGUMENTS = {
     "source": ("ideal", f"Where scans come from: {' or '.join(SOURCES)}"),
     "sensing": ("", f"Where the ideal source looks from: {' or '.join(SENSING)}"),
     "real_time_factor": ("1.0", "The most that the clock may gain on real time; 0 for no limit"),
+    "cell": ("", "The side of a baseline's lattice cell, in map units"),
+    "seed": ("", "Where random numbers start"),
     **SHARED,
 }
 
@@ -41,7 +49,12 @@ def _nodes(context: LaunchContext) -> list[Node]:
     scenario = load_scenario(given["scenario"], robot=robot, start=start, goal=start)
     factor = parse_argument("real_time_factor", given["real_time_factor"], float)
 
-    load_kernels(chosen.get("drive"))  # here, or every node would compile them at once
+    # Here, or every node would compile them at once.
+    if (planner := chosen_planner(given)) in BASELINES:
+        load_planner(Settings(planner=planner))
+    else:
+        load_kernels(chosen.get("drive"))
+    stack = online_stack(scenario, factor, given["source"], planner)
     return [
         Node(
             package="drvg",
@@ -52,5 +65,5 @@ def _nodes(context: LaunchContext) -> list[Node]:
             output="screen",
             on_exit=Shutdown(),
         )
-        for executable, parameters in online_stack(scenario, factor, given["source"]).items()
+        for executable, parameters in stack.items()
     ]

@@ -15,7 +15,8 @@ function(install_main name module destination)
 endfunction()
 
 install_main(drvg drvg.cli bin)
-foreach(node lidar_perception path_executor roadmap_server sensing_goal_server simulator)
+foreach(node baseline_planner lidar_perception path_executor roadmap_server sensing_goal_server
+    simulator)
   install_main(${node} drvg.ros.${node} lib/${PROJECT_NAME})
 endforeach()
 foreach(node micromvp_bridge overhead_perception virtual_table)

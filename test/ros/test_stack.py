@@ -2,7 +2,7 @@ import pytest
 import shapely
 
 from drvg.errors import BadInput
-from drvg.ros.launch_arguments import parse_argument
+from drvg.ros.launch_arguments import chosen_planner, chosen_settings, parse_argument
 from drvg.ros.processes import unused_domain
 from drvg.ros.stack import described_robot
 
@@ -43,3 +43,18 @@ def test_a_reserved_domain_is_not_given_out_again(monkeypatch):
         for _ in range(10):
             with unused_domain() as again:
                 assert again == second
+
+
+def test_the_planner_of_the_argument_or_else_of_the_file_decides_the_nodes(tmp_path):
+    file = tmp_path / "params.yaml"
+    file.write_text("/**: {ros__parameters: {planner: rrtx}}")
+    given = {"planner": "dstar-lite", "params_file": str(file)}
+    assert chosen_settings(given, "ideal") == {"planner": "dstar-lite"}
+    assert [chosen_planner(given), chosen_planner(given | {"planner": ""})] == [
+        "dstar-lite",
+        "rrtx",
+    ]
+    with pytest.raises(BadInput, match="dstar-lite needs exact scans"):
+        chosen_settings(given, "lidar")
+    with pytest.raises(BadInput, match="dstar-lite cannot plan for the differential drive"):
+        chosen_settings(given | {"drive": "differential"}, "ideal")

@@ -79,7 +79,8 @@ def up(
     start: options.StartOption = None,
     goal: options.GoalOption = None,
     budget: options.BudgetOption = DEFAULTS.budget,
-    seed: options.SeedOption = 0,
+    cell: options.CellOption = DEFAULTS.cell,
+    seed: options.SeedOption = DEFAULTS.seed,
     shorten: options.ShortenOption = DEFAULTS.shorten,
     source: SourceOption = "ideal",
     real_time_factor: FactorOption = 0.0,
@@ -118,6 +119,8 @@ def up(
         reverse=reverse,
         budget=budget,
         shorten=shorten,
+        cell=cell,
+        seed=seed,
     )
     if settings.margin == 0:
         raise BadInput("--margin must be above 0: a driven robot needs room for its tracking error")
@@ -136,8 +139,8 @@ def up(
             if source == CAMERA:
                 fitted = table_stack(scenario, real_time_factor, Path(folder))
             else:
-                fitted = online_stack(scenario, real_time_factor, source)
-            stack = {name: own | asdict(settings) | {"seed": seed} for name, own in fitted.items()}
+                fitted = online_stack(scenario, real_time_factor, source, planner)
+            stack = {name: own | asdict(settings) for name, own in fitted.items()}
             result = _run_nodes(stack, scenario, settings, domain_id, serve=serve)
     except StackFailed as failure:
         typer.echo(f"drvg: {failure}", err=True)
@@ -154,12 +157,12 @@ def _run_nodes(
     *,
     serve: bool,
 ) -> "Result | None":
-    from drvg.planners.factory import load_kernels
+    from drvg.planners.factory import load_planner
     from drvg.ros.node import ros_context
     from drvg.ros.processes import running_nodes, stay_on_this_machine, unused_domain
     from drvg.ros.trial import Trial
 
-    load_kernels(settings.drive)  # here, or every node would compile them at once
+    load_planner(settings)  # here, or every node would compile them at once
     stay_on_this_machine()
     with ExitStack() as scope:
         if domain is None:

@@ -6,16 +6,18 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
 from drvg.ros.stack import described_robot, require_source
-from drvg.settings import DRIVES, PLANNERS, Settings
+from drvg.settings import DRIVES, PLANNER_NAMES, Settings
 
 SHARED = {
     "footprint": ("", 'The robot, as "[[x, y], [x, y], [x, y]]"'),
     "robot_radius": ("", "A round robot, unless a footprint is given"),
     "namespace": ("", "For the nodes, their topics and tf"),
-    "planner": ("", f"One of {', '.join(PLANNERS)}"),
+    "planner": ("", f"One of {', '.join(PLANNER_NAMES)}"),
     "layers": ("", "Intervals that headings are divided into"),
     "range": ("", "How far the sensor sees, in map units"),
     "margin": ("", "Clearance to keep, in map units"),
@@ -39,10 +41,22 @@ def chosen_settings(given: Mapping[str, str], source: str) -> dict[str, Any]:
         if given.get(field.name)
     }
     # The drive may be in the parameter file.
-    require_source(source, replace(Settings(drive="differential"), **chosen))
+    drive = "holonomic" if chosen.get("reverse", True) else "differential"
+    require_source(source, replace(Settings(drive=drive), **chosen))
     if not Path(given["params_file"]).is_file():
         raise BadInput(f"params_file: no such file: {given['params_file']}")
     return chosen
+
+
+def chosen_planner(given: Mapping[str, str]) -> str:
+    """The argument's planner or else the parameter file's, since it decides which nodes start."""
+    if given["planner"]:
+        return given["planner"]
+    try:
+        shared = yaml.safe_load(Path(given["params_file"]).read_bytes())["/**"]
+        return str(shared["ros__parameters"]["planner"])
+    except (yaml.YAMLError, KeyError, TypeError):
+        return Settings.planner  # the nodes say what is wrong with the file, if anything is
 
 
 def chosen_robot(given: Mapping[str, str]) -> Footprint | None:

@@ -39,6 +39,10 @@ class RemoteRoadmap:
     def is_ready(self) -> bool:
         return all(client.service_is_ready() for client in self._clients.values())
 
+    def can_tell_size(self) -> bool:
+        """A baseline's node offers that service, and none of the others."""
+        return bool(self._clients[GetSize].service_is_ready())
+
     def observe(self, scan: Scan) -> None:
         header = convert.to_header(self._frame, self._node.now())
         raise_error(self._call(AddScan, scan=convert.to_visible_region(scan, header)))

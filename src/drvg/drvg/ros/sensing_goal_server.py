@@ -1,213 +1,25 @@
-"""The node that takes goals: the planner chooses where to look next, and the robot goes there."""
+"""The node that takes goals for dRVG: it chooses where to look next on the server's roadmap."""
 
-import math
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-
-from geometry_msgs.msg import PoseStamped
-from nav2_msgs.action import NavigateToPose
-from nav_msgs.msg import Path
-from rclpy.action import ActionClient
-from std_msgs.msg import Header
-
-from drvg.control.tracker import Obstructed
-from drvg.errors import DrvgError, NoPath
-from drvg.geometry.pose import Pose
 from drvg.planners.factory import load_kernels, make_planner
 from drvg.planners.protocol import Planner
-from drvg.roadmap.protocol import Route
-from drvg.ros import convert, qos
-from drvg.ros.faults import Cleared, Fault, raise_error
-from drvg.ros.goal_client import GoalClient
-from drvg.ros.goal_server import GoalServer
-from drvg.ros.journey import Journey
-from drvg.ros.node import BEAT, DrvgNode, run_node
-from drvg.ros.pose_listener import Frames
+from drvg.ros.navigator import Navigator
+from drvg.ros.node import run_node
 from drvg.ros.remote_roadmap import RemoteRoadmap
-from drvg.ros.scan_feed import ScanFeed
-from drvg.sensing.scan import Scan
-from drvg_msgs.action import FollowRoute
-from drvg_msgs.msg import ErrorCode, GoalReport, VisibleRegion
-
-FRAME_PATIENCE = 5.0
-"""Wall seconds that tf gets to learn of a goal's frame."""
 
 
-class SensingGoalServer(DrvgNode):
+class SensingGoalServer(Navigator):
     def __init__(self) -> None:
         super().__init__("sensing_goal_server")
-        self._robot = self.footprint()
-        self._settings = self.settings(self._robot)
-        self._frame = self.global_frame()
-        self._blocked_timeout = self.seconds("blocked_timeout", 5.0)
         load_kernels(self._settings.drive)
         self._roadmap = RemoteRoadmap(self, self._frame, self._wait_within_budget)
-        self._executor_client = GoalClient(self, FollowRoute, "follow_route")
-        self._plan = self.create_publisher(Path, "plan", qos.LATCHED)
-        self._reports = self.create_publisher(GoalReport, "goal_report", qos.LATCHED)
-        self._frames = Frames(self)
-        self._scans = ScanFeed(self, self._robot.radius)
-        self._stopped_at = 0
-        self._deadline = 0.0
 
     def run(self) -> None:
-        # Goals are only offered once they can be served, so a client need only wait for the server.
         self.wait_for_peer("the roadmap server", self._roadmap.is_ready)
-        self.wait_for_peer("the path executor", self._executor_client.is_ready)
-        self.wait_for_peer("a scan on visible_region", lambda: self._scans.newest)
-        self._goals = GoalServer(self, NavigateToPose, "navigate_to_pose")
-        own_client = ActionClient(self, NavigateToPose, "navigate_to_pose")
-        self.wait_until(own_client.server_is_ready)
-        self.create_subscription(
-            PoseStamped,
-            "goal_pose",
-            lambda pose: own_client.send_goal_async(NavigateToPose.Goal(pose=pose)),
-            qos.LATEST,
-        )
-        self.get_logger().info("ready for goals")
-        self._goals.serve(self._pursue)
-
-    def _pursue(self, request: NavigateToPose.Goal, _: NavigateToPose.Result) -> None:
-        report = GoalReport()
-        if request.behavior_tree:
-            self.get_logger().warning("drvg has no behavior trees: ignoring the goal's")
-        # Logged too, because whoever publishes on goal_pose never sees the result.
-        try:
-            goal = self._in_global_frame(request.pose)
-            self.get_logger().info(f"heading for {goal}")
-            self._journey = Journey(
-                goal, self.now(), report, self._robot.radius, self._blocked_timeout
-            )
-            self._navigate()
-        except DrvgError as error:
-            self.get_logger().warning(f"gave the goal up: {error}")
-            raise
-        finally:
-            self._reports.publish(report)
-        self.get_logger().info(f"reached {goal}")
-
-    def _in_global_frame(self, goal: PoseStamped) -> Pose:
-        """By the newest transform, once: the goal does not follow a frame that moves on."""
-        frame = goal.header.frame_id.removeprefix("/")
-        if frame in ("", self._frame):
-            return convert.from_pose(goal.pose)
-        patience = self.beats + FRAME_PATIENCE / BEAT
-        self._goals.wait_until(
-            lambda: self._frames.newest(self._frame, frame) or self.beats > patience
-        )
-        link = self._frames.newest(self._frame, frame)
-        if link is None:
-            message = f"tf does not connect the goal's frame {frame!r} to {self._frame!r}"
-            raise Fault(ErrorCode.UNKNOWN_FRAME, message)
-        return convert.from_pose_through(link.transform, goal.pose)
-
-    def _navigate(self) -> None:
-        """The paper's Algorithm 1, from the measured pose at each step, and after each setback."""
-        journey, planner = self._journey, self._new_planner()
-        has_set_off, pause = False, 0.0
-        while True:
-            region, pause = self._sense(pause), 0.0
-            try:
-                with self._planning(region) as scan:
-                    planner.observe(scan)
-                    route = planner.next_route(scan.pose, journey.goal)
-                has_set_off = True
-                self._drive(route, planner)
-                if route.reaches_goal:
-                    return
-            except Cleared:
-                planner = self._new_planner()
-            except (NoPath, Obstructed) as cause:
-                # A way that looked open may be shut for a moment only.
-                if not has_set_off:
-                    raise
-                self.get_logger().info(f"looking again: {cause}", throttle_duration_sec=2.0)
-                pause, planner = journey.pause_after(cause, self._scans.pose), self._new_planner()
-                here = convert.to_pose_stamped(self._scans.pose, self._header())
-                self._give_feedback(here, math.dist(self._scans.pose[:2], journey.goal[:2]), 0.0)
+        super().run()
 
     def _new_planner(self) -> Planner:
-        """The last one may count a place as served that the robot was kept from."""
+        # The last one may count a place as served that the robot was kept from.
         return make_planner(self._robot, self._settings, self._roadmap)
-
-    def _sense(self, pause: float) -> VisibleRegion:
-        """The first scan taken after a pause from now, and so after the robot's last stop."""
-        began = time.perf_counter()
-        # This node's clock may lag behind the executor's.
-        after, self._stopped_at = max(self.now(), self._stopped_at), 0
-        after += round(pause * convert.SECOND)
-        region = self._scans.first_after(after, self._goals.wait_until)
-        self._journey.report.sensing_time += time.perf_counter() - began
-        return region
-
-    @contextmanager
-    def _planning(self, region: VisibleRegion) -> Iterator[Scan]:
-        """Time the work on one scan, and hold it to what is left of the budget."""
-        scan, report = convert.from_visible_region(region, self._frame), self._journey.report
-        began = time.perf_counter()
-        self._deadline = began + self._settings.budget - sum(report.step_times)
-        try:
-            yield scan
-        finally:
-            report.scan_stamps.append(region.header.stamp)
-            report.step_times.append(time.perf_counter() - began)
-
-    def _wait_within_budget(self, condition: Callable[[], object]) -> None:
-        self._goals.wait_until(lambda: condition() or time.perf_counter() > self._deadline)
-        if time.perf_counter() > self._deadline:
-            budget = self._settings.budget
-            raise Fault(ErrorCode.TIMEOUT, f"the planning budget of {budget:g} s ran out")
-
-    def _drive(self, route: Route, planner: Planner) -> None:
-        self._plan.publish(convert.to_path(route.path, self._header()))
-        # The way on from a place to look from is not known yet.
-        beyond = math.dist(route.end[:2], self._journey.goal[:2])
-
-        def relay(news: FollowRoute.Feedback) -> None:
-            self._give_feedback(news.current_pose, news.distance_remaining + beyond, news.speed)
-
-        executor, scans = self._executor_client, self._scans
-        order = FollowRoute.Goal(
-            frame_id=self._frame,
-            poses=convert.to_floats(route.path),
-            reaches_goal=bool(route.reaches_goal),
-        )
-        executor.send(order, relay)
-        try:
-            while not executor.has_ended():
-                self._goals.wait_until(lambda: executor.has_ended() or scans.has_moved_on())
-                if scans.has_moved_on():
-                    self._observe(planner, scans.take())
-        except DrvgError:
-            # The goal only ends once the robot has been stopped.
-            executor.cancel()
-            raise
-        finally:
-            self.wait_until(executor.has_ended)
-            self._stopped_at = convert.from_time(executor.result().stopped_at)
-        if scans.is_worth_adding(executor.result().obstruction):
-            self._observe(planner, executor.result().obstruction)
-        raise_error(executor.result())
-
-    def _observe(self, planner: Planner, region: VisibleRegion) -> None:
-        with self._planning(region) as scan:
-            planner.observe(scan)
-
-    def _give_feedback(self, pose: PoseStamped, distance: float, speed: float) -> None:
-        is_moving = speed > self._robot.radius / 100
-        elapsed = (self.now() - self._journey.began) / convert.SECOND
-        feedback = NavigateToPose.Feedback(
-            current_pose=pose,
-            navigation_time=convert.to_duration(elapsed),
-            estimated_time_remaining=convert.to_duration(distance / speed if is_moving else 0),
-            number_of_recoveries=self._journey.recoveries,
-            distance_remaining=distance,
-        )
-        self._goals.publish_feedback(feedback)
-
-    def _header(self) -> Header:
-        return convert.to_header(self._frame, self.now())
 
 
 def main() -> None:

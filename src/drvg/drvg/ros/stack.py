@@ -7,7 +7,7 @@ import numpy as np
 
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
-from drvg.settings import Settings
+from drvg.settings import BASELINES, Settings
 from drvg.world.scenario import Scenario
 
 Parameters = dict[str, object]
@@ -58,8 +58,14 @@ def require_source(source: str, settings: Settings, known: Collection[str] = SOU
         raise BadInput(
             f"the planner {settings.planner} needs the full map, and a {source} has none"
         )
+    if settings.is_baseline and source != "ideal":
+        raise BadInput(f"the planner {settings.planner} needs exact scans, and a {source} has none")
     if source == CAMERA and settings.drive != "differential":
         raise BadInput("the car under the camera cannot move sideways: its drive is differential")
+
+
+def goal_server_for(planner: str) -> str:
+    return "baseline_planner" if planner in BASELINES else "sensing_goal_server"
 
 
 def robot_stack(shared: Parameters) -> dict[str, Parameters]:
@@ -69,7 +75,10 @@ def robot_stack(shared: Parameters) -> dict[str, Parameters]:
 
 
 def online_stack(
-    scenario: Scenario, real_time_factor: float, source: str = "ideal"
+    scenario: Scenario,
+    real_time_factor: float,
+    source: str = "ideal",
+    planner: str = Settings.planner,
 ) -> dict[str, Parameters]:
     """Each executable, and the parameters that fit it to the scenario's robot and scale.
 
@@ -77,6 +86,7 @@ def online_stack(
     """
     robot: Parameters = {"footprint": str(scenario.robot)}
     on_sim_time: Parameters = {**robot, "use_sim_time": True}
+    roadmap = () if planner in BASELINES else ("roadmap_server",)
     return {
         "simulator": {
             **on_sim_time,
@@ -86,8 +96,8 @@ def online_stack(
             "source": source,
         },
         # These never read the time, and a fast /clock would only keep them busy.
-        **{name: dict(robot) for name in (*SOURCES[source], "roadmap_server")},
-        "sensing_goal_server": on_sim_time,
+        **{name: dict(robot) for name in (*SOURCES[source], *roadmap)},
+        goal_server_for(planner): on_sim_time,
         "path_executor": {
             **on_sim_time,
             "max_linear_speed": SIMULATED_SPEED * scenario.robot.radius,

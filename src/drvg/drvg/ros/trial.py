@@ -58,7 +58,7 @@ class Trial(DrvgNode):
 
     def _wait_until_ready(self) -> None:
         def ready() -> bool:
-            return bool(self._rows) and self._navigate.is_ready() and self._roadmap.is_ready()
+            return bool(self._rows) and self._navigate.is_ready() and self._roadmap.can_tell_size()
 
         self.wait_until(lambda: ready() or self.beats > START_UP / BEAT)
         if not ready():

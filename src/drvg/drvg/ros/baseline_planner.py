@@ -1,0 +1,77 @@
+"""The node that takes goals for a baseline, in place of the goal server and the roadmap server."""
+
+import time
+
+from std_srvs.srv import Empty
+
+from drvg.geometry.pose import Pose
+from drvg.planners.factory import load_planner, make_planner
+from drvg.planners.protocol import Planner
+from drvg.roadmap.protocol import RoadmapSize, Route
+from drvg.ros.navigator import Navigator
+from drvg.ros.node import BEAT, run_node
+from drvg.ros.seen_map import SeenMap
+from drvg.sensing.knowledge import load_revision_kernels
+from drvg.sensing.scan import Scan
+from drvg_msgs.srv import GetSize
+
+CALLBACKS_PER_BEAT = 16
+"""Enough, during a search, for a cancel to get past the clock and the scans."""
+
+
+class BaselinePlanner(Navigator):
+    """Implements `Planner` too, so that a goal under way goes on with a cleared planner."""
+
+    def __init__(self) -> None:
+        super().__init__("baseline_planner")
+        self._seen = SeenMap(self, self.parameter("map_resolution", self._robot.radius / 10))
+        load_planner(self._settings)
+        load_revision_kernels()
+        self._listened_at = 0.0
+        self._clear()
+        self.offer(GetSize, "roadmap/get_size", self._get_size)
+        self.offer(Empty, "roadmap/clear", self._clear)
+        self.create_timer(BEAT, self._draw_seen_map)
+
+    def observe(self, scan: Scan) -> None:
+        self._planner.observe(scan)
+        self._seen.add(scan, self._header())
+
+    def next_route(self, pose: Pose, goal: Pose) -> Route:
+        self._listened_at = time.perf_counter()
+        route = self._planner.next_route(pose, goal)
+        self._checkpoint()
+        return route
+
+    def size(self) -> RoadmapSize:
+        return self._planner.size()
+
+    def _new_planner(self) -> Planner:
+        return self
+
+    def _checkpoint(self) -> None:
+        """Let callbacks run, and end the search if its goal is not wanted or its time is up."""
+        if time.perf_counter() > self._listened_at + BEAT:
+            for _ in range(CALLBACKS_PER_BEAT):
+                self._spinner.spin_once(timeout_sec=0)
+            self._listened_at = time.perf_counter()
+        self._wait_within_budget(lambda: True)
+
+    def _draw_seen_map(self) -> None:
+        if self._seen.is_due():
+            self._seen.draw_one()
+
+    def _clear(self, *_: object) -> None:
+        self._planner = make_planner(self._robot, self._settings, checkpoint=self._checkpoint)
+        self._seen.clear()
+
+    def _get_size(self, _: GetSize.Request, response: GetSize.Response) -> None:
+        response.vertices, response.edges = map(int, self.size())
+
+
+def main() -> None:
+    run_node(BaselinePlanner)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,78 @@
+"""What every planner must do as a node, the baselines included."""
+
+import math
+from importlib.util import find_spec
+
+import pytest
+import shapely
+from geometry_msgs.msg import PoseStamped
+from nav2_msgs.action import NavigateToPose
+from nav_msgs.msg import OccupancyGrid
+from ros.harness import box, cell_at, probed, write_scenario
+from std_srvs.srv import Empty
+
+from drvg.geometry.pose import Pose
+from drvg.planners.factory import load_planner
+from drvg.ros import convert, qos
+from drvg.ros.stack import online_stack
+from drvg.settings import PLANNER_NAMES, Settings
+from drvg.world.load import load_scenario
+from drvg_msgs.msg import ErrorCode, GoalReport
+from drvg_msgs.srv import GetSize
+
+GOAL, IN_THE_BLOCK = Pose(4.5, 3, 1), Pose(2.5, 3, 0)
+MARGIN = 0.05
+
+
+def nodes_for(folder, planner, obstacles, **parameters):
+    file = write_scenario(folder, obstacles=obstacles, start=[1.5, 3, 0], goal=GOAL)
+    scenario = load_scenario(file)
+    load_planner(Settings(planner=planner))  # here, or every node would compile at once
+    shared = {"planner": planner, "layers": 12, "margin": MARGIN, **parameters}
+    stack = online_stack(scenario, 0.0, planner=planner)
+    return scenario, {name: own | shared for name, own in stack.items()}
+
+
+def send(client, pose):
+    stamped = convert.to_pose_stamped(pose, convert.to_header("map", 0))
+    client.send(NavigateToPose.Goal(pose=stamped))
+    return client
+
+
+@pytest.mark.parametrize("planner", PLANNER_NAMES)
+def test_it_refuses_a_blocked_goal_then_drives_round_a_block(tmp_path, planner):
+    if planner == "eitstar" and not find_spec("ompl"):
+        pytest.skip("OMPL is not installed")
+    scenario, stack = nodes_for(tmp_path, planner, [box(2.7, 2.7, 3.3, 3.3)])
+    with probed(stack) as probe:
+        contacts = probe.record(PoseStamped, "contact", qos.LATCHED)
+        reports = probe.record(GoalReport, "goal_report", qos.LATCHED)
+        maps = probe.record(OccupancyGrid, "seen_map", qos.LATCHED)
+        client = probe.client(NavigateToPose, "navigate_to_pose")
+        assert probe.result(send(client, IN_THE_BLOCK)).error_code == ErrorCode.GOAL_BLOCKED
+
+        for _ in range(5 if planner == "eitstar" else 1):  # a query may be out of luck
+            if (result := probe.result(send(client, GOAL))).error_code == ErrorCode.NONE:
+                break
+        assert result.error_code == ErrorCode.NONE, result.error_msg
+        assert math.dist(probe.rest(), GOAL) < MARGIN
+        bodies = [scenario.robot.at(convert.from_pose(truth.pose.pose)) for truth in probe.truth]
+        assert shapely.distance(scenario.free_space.boundary, bodies).min() > MARGIN / 2
+        assert not contacts
+        probe.wait_until(lambda: maps and reports and reports[-1].step_times)
+        assert cell_at(maps[-1], 1.5, 3) == 0
+
+        assert probe.call(GetSize, "roadmap/get_size").vertices > 0
+        probe.call(Empty, "roadmap/clear")
+        assert probe.call(GetSize, "roadmap/get_size").vertices == 0
+
+
+def test_a_baseline_s_search_ends_on_a_cancel(tmp_path):
+    _, stack = nodes_for(tmp_path, "rrtx", [box(2.7, 0, 3.3, 6)], budget=600.0)
+    with probed(stack) as probe:
+        client = send(probe.client(NavigateToPose, "navigate_to_pose"), GOAL)
+        # It answers in the middle of a search that cannot end by itself.
+        while probe.call(GetSize, "roadmap/get_size").vertices < 100:
+            assert not client.has_ended()
+        client.cancel()
+        assert probe.result(client).error_code == ErrorCode.CANCELED
