@@ -17,6 +17,7 @@ from drvg.evaluation.episode import run_episode
 from drvg.geometry.segments import ring_segments
 from drvg.planners.baselines import astar, dstar_lite
 from drvg.planners.baselines.lattice import (
+    all_free,
     cell_and_layer,
     centred_envelope,
     draw_walls,
@@ -88,6 +89,7 @@ def test_a_state_is_free_just_if_its_cell_and_its_layer_clear_the_wall(rng):
         column, row = np.rint((near - (lattice.left, lattice.bottom)) / 0.25).astype(int)
         cell, layer = column * lattice.rows + row, rng.integers(lattice.layers)
         [middle] = poses_of(lattice, np.array([state_of(cell, layer)]))
+        assert all_free(lattice, np.array([state_of(cell, layer)])) == is_free(lattice, cell, layer)
         if is_free(lattice, cell, layer):
             pose = middle + rng.choice([-0.5, 0, 0.5], 3) * (0.25, 0.25, envelope.layer_angle)
             assert not body_at(robot, pose).buffer(-1e-5).intersects(line)

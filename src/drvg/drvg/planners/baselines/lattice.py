@@ -107,6 +107,11 @@ def is_free(lattice: Lattice, cell: int, layer: int) -> bool:
     return bool(lattice.blocked[cell, bit >> 6] >> (bit & 63) & 1 == 0)
 
 
+def all_free(lattice: Lattice, states: Ints) -> bool:
+    bits = lattice.bit_of_layer[states % (1 << LAYER_BITS)]
+    return not (lattice.blocked[states >> LAYER_BITS, bits >> 6] >> (bits & 63) & 1).any()
+
+
 @inlined
 def after_move(lattice: Lattice, cell: int, layer: int, move: int) -> tuple[int, int]:
     if move < SLIDES:

@@ -19,6 +19,7 @@ from drvg.planners.baselines.lattice import (
     FAR,
     LAYER_BITS,
     Lattice,
+    all_free,
     centred_envelope,
     draw_walls,
     empty_lattice,
@@ -63,7 +64,10 @@ class LatticeSearch:
     def path(self, query: Query) -> Floats:
         self._update(query)
         for start, goal in self._ends(query):
-            if (states := self._search.states(start, goal)) is not None:
+            if (states := self._spared(start, goal)) is None:
+                states = self._search.states(start, goal)
+            if states is not None:
+                self._chain = states
                 return np.vstack([query.start, poses_of(self._lattice, states), query.goal])
         raise NoPath("the lattice has no route: try a smaller cell, more layers or less margin")
 
@@ -80,8 +84,16 @@ class LatticeSearch:
             bounds = needed + ROOM_TO_GROW * (high - low).max() * np.array([[-1], [1]])
             self._lattice = empty_lattice(bounds, self._cell, self._envelope)
             self._search = self._algorithm(self._lattice, self._checkpoint)
+            self._chain = np.empty(0, np.int64)
             self._bounds, news = bounds, news._replace(walls=query.walls)
         draw_walls(self._lattice, self._envelope, news.walls)
+
+    def _spared(self, start: int, goal: int) -> Ints | None:
+        """The rest of the last chain if no new wall blocks it: it is then still the cheapest."""
+        if start not in self._chain or self._chain[-1] != goal:
+            return None
+        rest = self._chain[np.argmax(self._chain == start) :].copy()
+        return rest if all_free(self._lattice, rest) else None
 
     def _ends(self, query: Query) -> Iterator[tuple[int, int]]:
         """Pairs of states to search between: the nearest, then the nearest joined in the plane."""
