@@ -26,9 +26,10 @@ def seeing(obstacle, limits, is_wall=True):
     return lookout
 
 
-def drive(lookout, limits):
+def drive(lookout, limits, route=ROUTE):
     """The poses of a robot that brakes when it must."""
-    tracker, poses = RouteTracker(ROUTE, ROBOT.radius, limits, HOLONOMIC), [Pose.of(ROUTE[0])]
+    tracker, poses = RouteTracker(route, ROBOT.radius, limits, HOLONOMIC), [Pose.of(route[0])]
+    lookout.set_off(tracker)
     while (twist := tracker.steer(poses[-1], PERIOD)) is not None:
         assert not lookout.is_too_late_to_brake(tracker)
         if lookout.must_brake(tracker):
@@ -43,7 +44,7 @@ def test_it_brakes_in_time_for_a_post_on_the_route_and_for_no_other(x, y, limits
     post = shapely.box(x, y, x + 0.05, y + 0.05)
     poses = drive(seeing(post, limits), limits)
     assert stays_within(FLOOR - post.buffer(-0.01), ROBOT, poses[::5])
-    if stays_within(FLOOR - post, ROBOT, ROUTE, margin=0.01):
+    if stays_within(FLOOR - post, ROBOT, ROUTE, margin=limits.margin):
         assert poses[-1] == pytest.approx(ROUTE[-1], abs=0.01)
 
 
@@ -51,6 +52,12 @@ def test_a_far_obstacle_is_driven_up_to():
     wall = shapely.box(2, 3, 4, 3.1)
     stop = drive(seeing(wall, REAL), REAL)[-1]
     assert ROBOT.radius / 2 < body_at(ROBOT, stop).distance(wall) < 2 * ROBOT.radius
+
+
+@pytest.mark.parametrize(("x", "stops"), [(2.9, False), (6, True)])
+def test_a_post_within_the_tracking_error_stops_it_unless_it_set_off_past_one(x, stops):
+    route, post = np.array([[0, 0, 0], [8, 0, 0.0]]), shapely.box(x, 0.21, x + 0.1, 0.3)
+    assert (drive(seeing(post, REAL), REAL, route)[-1, 0] < x) == stops
 
 
 def test_the_edge_of_view_stops_nothing():

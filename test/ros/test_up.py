@@ -82,12 +82,17 @@ def test_two_wheels_with_a_short_range_arrive_without_sliding_or_reversing(tmp_p
     assert steps.real.min() > -1e-9
 
 
-def test_it_arrives_by_lidar(tmp_path):
-    scenario = write_scenario(tmp_path, start=[3.5, 4, 0], goal=[6.2, 3.2, -1])
-    code, output, result = run_up(scenario, "--source", "lidar", "--margin", 0.05, "--seed", 3)
+def test_by_lidar_it_drives_on_down_a_hall_longer_than_it_sees(tmp_path):
+    hall = {"workspace": box(0, 0, 22, 3), "obstacles": [], "goal": [21, 1, 0]}
+    scenario = write_scenario(tmp_path, **hall)
+    options = "--source", "lidar", "--range", 4, "--margin", 0.05, "--seed", 3
+    code, output, result = run_up(scenario, *options)
     assert code == 0, output
     assert_arrived_untouched(scenario, result)
     assert result["scans"] == sorted(result["scans"])
+    steps = np.diff(np.array(result["path"])[:, 0])
+    is_fast = steps > steps.max() / 4
+    assert (is_fast[:-1] & ~is_fast[1:]).sum() < 5  # it cannot see a fifth of the way
 
 
 def test_a_spent_budget_is_a_timeout(tmp_path):

@@ -32,13 +32,23 @@ class Stretch:
     """
 
     def __init__(self, corners: Floats) -> None:
+        self.leg = 0
+        self.done = 0.0
+        self._lay_out(corners)
+
+    def lengthen(self, onward: "Stretch") -> bool:
+        """Add a stretch that begins where this one ends, unless the robot would have to stop."""
+        if math.dist(self.directions[-1], onward.directions[0]) > SHARPEST_BEND:
+            return False
+        self._lay_out(np.vstack([self.corners, onward.corners[1:]]))
+        return True
+
+    def _lay_out(self, corners: Floats) -> None:
         self.corners = corners
         legs = np.diff(corners, axis=0)
         lengths = np.linalg.norm(legs, axis=1)
         self.directions: Floats = legs / lengths[:, None]
         self.marks: list[float] = [0.0, *lengths.cumsum().tolist()]
-        self.leg = 0
-        self.done = 0.0
 
     @property
     def remaining(self) -> float:

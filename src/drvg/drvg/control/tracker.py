@@ -53,13 +53,9 @@ class RouteTracker:
         drive: Drive,
         goal: GoalTolerance | None = None,
     ) -> None:
-        if not (len(path) and np.isfinite(path).all()):
-            raise BadInput("a route needs at least one pose, and only finite numbers")
-        self._radius, self._limits, self._drive, self._goal = radius, limits, drive, goal
-        self._tolerance = limits.tolerance
-        if goal:
-            self._tolerance = min(limits.tolerance, goal.xy / 2, radius * goal.yaw / 2)
-        given = path * (1.0, 1.0, radius)
+        self._radius, self._limits, self._drive = radius, limits, drive
+        self._aim_for(goal)
+        given = self._scaled(path)
         corners = drive.admit(given, radius, limits)
         self._stretches = deque(stretches(corners, self._tolerance / 4))
         self._start: Floats | None = corners[0]
@@ -91,6 +87,25 @@ class RouteTracker:
                 break
         poses: Floats = np.reshape(points, (-1, 3)) / (1.0, 1.0, self._radius)
         return poses
+
+    def extend(self, path: Floats, goal: GoalTolerance | None) -> bool:
+        """Add a path from the route's end, if the robot can drive on into it without a stop.
+
+        Raises:
+            BadInput, Undrivable: As for a new route.
+        """
+        corners = self._drive.admit(self._scaled(path), self._radius, self._limits)
+        if self._braking or self._goal or not self._stretches:
+            return False
+        negligible = self._tolerance / 4
+        more = stretches(corners, negligible)
+        is_joined = reach(corners[0] - self._end) <= negligible
+        if not (is_joined and more and self._stretches[-1].lengthen(more[0])):
+            return False
+        self._stretches.extend(more[1:])
+        self._end = corners[-1]
+        self._aim_for(goal)
+        return True
 
     def brake(self) -> None:
         """End the route as soon as the robot can stop on it."""
@@ -155,6 +170,16 @@ class RouteTracker:
             if not self._stretches:
                 return self._finish(pose)
         return self.twist
+
+    def _scaled(self, path: Floats) -> Floats:
+        if not (len(path) and np.isfinite(path).all()):
+            raise BadInput("a route needs at least one pose, and only finite numbers")
+        return path * (1.0, 1.0, self._radius)
+
+    def _aim_for(self, goal: GoalTolerance | None) -> None:
+        self._goal, self._tolerance = goal, self._limits.tolerance
+        if goal:
+            self._tolerance = min(self._tolerance, goal.xy / 2, self._radius * goal.yaw / 2)
 
     def _is_at_goal(self) -> bool:
         dx, dy, arc = (self._end - self._here).tolist()

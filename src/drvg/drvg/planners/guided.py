@@ -8,6 +8,7 @@ so the quadtree has the last word and its guarantee carries over: see docs/algor
 import math
 from collections import Counter
 
+from drvg.errors import NoPath
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.planners.paper import Drvg
@@ -25,7 +26,7 @@ NOISY_STOPS_PER_CELL = 10
 class GuidedDrvg(Drvg):
     def __init__(self, roadmap: Roadmap, quadtree: Quadtree, robot: Footprint) -> None:
         super().__init__(roadmap, quadtree, count_travel=True)
-        self._cell_size = CELL * robot.radius
+        self._cell_size, self._shortest_addition = CELL * robot.radius, robot.radius
         self._stops: Counter[tuple[int, int]] = Counter()
         self._steps_since_hope = 0
         self._stops_allowed = STOPS_PER_CELL
@@ -48,6 +49,17 @@ class GuidedDrvg(Drvg):
                 if route.reaches_goal or self._may_stop_at(route.end, goal):
                     return route
         return super().next_route(pose, goal)
+
+    def onward_route(self, end: Pose, goal: Pose) -> Route | None:
+        """A way on from the end of a route that is still being driven, if there is a good one."""
+        try:
+            route = self._roadmap.optimistic_route(end, goal, draft=True)
+        except NoPath:
+            return None  # the view from there has the last word
+        if route is None or route.reaches_goal:
+            return route
+        is_long = math.dist(end[:2], route.end[:2]) >= self._shortest_addition
+        return route if is_long and self._may_stop_at(route.end, goal) else None
 
     def _set_goal(self, goal: Pose) -> None:
         super()._set_goal(goal)

@@ -5,7 +5,9 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import NavigateToPose
 from nav_msgs.msg import Path
@@ -15,6 +17,7 @@ from std_msgs.msg import Header
 from drvg.control.tracker import Obstructed
 from drvg.errors import BadInput, DrvgError, NoPath
 from drvg.geometry.pose import Pose
+from drvg.planners.guided import GuidedDrvg
 from drvg.planners.protocol import Planner
 from drvg.roadmap.protocol import Route
 from drvg.ros import convert, qos
@@ -24,12 +27,16 @@ from drvg.ros.goal_server import GoalServer
 from drvg.ros.journey import Journey
 from drvg.ros.node import BEAT, DrvgNode
 from drvg.ros.pose_listener import Frames
+from drvg.ros.remote_roadmap import call
 from drvg.ros.scan_feed import ScanFeed
 from drvg.ros.stack import goal_server_for
 from drvg.sensing.scan import Scan
 from drvg_msgs.action import FollowRoute
 from drvg_msgs.msg import ErrorCode, GoalReport, VisibleRegion
+from drvg_msgs.srv import ExtendRoute
 
+NEAR_END = 3.5
+"""In robot radii."""
 FRAME_PATIENCE = 5.0
 """Wall seconds that tf gets to learn of a goal's frame."""
 
@@ -44,6 +51,7 @@ class Navigator(DrvgNode, ABC):
         self._frame = self.global_frame()
         self._blocked_timeout = self.seconds("blocked_timeout", 5.0)
         self._executor_client = GoalClient(self, FollowRoute, "follow_route")
+        self._extender = self.create_client(ExtendRoute, "extend_route")
         self._plan = self.create_publisher(Path, "plan", qos.LATCHED)
         self._reports = self.create_publisher(GoalReport, "goal_report", qos.LATCHED)
         self._frames = Frames(self)
@@ -54,6 +62,7 @@ class Navigator(DrvgNode, ABC):
     def run(self) -> None:
         # Goals are only offered once they can be served, so a client need only wait for the server.
         self.wait_for_peer("the path executor", self._executor_client.is_ready)
+        self.wait_until(self._extender.service_is_ready)
         self.wait_for_peer("a scan on visible_region", lambda: self._scans.newest)
         self._goals = GoalServer(self, NavigateToPose, "navigate_to_pose")
         own_client = ActionClient(self, NavigateToPose, "navigate_to_pose")
@@ -112,8 +121,7 @@ class Navigator(DrvgNode, ABC):
                     planner.observe(scan)
                     route = planner.next_route(scan.pose, journey.goal)
                 has_set_off = True
-                self._drive(route, planner)
-                if route.reaches_goal:
+                if self._drive(route, planner).reaches_goal:
                     return
             except Cleared:
                 planner = self._new_planner()
@@ -158,26 +166,24 @@ class Navigator(DrvgNode, ABC):
             budget = self._settings.budget
             raise Fault(ErrorCode.TIMEOUT, f"the planning budget of {budget:g} s ran out")
 
-    def _drive(self, route: Route, planner: Planner) -> None:
+    def _drive(self, route: Route, planner: Planner) -> Route:
+        """Returns the route with all that was added to it on the way."""
         self._plan.publish(convert.to_path(route.path, self._header()))
-        # The way on from a place to look from is not known yet.
-        beyond = math.dist(route.end[:2], self._journey.goal[:2])
 
         def relay(news: FollowRoute.Feedback) -> None:
+            # The way on from a place to look from is not known yet.
+            beyond = math.dist(route.end[:2], self._journey.goal[:2])
             self._give_feedback(news.current_pose, news.distance_remaining + beyond, news.speed)
 
         executor, scans = self._executor_client, self._scans
-        order = FollowRoute.Goal(
-            frame_id=self._frame,
-            poses=convert.to_floats(route.path),
-            reaches_goal=bool(route.reaches_goal),
-        )
-        executor.send(order, relay)
+        executor.send(self._order(FollowRoute.Goal, route), relay)
         try:
             while not executor.has_ended():
                 self._goals.wait_until(lambda: executor.has_ended() or scans.has_moved_on())
                 if scans.has_moved_on():
-                    self._observe(planner, scans.take())
+                    with self._planning(scans.take()) as scan:
+                        planner.observe(scan)
+                        route = self._extended(route, planner, scan.pose)
         except DrvgError:
             # The goal only ends once the robot has been stopped.
             executor.cancel()
@@ -186,12 +192,28 @@ class Navigator(DrvgNode, ABC):
             self.wait_until(executor.has_ended)
             self._stopped_at = convert.from_time(executor.result().stopped_at)
         if scans.is_worth_adding(executor.result().obstruction):
-            self._observe(planner, executor.result().obstruction)
+            with self._planning(executor.result().obstruction) as scan:
+                planner.observe(scan)
         raise_error(executor.result())
+        return route
 
-    def _observe(self, planner: Planner, region: VisibleRegion) -> None:
-        with self._planning(region) as scan:
-            planner.observe(scan)
+    def _extended(self, route: Route, planner: Planner, pose: Pose) -> Route:
+        """Near its end, add what the scans on the way have shown, to spare a stop to look."""
+        is_near = math.dist(pose[:2], route.end[:2]) < NEAR_END * self._robot.radius
+        if route.reaches_goal or not (is_near and isinstance(planner, GuidedDrvg)):
+            return route
+        if (onward := planner.onward_route(route.end, self._journey.goal)) is None:
+            return route
+        request = self._order(ExtendRoute.Request, onward)
+        if not call(self._extender, request, self._wait_within_budget, "the executor").accepted:
+            return route
+        route = Route(np.vstack([route.path, onward.path[1:]]), onward.reaches_goal)
+        self._plan.publish(convert.to_path(route.path, self._header()))
+        return route
+
+    def _order(self, kind: Any, route: Route) -> Any:
+        poses = convert.to_floats(route.path)
+        return kind(frame_id=self._frame, poses=poses, reaches_goal=bool(route.reaches_goal))
 
     def _give_feedback(self, pose: PoseStamped, distance: float, speed: float) -> None:
         is_moving = speed > self._robot.radius / 100

@@ -1,7 +1,10 @@
 """The node that turns routes into twists: one twist for each new pose."""
 
+from __future__ import annotations
+
 from dataclasses import asdict
 
+from drvg.arrays import Floats
 from drvg.control.drives import Differential, make_drive
 from drvg.control.limits import GoalTolerance, Limits
 from drvg.control.lookout import Lookout
@@ -16,6 +19,7 @@ from drvg.ros.stack import default_margin
 from drvg.ros.watchdog import Watchdog
 from drvg.settings import Settings
 from drvg_msgs.action import FollowRoute
+from drvg_msgs.srv import ExtendRoute
 
 FEEDBACK_PERIOD = convert.SECOND // 2
 
@@ -39,6 +43,8 @@ class PathExecutor(DrvgNode):
         self._lookout = Lookout(self._robot, self._limits)
         self._watchdog = Watchdog(self, self._frame, self._poses, self._lookout)
         self._cmd_vel = self.create_publisher(self.cmd_vel_type(), "cmd_vel", qos.LATEST)
+        self._tracker: RouteTracker | None = None
+        self.offer(ExtendRoute, "extend_route", self._extend)
         self._answered = 0
         """The stamp of the last pose that was answered with a twist."""
 
@@ -57,12 +63,23 @@ class PathExecutor(DrvgNode):
         self._goals = GoalServer(self, FollowRoute, "follow_route")
         self._goals.serve(self._follow)
 
+    def _route_in(
+        self, order: FollowRoute.Goal | ExtendRoute.Request
+    ) -> tuple[Floats, GoalTolerance | None]:
+        if order.frame_id != self._frame:
+            raise BadInput(f"the route is in the frame {order.frame_id!r}, not {self._frame!r}")
+        tolerance = self._goal_tolerance if order.reaches_goal else None
+        return convert.from_floats(order.poses, 3), tolerance
+
+    def _extend(self, request: ExtendRoute.Request, response: ExtendRoute.Response) -> None:
+        route = self._route_in(request)
+        response.accepted = self._tracker is not None and self._tracker.extend(*route)
+
     def _follow(self, goal: FollowRoute.Goal, result: FollowRoute.Result) -> None:
-        if goal.frame_id != self._frame:
-            raise BadInput(f"the route is in the frame {goal.frame_id!r}, not {self._frame!r}")
-        path = convert.from_floats(goal.poses, 3)
-        tolerance = self._goal_tolerance if goal.reaches_goal else None
+        path, tolerance = self._route_in(goal)
         tracker = RouteTracker(path, self._robot.radius, self._limits, self._drive, tolerance)
+        self._tracker = tracker
+        self._lookout.set_off(tracker)
         feedback_due, is_obstructed = 0, False
         try:
             while True:
@@ -92,6 +109,7 @@ class PathExecutor(DrvgNode):
                     )
                     self._goals.publish_feedback(feedback)
         finally:
+            self._tracker = None
             result.stopped_at = convert.to_time(self._stop_robot())
 
     def _next_fix(self, tracker: RouteTracker) -> Fix:

@@ -85,12 +85,21 @@ class RemoteRoadmap:
         return Route(path, response.reaches_goal) if len(path) else None
 
     def _call(self, service_type: Any, **fields: object) -> Any:
-        client = self._clients[service_type]
-        reply = client.call_async(service_type.Request(**fields))
-        try:
-            self._wait_until(lambda: reply.done() or not client.service_is_ready())
-        finally:
-            client.remove_pending_request(reply)
-        if not reply.done():
-            raise Fault(ErrorCode.UNAVAILABLE, "the roadmap server has gone")
-        return reply.result()
+        request = service_type.Request(**fields)
+        return call(self._clients[service_type], request, self._wait_until, "the roadmap server")
+
+
+def call(client: Any, request: Any, wait_until: Wait, server: str) -> Any:
+    """A service's response.
+
+    Raises:
+        Fault: The server has gone.
+    """
+    reply = client.call_async(request)
+    try:
+        wait_until(lambda: reply.done() or not client.service_is_ready())
+    finally:
+        client.remove_pending_request(reply)
+    if not reply.done():
+        raise Fault(ErrorCode.UNAVAILABLE, f"{server} has gone")
+    return reply.result()
