@@ -5,11 +5,11 @@ Paths are judged against the cells of the image, not the polygons that were trac
 
 import argparse
 import math
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import shapely
+from clearance import bodies_along
 
 import drvg
 from drvg.geometry.pose import place
@@ -53,14 +53,9 @@ def blocked_cells(info):
 
 def is_clear(path, cells, step):
     """Whether the robot overlaps no cell, at poses between which it moves at most `step`."""
-    body = shapely.get_coordinates(shapely.Polygon(ROBOT.vertices).buffer(-10 * ROBOT.tolerance))
-    for a, b in pairwise(path):
-        motion = math.dist(a[:2], b[:2]) + ROBOT.radius * abs(b[2] - a[2])
-        poses = np.linspace(a, b, math.ceil(motion / step) + 2)
-        bodies = shapely.polygons([place(body, drvg.Pose.of(pose)) for pose in poses])
-        if cells.query(bodies, predicate="intersects").size:
-            return False
-    return True
+    core = shapely.get_coordinates(shapely.Polygon(ROBOT.vertices).buffer(-10 * ROBOT.tolerance))
+    bodies = bodies_along(drvg.Footprint(core), path, step)
+    return not cells.query(bodies, predicate="intersects").size
 
 
 def summary(info, scenarios, settings):

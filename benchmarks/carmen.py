@@ -10,15 +10,14 @@ import resource
 import sys
 import time
 from contextlib import suppress
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import shapely
+from clearance import bodies_along
 
 import drvg
 from drvg.errors import NoPath
-from drvg.geometry.pose import place
 from drvg.planners.factory import load_kernels
 from drvg.roadmap.dynamic import DynamicRoadmap
 from drvg.sensing.knowledge import load_revision_kernels
@@ -63,12 +62,7 @@ def _cell_numbers(points):
 
 def clearance(path, walls):
     """The least distance from the robot to a wall cell's middle, every centimetre of the way."""
-    bodies = []
-    for a, b in pairwise(path):
-        motion = math.dist(a[:2], b[:2]) + ROBOT.radius * abs(b[2] - a[2])
-        poses = np.linspace(a, b, math.ceil(motion / 0.01) + 2)
-        bodies += [place(ROBOT.vertices, drvg.Pose.of(pose)) for pose in poses]
-    return walls.query_nearest(shapely.polygons(bodies), return_distance=True)[1].min()
+    return walls.query_nearest(bodies_along(ROBOT, path, 0.01), return_distance=True)[1].min()
 
 
 def distant_pairs(poses, count):

@@ -19,10 +19,10 @@ ROUTE = np.array([[0, 0, 0], [3, 0, 0], [3, 0, 1.6], [3.2, 1.5, 1.6], [3, 3, 1.6
 FLOOR = shapely.box(-5, -5, 9, 9)
 
 
-def seeing(obstacle, limits, is_wall=True):
+def seeing(obstacle, limits, is_wall=True, noise=0.0):
     points, ends = region_rings(FLOOR - obstacle)
     lookout = Lookout(ROBOT, limits)
-    lookout.see(Scan(Pose(1, 2, 0), points[:1], points, ends, np.full(len(points), is_wall)))
+    lookout.see(Scan(Pose(1, 2, 0), points[:1], points, ends, np.full(len(points), is_wall), noise))
     return lookout
 
 
@@ -58,6 +58,13 @@ def test_a_far_obstacle_is_driven_up_to():
 def test_a_post_within_the_tracking_error_stops_it_unless_it_set_off_past_one(x, stops):
     route, post = np.array([[0, 0, 0], [8, 0, 0.0]]), shapely.box(x, 0.21, x + 0.1, 0.3)
     assert (drive(seeing(post, REAL), REAL, route)[-1, 0] < x) == stops
+
+
+@pytest.mark.parametrize(("to", "stops"), [(1, False), (-1, True)])
+def test_it_may_leave_a_wall_that_noise_puts_inside_it_but_not_go_on_into_it(to, stops):
+    lookout = seeing(shapely.box(-1, -1, -0.29, 1), REAL, noise=0.01)
+    poses = drive(lookout, REAL, np.array([[0, 0, 0], [to, 0, 0.0]]))
+    assert poses[-1, 0] == pytest.approx(0 if stops else to, abs=0.01)
 
 
 def test_the_edge_of_view_stops_nothing():

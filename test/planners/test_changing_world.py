@@ -1,6 +1,8 @@
 """The newest scan is right, whether scans are exact or noisy."""
 
 import math
+from contextlib import nullcontext
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -83,6 +85,22 @@ def test_a_robot_stopped_on_its_route_by_a_crate_does_not_go_on_along_it(source,
     planner, crated = make_planner(ROVER, options), world(box(-0.8, -0.1, -0.6, 0.1))
     next(navigate(planner, sensor_in(world(), source, options), START, GOAL))
     drive(planner, crated, source, options, start=Pose(-1.2, 0, 0))
+
+
+@pytest.mark.parametrize("drive_kind", ["holonomic", "differential"])
+@pytest.mark.parametrize("has_left", [True, False])
+def test_it_goes_to_see_whether_someone_who_stepped_into_the_only_door_has_left(
+    drive_kind, has_left
+):
+    options, person = Settings(drive=drive_kind, margin=0.03), box(-0.15, -0.15, 0.15, 0.15)
+    planner, near, far = make_planner(ROVER, options), Pose(-1, 0, 0), Pose(-2.5, -2.5, 0)
+    for obstacles in ([FAR_DOOR], [FAR_DOOR, person]):
+        planner.observe(lidar_sensor(world(*obstacles), field_of_view=math.tau).scan(near))
+    now = world(FAR_DOOR, *[person][has_left:])
+    routes = navigate(planner, lidar_sensor(now, reach=2, field_of_view=math.tau), far, GOAL)
+    assert math.dist(next(routes).end[:2], near[:2]) < math.dist(far[:2], near[:2])
+    with nullcontext() if has_left else pytest.raises(NoPath):
+        assert list(islice(routes, 50))[-1].reaches_goal
 
 
 @settings(max_examples=30)

@@ -58,6 +58,17 @@ def test_a_lidar_too_narrow_to_see_the_robots_own_track_moves_nothing():
         driven(hall([]), "differential", mount=Mount(0.3), field_of_view=1.0)
 
 
+def test_many_small_goals_do_not_creep_into_the_blind_side():
+    scenario = hall([])
+    sensor = lidar_sensor(scenario, Mount(0.27), field_of_view=math.pi)
+    planner, pose = make_planner(ROVER, Settings(margin=0.003)), scenario.start
+    for _ in range(30):
+        planner.observe(sensor.scan(pose))
+        route = planner.next_route(pose, pose._replace(x=pose.x - 0.003))
+        pose = route.end if route.reaches_goal else pose
+    assert scenario.start.x - pose.x < 0.02
+
+
 @either_drive
 @pytest.mark.parametrize("seed", range(8))
 def test_of_two_equal_routes_it_commits_to_one(drive, seed):

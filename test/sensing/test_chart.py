@@ -98,6 +98,12 @@ def test_the_ground_under_the_robot_is_free_whatever_a_scan_says():
     assert not free_space(chart).intersects(shapely.Point(0.33, 0))
 
 
+def test_the_margin_at_the_start_is_not_freed_behind_a_wall_in_view():
+    chart = Chart(ROVER, 0.15, NOISE)
+    add(chart, ROOM - shapely.box(0.33, -2, 9, 2))
+    assert free_space(chart).bounds[2] < 0.34
+
+
 def test_a_scan_that_would_fill_the_memory_is_refused():
     with pytest.raises(BadInput, match="too far"):
         charted(shapely.box(-1e4, -1e4, 1e4, 1e4))

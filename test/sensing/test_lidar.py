@@ -102,7 +102,7 @@ def test_a_stray_invalid_range_is_bridged_and_a_run_of_them_is_blind(invalid):
     ranges[100::20] = invalid
     assert_shows_room(seen(sweep_of(ranges)))
     ranges[:20] = invalid
-    assert not seen(sweep_of(ranges)).intersects(shapely.LineString([(0.05, 0.01), (2, 0.3)]))
+    assert not seen(sweep_of(ranges)).intersects(shapely.LineString([(0.2, 0.03), (2, 0.3)]))
 
 
 @pytest.mark.parametrize("no_return", [math.inf, 12.0])
@@ -123,11 +123,12 @@ def test_one_lost_return_opens_no_hole_in_a_wall():
     assert_shows_room(seen(sweep_of(ranges)))
 
 
-def test_too_close_is_a_wall_at_the_least_range():
+def test_too_close_is_a_wall_at_the_robots_outline():
     sweep = sweep_of([-math.inf] * 20 + [2.0] * 340)._replace(range_min=0.5)
     scan = EXACT.scan(sweep, CENTRED, HERE)
-    assert not scan.region().intersects(shapely.Point(0.5, 0.1))
-    assert np.hypot(*scan.points[scan.is_wall].T).min() == pytest.approx(0.5, abs=0.01)
+    assert not scan.region().intersects(shapely.LineString([(0.31, 0.05), (2, 0.3)]))
+    assert np.hypot(*scan.points[scan.is_wall].T).min() == pytest.approx(0.3, abs=0.01)
+    assert EXACT.blind_reach(sweep, CENTRED) == pytest.approx(0.3)
 
 
 def test_returns_from_the_robots_own_body_are_no_walls():

@@ -5,12 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from drvg.arrays import Floats
+from drvg.arrays import Floats, Records
 from drvg.control.limits import Limits
 from drvg.control.pace import ALONG
 from drvg.control.tracker import RouteTracker
 from drvg.geometry.envelope import body_outline
 from drvg.geometry.footprint import Footprint
+from drvg.geometry.pose import Pose
 from drvg.geometry.segments import ring_segments
 from drvg.sensing.scan import Scan
 from drvg.sensing.walls import SeenWalls
@@ -22,20 +23,26 @@ Farther off a scan is too coarse to overrule the roadmap, and the obstacle may y
 """
 SETTING_OFF = 4.0
 """In robot radii."""
+THICKENING = 4.0
+"""The most by which perception moves a wall towards the robot, in units of its noise."""
 
 
 class Lookout:
-    """Tests the body grown by the tracking error, less what noise may move a wall by."""
+    """Tests the body grown by the tracking error, less what noise may move a wall by.
+
+    A robot that sets off from nearer a wall than that is watched as it is. If noise even puts the
+    wall inside it, the wall is taken to be that much farther off. Both last only until it is clear.
+    """
 
     def __init__(self, robot: Footprint, limits: Limits) -> None:
         self._robot, self._limits = robot, limits
-        self._body = self._bare_body = body_outline(robot, 0.0)
-        self._noise = 0.0
+        self._bare_body = self._wide_body = body_outline(robot, 0.0)
         self._origin = np.zeros(3)
-        self._walls = SeenWalls(robot.tolerance)
-        # Loads the kernels now, and not under way.
-        self._walls.add(ring_segments(np.empty((0, 2)), np.empty(0, np.int64), np.empty(0, bool)))
-        self._walls.block(self._body, self._origin, self._origin)
+        self._is_cramped = self._is_touching = False
+        # This loads the kernels now, and not under way.
+        nothing = np.empty((0, 2))
+        self.see(Scan(Pose(0, 0, 0), nothing, nothing, np.empty(0, int), np.empty(0, bool)))
+        self._walls.block(self._bare_body, self._origin, self._origin)
 
     def see(self, scan: Scan) -> None:
         """Forget the scan before."""
@@ -44,13 +51,13 @@ class Lookout:
         self._walls.add(ring_segments(scan.points - self._origin[:2], scan.ring_ends, scan.is_wall))
 
     def set_off(self, tracker: RouteTracker) -> None:
-        """A robot that backs out of its margin has no such room, and is watched as it is."""
         room = max(self._limits.max_error - 2 * self._noise, 0.0)
-        self._body = body_outline(self._robot, room)
-        if self._blocks(tracker.ahead(SETTING_OFF * self._robot.radius)):
-            self._body = self._bare_body
+        self._wide_body = body_outline(self._robot, room)
+        self._is_cramped = self._is_touching = True
+        self._note_room(tracker)
 
     def must_brake(self, tracker: RouteTracker) -> bool:
+        self._note_room(tracker)
         return self._is_blocked(tracker, FORESIGHT, self._robot.radius)
 
     def is_too_late_to_brake(self, tracker: RouteTracker) -> bool:
@@ -65,7 +72,19 @@ class Lookout:
         )
         speed = math.hypot(twist.speed, self._robot.radius * twist.turn)
         distance = speed * (braking_time / 2 + limits.response_time + seconds) + beyond
-        return self._blocks(tracker.ahead(distance))
+        body = self._bare_body if self._is_cramped else self._wide_body
+        walls = self._walls
+        if self._is_touching:
+            walls = walls.set_back(THICKENING * self._noise)
+        return self._blocks(walls, body, tracker.ahead(distance))
 
-    def _blocks(self, path: Floats) -> bool:
-        return any(self._walls.block(self._body, *step) for step in pairwise(path - self._origin))
+    def _note_room(self, tracker: RouteTracker) -> None:
+        if self._is_cramped:
+            ahead = tracker.ahead(SETTING_OFF * self._robot.radius)
+            self._is_cramped = self._blocks(self._walls, self._wide_body, ahead)
+        if self._is_touching:
+            clear = body_outline(self._robot, self._noise)
+            self._is_touching = self._blocks(self._walls, clear, tracker.ahead(0.0))
+
+    def _blocks(self, walls: SeenWalls, body: Records, path: Floats) -> bool:
+        return any(walls.block(body, *step) for step in pairwise(path - self._origin))

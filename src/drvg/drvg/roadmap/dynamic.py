@@ -58,6 +58,7 @@ class DynamicRoadmap:
         self._backlog = Backlog(envelope, self._knowledge, frontier, self._chart_frontier)
         self._origin = np.zeros(3)
         self._last_path: Floats | None = None
+        self._doubted_for: Pose | None = None
         # What the queries since the last scan have worked out.
         self._departures: dict[tuple[Ends, Pose], Floats] = {}
         self._docks: dict[tuple[Ends, Pose], Pose] = {}
@@ -102,6 +103,25 @@ class DynamicRoadmap:
         return self._graph_route(start, path, self._chart_frontier.heading_at(path[-1]), None)
 
     def optimistic_route(self, start: Pose, goal: Pose, *, draft: bool) -> Route | None:
+        try:
+            route = self._optimistic_route(start, goal, draft)
+        except NoPath:
+            if not self._doubts_walls(goal):
+                self._doubted_for = None  # the next try is a new one
+                raise
+        else:
+            if route or not self._doubts_walls(goal):
+                return route
+        return self.optimistic_route(start, goal, draft=draft)
+
+    def _doubts_walls(self, goal: Pose) -> bool:
+        """Before a goal is given up, go and see once whether what came into the way has left."""
+        if self._doubted_for == goal or not self._knowledge.doubt_newcomers():
+            return False
+        self._doubted_for, self._departures, self._docks = goal, {}, {}
+        return True
+
+    def _optimistic_route(self, start: Pose, goal: Pose, draft: bool) -> Route | None:
         self._knowledge.settle()
         if direct := self._direct_route(start, goal):
             return direct

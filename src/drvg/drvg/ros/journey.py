@@ -3,12 +3,14 @@
 import math
 from dataclasses import dataclass
 
-from drvg.errors import DrvgError
+from drvg.errors import DrvgError, NoPath
 from drvg.geometry.pose import Pose
 from drvg_msgs.msg import GoalReport
 
 PAUSE = 0.5
 """Seconds between two tries from one place."""
+MOST_DEAD_ENDS = 6
+"""Places at which no route was left. Two ways that are shut in turn would be tried for ever."""
 
 
 @dataclass
@@ -29,6 +31,7 @@ class Journey:
     recoveries: int = 0
     _held_up_at: Pose | None = None
     _waited: float = 0.0
+    _dead_ends: int = 0
 
     def pause_after(self, setback: DrvgError, pose: Pose) -> float:
         """The seconds to wait before the next try.
@@ -39,6 +42,9 @@ class Journey:
         if self._held_up_at is None or math.dist(pose[:2], self._held_up_at[:2]) > self.radius:
             self._held_up_at, self._waited = pose, 0.0
             self.recoveries += 1
+            self._dead_ends += isinstance(setback, NoPath)
+            if self._dead_ends > MOST_DEAD_ENDS:
+                raise setback
             return 0.0
         if self._waited >= self.patience:
             raise setback

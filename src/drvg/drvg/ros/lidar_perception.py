@@ -14,6 +14,7 @@ from drvg.geometry.pose import Pose, wrap_angle
 from drvg.ros import convert, laser, qos
 from drvg.ros.node import DrvgNode, run_node
 from drvg.ros.pose_listener import Frames
+from drvg.ros.stack import default_margin
 from drvg.sensing.lidar import LidarPerception, Mount, Sweep
 from drvg.settings import Settings
 from drvg_msgs.msg import VisibleRegion
@@ -40,6 +41,8 @@ class LidarPerceptionNode(DrvgNode):
             widest_gap=self.parameter("widest_gap", LidarPerception.widest_gap),
             inf_is_free=self.parameter("inf_is_free", LidarPerception.inf_is_free),
         )
+        self._margin: float | None = self.parameter("margin", default_margin(self.footprint()))
+        """Until it has been held against the first scan."""
         _load_kernels()
         self._frame, self._base_frame = self.global_frame(), self.base_frame()
         self._frames = Frames(self)
@@ -91,7 +94,15 @@ class LidarPerceptionNode(DrvgNode):
         if turn := abs(wrap_angle(convert.from_transform(links.base_after).theta - pose.theta)):
             sharp = max(perception.widest_gap / turn, 2 * perception.robot.radius)
             perception = replace(perception, reach=min(perception.reach, sharp))
-        scan = perception.scan(laser.from_laser_scan(message), laser.mount_of(links.lidar), pose)
+        sweep, mount = laser.from_laser_scan(message), laser.mount_of(links.lidar)
+        scan = perception.scan(sweep, mount, pose)
+        if self._margin is not None:
+            if (blind := perception.blind_reach(sweep, mount)) > self._margin:
+                self.get_logger().warning(
+                    f"the lidar's range_min reaches {blind:.2g} beyond the footprint: "
+                    "make the margin at least that, or obstacles that near may be missed"
+                )
+            self._margin = None
         # The transform's stamp is the scan's, or the newest for a scan that has none.
         self._regions.publish(convert.to_visible_region(scan, links.base.header))
 

@@ -126,8 +126,9 @@ class Navigator(DrvgNode, ABC):
             except Cleared:
                 planner = self._new_planner()
             except (NoPath, Obstructed) as cause:
-                # A way that looked open may be shut for a moment only.
-                if not has_set_off:
+                # A way that looked open may be shut for a moment only, and it can take several
+                # noisy scans to show that an obstacle has gone.
+                if not (has_set_off or (region.noise and type(cause) is NoPath)):
                     raise
                 self.get_logger().info(f"looking again: {cause}", throttle_duration_sec=2.0)
                 pause, planner = journey.pause_after(cause, self._scans.pose), self._new_planner()

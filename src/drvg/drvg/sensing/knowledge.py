@@ -46,6 +46,13 @@ class Knowledge:
             self.walls.add(boundary)
         self.poses.append(pose)
 
+    def doubt_newcomers(self) -> bool:
+        """See `Chart.doubt_newcomers`."""
+        if not (self.chart and self.chart.doubt_newcomers()):
+            return False
+        self.revision, self._is_settled = self.revision + 1, False
+        return True
+
     def settle(self) -> None:
         """Bring `known` and `walls` up to date. Many noisy scans may come between two queries."""
         if self.chart and not self._is_settled:

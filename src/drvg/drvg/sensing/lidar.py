@@ -19,7 +19,8 @@ from drvg.geometry.simplify import VERTEX, simplify_chain
 from drvg.sensing.scan import Scan
 
 MOST_TILT = math.radians(5)
-WIDEST_WEDGE = math.radians(10)
+COARSEST_STEP = math.radians(10)
+WIDEST_WEDGE = math.radians(30)
 """Beams farther apart than this have a blind sector between them."""
 BRIDGE = 1.5
 """Returns closer than this, in half widths of the robot, are joined: it cannot pass between."""
@@ -126,15 +127,16 @@ class LidarPerception:
     def _beams(self, sweep: Sweep, mount: Mount) -> _Beams:
         if not len(sweep.ranges):
             raise BadInput("the scan has no ranges")
-        if not (math.isfinite(sweep.angle_min) and 0 < abs(sweep.angle_increment) <= WIDEST_WEDGE):
-            widest = math.degrees(WIDEST_WEDGE)
+        if not (math.isfinite(sweep.angle_min) and 0 < abs(sweep.angle_increment) <= COARSEST_STEP):
+            widest = math.degrees(COARSEST_STEP)
             raise BadInput(f"the scan's angles must be finite, and up to {widest:g} degrees apart")
         if not 0 <= sweep.range_min < sweep.range_max:
             raise BadInput("the scan's range_min must be 0 or more, and below its range_max")
         ranges, bearings = np.asarray(sweep.ranges, np.float64), mount.bearings(sweep)
         # Stage and IR-SIM report range_max where REP 117 asks for infinity.
         is_clear = (ranges == math.inf) | np.isclose(ranges, sweep.range_max, 1e-6, 0)
-        ranges = np.where(ranges == -math.inf, sweep.range_min, ranges)
+        is_too_close = ranges == -math.inf
+        ranges = np.where(is_too_close, sweep.range_min, ranges)
         hits = ~is_clear & (ranges > 0) & (ranges >= sweep.range_min) & (ranges < sweep.range_max)
         hits[hits] = ~self._is_own(mount, bearings[hits], ranges[hits])
         valid = np.flatnonzero(hits | (is_clear & self.inf_is_free))
@@ -143,7 +145,24 @@ class LidarPerception:
         valid = valid[np.argsort(bearings[valid] % math.tau, kind="stable")]
         lengths = self._smoothed(np.where(hits, ranges, 0.0), abs(sweep.angle_increment))
         lengths[~hits] = sweep.range_max
+        if (is_too_close := is_too_close & hits).any():  # it may be anywhere outside the body
+            lengths[is_too_close] = self._exits(mount, bearings[is_too_close], sweep.range_min)
         return _Beams(bearings[valid] % math.tau, lengths[valid], hits[valid])
+
+    def blind_reach(self, sweep: Sweep, mount: Mount) -> float:
+        """How far outside the robot some beam still measures nothing."""
+        bearings = mount.bearings(sweep)
+        x, y = np.array([np.cos(bearings), np.sin(bearings)]) * sweep.range_min
+        points = shapely.points(mount.x + x, mount.y + y)
+        return float(np.max(shapely.distance(shapely.Polygon(self.robot.vertices), points)))
+
+    def _exits(self, mount: Mount, bearings: Floats, length: float) -> Floats:
+        """How far each beam runs before it first leaves the body, up to a length."""
+        steps = np.linspace(0, length, 65)[:, None]
+        x, y = mount.x + steps * np.cos(bearings), mount.y + steps * np.sin(bearings)
+        is_inside = shapely.intersects_xy(shapely.Polygon(self.robot.vertices), x, y)
+        exits: Floats = steps[is_inside.argmin(axis=0), 0]
+        return exits
 
     def _smoothed(self, ranges: Floats, step: float) -> Floats:
         """Each range as the mean of those on the same small patch of surface. Zero is no range.

@@ -17,6 +17,7 @@ from drvg.jit import helper, inlined, kernel
 UNSEEN, FREE = 0, 1
 """Higher values are walls, and say how much evidence it takes to free them."""
 FIRMEST = 250
+SAME = -1
 
 PAD = 2.0
 """A cell is free only this far inside a scan, which covers what tracing may add to it."""
@@ -42,7 +43,9 @@ class Brush(NamedTuple):
     least: float = 0.0
     nearness: float = 0.0
     ground: int = FREE
-    """What becomes of the cells inside that are no walls."""
+    """What becomes of the cells inside that are no walls, or `SAME`."""
+    ruin: int = FREE
+    """What becomes of the walls that it outweighs."""
 
 
 class Scratch(NamedTuple):
@@ -86,10 +89,11 @@ def _updated(
     depth = to_wall if inside else -to_wall
     is_clear = inside and not flags & _ON_EDGE
     if is_clear and old <= FREE:
-        return brush.ground
+        return old if brush.ground == SAME else brush.ground
     weight = brush.nearness / max(norm(x - brush.eye_x, y - brush.eye_y), 1.0)
     if is_clear and depth > PAD + STEADY:
-        return max(FREE, old - int(brush.least + 2 * weight))
+        left = old - int(brush.least + 2 * weight)
+        return left if left > FREE else brush.ruin
     if -DEPTH <= depth <= (PAD - STEADY if old == FREE else PAD):
         return max(old, FREE + 1 + (int(min(weight, FIRMEST)) if flags & _THIN else 0))
     return old

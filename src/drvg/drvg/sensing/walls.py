@@ -45,6 +45,16 @@ class SeenWalls:
             self.replace(parts[:count])
         return is_cut
 
+    def set_back(self, distance: float) -> "SeenWalls":
+        """The same walls, each moved away from its free side."""
+        moved = self.segments.copy()
+        for end in "ab":
+            moved[f"{end}x"] += distance * moved["along_y"]
+            moved[f"{end}y"] -= distance * moved["along_x"]
+        walls = SeenWalls(self._tolerance)
+        walls.add(moved)
+        return walls
+
     def forget_guesses(self) -> None:
         """The scans that they were held against are no longer the same."""
         self._guesses["scans"] = 0
