@@ -7,6 +7,8 @@ import pytest
 from oracle import stays_within
 from worlds import RECTANGLE, box, make_scenario
 
+from drvg.control.drives import Differential
+from drvg.control.limits import Limits
 from drvg.errors import BadInput, NoPath
 from drvg.evaluation.episode import run_episode
 from drvg.geometry.pose import Pose, wrap_angle
@@ -52,6 +54,24 @@ def test_a_robot_that_strays_within_its_margin_and_stops_short_still_arrives(pla
         x, y, heading = (stop + rng.uniform(-MARGIN, MARGIN, 3) / 3).tolist()
         pose = Pose(x, y, wrap_angle(heading))
     assert route.reaches_goal
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_two_wheels_that_are_stopped_anywhere_get_routes_that_the_executor_admits(seed):
+    rng, settings = np.random.default_rng(seed), Settings(drive="differential", margin=MARGIN)
+    scenario = make_scenario([box(-1, -10, 1, 4)], (-1.8, -8, math.pi / 2), (5, -8, 0))
+    planner = make_planner(RECTANGLE, settings)
+    sensor, pose = make_sensor(scenario.free_space, RECTANGLE, settings), scenario.start
+    for _ in range(12):
+        planner.observe(sensor.scan(pose))
+        path = planner.next_route(pose, scenario.goal).path
+        scaled = path * (1, 1, RECTANGLE.radius)
+        assert Differential().admit(scaled, RECTANGLE.radius, Limits(margin=MARGIN))[
+            1:
+        ] == pytest.approx(scaled[1:])
+        bearing = rng.uniform(0, math.tau)
+        offset = rng.uniform(0.5, 1) * MARGIN * np.array([math.cos(bearing), math.sin(bearing), 0])
+        pose = Pose.of(path[min(rng.integers(1, 3), len(path) - 1)] + offset)
 
 
 def test_a_start_inside_the_margin_backs_out_first():

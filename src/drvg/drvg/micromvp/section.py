@@ -103,6 +103,6 @@ class Section:
 def reading(file: Path) -> Iterator[Section]:
     """The top of a file. Any `BadInput` that is raised meanwhile gets the file's name."""
     try:
-        yield Section(compose(read_text(file)))
+        yield Section(compose(read_text(file), "microMVP file"))
     except BadInput as error:
         raise BadInput(f"{file}: {error}") from None

@@ -19,6 +19,8 @@ from drvg.sensing.known import KnownSpace
 from drvg.sensing.walls import SeenWalls
 from drvg.settings import Settings
 
+HOP = 0.85
+"""How far from a checked path a robot counts as on it, in margins. Steering back takes the rest."""
 DOCK_DISTANCES = 2.0 ** np.arange(-7, 2.1, 0.5)
 """In robot radii."""
 MARGIN_SHARES = (0.95, 0.8, 0.6, 0.4, 0.2, 0.0)
@@ -42,7 +44,7 @@ class Ends:
         self.body = body_outline(robot, margin)
         """The robot with its margin."""
         self._bare_body = body_outline(robot, 0.0) if margin else self.body
-        self._radius, self._leeway = robot.radius, max(margin, robot.tolerance)
+        self._radius, self._leeway = robot.radius, max(HOP * margin, robot.tolerance)
         self._rounding = robot.tolerance / 100
         self._envelope, self._known, self._walls = envelope, known, walls
 
@@ -128,9 +130,15 @@ class Ends:
             for way in ways if share > 0.5 else ways[::-1]:
                 way = np.vstack([nearest, way])
                 for count, pose in enumerate(way, start=1):
+                    if count > 1 and not self._can_drive(way[count - 2], pose):
+                        break  # that path began with a hop of its own
                     if self.is_known_free(pose) and self._covers(self.body, way[:count]):
                         return _stepping_onto(here, way[:count])
         return None
+
+    def _can_drive(self, a: Floats, b: Floats) -> bool:
+        sideways = (b[1] - a[1]) * math.cos(a[2]) - (b[0] - a[0]) * math.sin(a[2])
+        return self._settings.drive == "holonomic" or abs(sideways) <= self._robot.tolerance
 
     def _covers(self, body: Records, path: Floats) -> bool:
         return all(self._known.covers(body, *motion) for motion in pairwise(path))

@@ -15,7 +15,7 @@ MAX_DEPTH = 20
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
-def compose(text: str) -> yaml.MappingNode:
+def compose(text: str, what: str = "scenario") -> yaml.MappingNode:
     """The mapping that the text holds.
 
     Raises:
@@ -33,11 +33,10 @@ def compose(text: str) -> yaml.MappingNode:
     except yaml.YAMLError as error:
         raise BadInput(f"not valid YAML: {str(error).splitlines()[0]}") from None
     if len(documents) > 1:
-        raise BadInput(
-            f"{line_of(documents[1])}: a second YAML document; a file holds one scenario"
-        )
+        raise BadInput(f"{line_of(documents[1])}: a second YAML document; a file holds one {what}")
     if not documents or not isinstance(documents[0], yaml.MappingNode):
-        raise BadInput("not a scenario: expected lines of YAML like 'key: value', or XML")
+        or_xml = ", or XML" * (what == "scenario")
+        raise BadInput(f"not a {what}: expected lines of YAML like 'key: value'{or_xml}")
     return documents[0]
 
 
