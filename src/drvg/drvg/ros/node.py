@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any, TypeVar
+from weakref import WeakSet
 
 import rclpy
 from geometry_msgs.msg import Twist, TwistStamped
@@ -40,6 +41,7 @@ After a lost message, Fast DDS can hold later ones back until its next heartbeat
 T = TypeVar("T")
 
 _stop_signals: list[int] = []
+_nodes: WeakSet["DrvgNode"] = WeakSet()
 
 
 class ShuttingDown(Fault):
@@ -56,6 +58,7 @@ class DrvgNode(Node):
 
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, **options)
+        _nodes.add(self)
         self.beats = 0
         self._warned: set[str] = set()
         self._spinner = SingleThreadedExecutor(context=self.context)
@@ -203,13 +206,16 @@ def run_node(make_node: Callable[[], DrvgNode]) -> None:
     """The whole life of a node's process. Bad input ends it with a message and exit code 2."""
     try:
         with ros_context():
-            node = make_node()
             try:
-                node.run()
-            except ShuttingDown:
-                node.flush()
+                node = make_node()
+                try:
+                    node.run()
+                except ShuttingDown:
+                    node.flush()
             finally:
-                node.destroy_node()
+                # One whose constructor failed too: left to outlive rclpy, it can crash the exit.
+                for built in list(_nodes):
+                    built.destroy_node()
     except BadInput as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
