@@ -79,6 +79,13 @@ def test_an_obstacle_that_moves_is_followed(rig, index):
     assert is_blocked(rig, rig.blocks[index])
 
 
+def test_the_first_pose_after_an_outage_comes_with_fresh_obstacles(rig):
+    rig.blocks[2] = shifted(rig.blocks[2], 0.05)
+    rig.rearrange(rig.blocks)
+    rig.show(rig.image(), 3.0)
+    assert is_blocked(rig, rig.blocks[2])
+
+
 def test_our_car_is_no_obstacle_even_in_their_colour(tmp_path, monkeypatch):
     monkeypatch.setattr("drvg.micromvp.virtual.layout.PLASTIC", RED)
     rig = Rig(load_scenario("tabletop-6"), tmp_path, hues=Hues(*RED_HUES)).lock()

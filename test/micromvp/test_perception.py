@@ -83,10 +83,12 @@ def test_a_marker_size_that_is_wrong_for_one_kind_is_noticed(tmp_path):
 
 
 def test_a_repeated_image_gives_no_pose(rig):
-    image = rig.lock().image()
-    rig.show(image)
-    with pytest.raises(NoPose, match="frozen"):
-        rig.show(image.copy())
+    images = [rig.lock().image(), rig.image()]
+    for image in images:
+        rig.show(image)
+    for image in images:
+        with pytest.raises(NoPose, match="frozen"):
+            rig.show(image.copy())
 
 
 def test_a_covered_marker_gives_no_pose_and_is_found_again_anywhere(rig):

@@ -17,8 +17,8 @@ Sightings = dict[tuple[MarkerKind, int], Floats]
 
 STILL = 1.5
 """Pixels. Corners that lie farther from the newest are of a marker that has moved since."""
-MOST_MISFIT = 0.4
-"""Pixels, as the root mean square over all corners."""
+MOST_MISFIT = 0.012
+"""In sides of a marker, as the root mean square over all corners."""
 FIRST_SLOPES = ((0.0, 0.0), (0.3, 0.0), (-0.3, 0.0), (0.0, 0.3), (0.0, -0.3))
 """One marker alone fits two tilts almost equally well."""
 
@@ -96,9 +96,8 @@ def fit_view(lens: Lens, sightings: Sightings) -> View:
         NoFloor: There is no such view.
     """
     rays = lens.rays(np.vstack(list(sightings.values()))).reshape(-1, 4, 3)
-    sizes, heights = np.array([[[kind.size], [kind.height]] for kind, _ in sightings]).swapaxes(
-        0, 1
-    )
+    sizes = np.array([[kind.size] for kind, _ in sightings])
+    heights = np.array([[kind.height] for kind, _ in sightings])
 
     def misfits(unknowns: Floats) -> Floats:
         """In pixels, roughly, so that the noise is the same in every view."""
@@ -111,14 +110,13 @@ def fit_view(lens: Lens, sightings: Sightings) -> View:
     apparent = abs(fit_squares(rays[..., :2] * (1, -1))[1])[:, None]
     pixels_per_metre = lens.matrix[0, 0] * apparent / sizes
     height = float(np.median(sizes / apparent + heights))
-    best, least = None, MOST_MISFIT
+    best, least = None, MOST_MISFIT * lens.matrix[0, 0] * apparent.mean()
     for slopes in FIRST_SLOPES if len(sightings) < 3 else FIRST_SLOPES[:1]:
         unknowns = np.array([*slopes, height])
         for _ in range(20):  # Gauss-Newton
             errors = misfits(unknowns)
-            slope = (
-                np.column_stack([misfits(unknowns + h) - errors for h in 1e-6 * np.eye(3)]) / 1e-6
-            )
+            nudged = [misfits(unknowns + nudge) for nudge in 1e-6 * np.eye(3)]
+            slope = (np.array(nudged) - errors).T / 1e-6
             if not np.isfinite(slope).all():
                 break
             step = np.linalg.lstsq(slope, -errors, rcond=None)[0]

@@ -59,7 +59,7 @@ class Link:
     """
 
     def __init__(self, port: str, baudrate: int, *, reports: bool) -> None:
-        self._patterns = LIKELY_PORTS if port == "auto" else (port,)
+        self._patterns = LIKELY_PORTS if port.lower() == "auto" else (port,)
         self._must_search = any(map(glob.has_magic, self._patterns))
         if self._must_search and not reports:
             raise BadInput(f"an XBee does not answer, so name its port in place of {port!r}")

@@ -1,10 +1,11 @@
 """From the images of an overhead camera to the car's pose and the free part of the table."""
 
 import math
+import zlib
+from collections import deque
 from collections.abc import Callable
 
 import cv2
-import numpy as np
 
 from drvg.arrays import Floats
 from drvg.errors import BadInput, DrvgError
@@ -20,6 +21,8 @@ SIZE_TOLERANCE = 0.04
 """The share by which the car's marker may look too large or small. Beyond it, it is held aloft."""
 LONGEST_GAP = 0.2
 """The most seconds that one frame stands for: a camera that was off has missed no obstacle."""
+BUFFERS = 8
+"""A frozen driver may hand out its last few images in turn."""
 
 
 class NoPose(DrvgError):
@@ -49,7 +52,7 @@ class Perception:
         self._finder = FloorFinder(lens, platform.workspace)
         self.table: Table | None = None
         self._corners: Floats | None = None
-        self._last_image: Image = np.empty(0)
+        self._digests: deque[int] = deque(maxlen=BUFFERS)
         self._last_time = self._pose_time = -math.inf
         self._pose: Pose | None = None
         self._since_search = 0.0
@@ -62,12 +65,13 @@ class Perception:
             BadInput: The image is not of the calibrated size, or lacks the colour that is needed.
         """
         grey = self._admit(image)
-        self._since_search += min(abs(time - self._last_time), LONGEST_GAP)
-        self._last_time = time
+        interval = self._platform.blocks.interval
+        gap, self._last_time = abs(time - self._last_time), time
+        self._since_search = min(self._since_search, interval) + min(gap, LONGEST_GAP)
         kind, car = self._ours
         near, self._corners = self._corners, None
         table = self.table = self.table or self._find_floor(grey)
-        if near is not None and self._since_search < self._platform.blocks.interval:
+        if near is not None and self._since_search < interval and gap < interval:
             self._corners = self._detectors[kind].find(grey, near).get(car)
         if self._corners is None:
             sightings = self._search(grey)
@@ -82,9 +86,10 @@ class Perception:
             raise BadInput("the image is {}, and the calibration is for {}".format(*sizes))
         if self._options.hues and image.ndim == 2:
             raise BadInput("obstacle_hues needs a camera that sees colour")
-        if self._options.drop_repeats and np.array_equal(image[::8], self._last_image):
-            raise NoPose("the camera is frozen: it repeats one image")
-        self._last_image = image[::8].copy()
+        digest = zlib.crc32(image[::8].tobytes())
+        if self._options.drop_repeats and digest in self._digests:
+            raise NoPose("the camera is frozen: it repeats an image")
+        self._digests.append(digest)
         return image if image.ndim == 2 else cv2.cvtColor(image, cv2.COLOR_BGR2GRAY)
 
     def _search(self, grey: Image) -> Sightings:

@@ -30,7 +30,7 @@ class Options:
         bounds: A polygon that the car must stay in, if the camera sees more than the table.
         hues: The colour of unmarked obstacles, if there are any.
         memory: The seconds for which an obstacle that is not seen is still avoided.
-        drop_repeats: Whether an image equal to the last means that the camera is frozen.
+        drop_repeats: Whether an image equal to a recent one means that the camera is frozen.
     """
 
     car: int = 1

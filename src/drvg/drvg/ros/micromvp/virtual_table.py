@@ -47,9 +47,8 @@ class VirtualTable(DrvgNode):
         if not (port := self.parameter("port", "")):
             raise BadInput("set the parameter port to the path that the serial port is to have")
         self._layout = Layout(scenario)
-        self._renderer = Renderer(
-            self._layout.view, self._layout.blocks, seed=self.parameter("seed", 0)
-        )
+        seed = self.parameter("seed", 0) % 2**64
+        self._renderer = Renderer(self._layout.view, self._layout.blocks, seed=seed)
         self._car = VirtualCar(scenario)
         self._picture = CompressedImage()
         self._faults: set[str] = set()
