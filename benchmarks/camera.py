@@ -81,6 +81,7 @@ def speed(folder, frames=300):
 def driving(folder):
     print("| Scenario | Status | Driven (m) | Scans | Least clearance (mm) | Error at the goal |")
     print("|---" * 6 + "|")
+    missed = []
     for name in (f"tabletop-{number}" for number in range(1, 7)):
         scenario, file = load_scenario(name), folder / f"{name}.json"
         command = [sys.executable, "-m", "drvg", "up", name, "--source", "camera", "--json", file]
@@ -91,12 +92,16 @@ def driving(folder):
         clearance = shapely.distance(scenario.free_space.boundary, bodies).min()
         length = np.hypot(*np.diff(path[:, :2], axis=0).T).sum()
         dx, dy, turn = path[-1] - scenario.goal
+        mm, degrees = 1e3 * math.hypot(dx, dy), abs(math.degrees(math.remainder(turn, math.tau)))
+        if run["status"] != "reached" or clearance == 0 or mm > 10 or degrees > 5:
+            missed.append(name)
         print(
             f"| `{name}` | {run['status']} | {length:.2f} | {len(run['scans'])} | "
-            f"{1e3 * clearance:.1f} | {1e3 * math.hypot(dx, dy):.1f} mm, "
-            f"{abs(math.degrees(math.remainder(turn, math.tau))):.1f}° |",
+            f"{1e3 * clearance:.1f} | {mm:.1f} mm, {degrees:.1f}° |",
             flush=True,
         )
+    if missed:
+        sys.exit(f"not within 1 cm and 5 degrees without contact: {', '.join(missed)}")
 
 
 def main():

@@ -12,17 +12,17 @@
     # bounds: "[[0.05, 0.05], [0.95, 0.05], [0.95, 0.55], [0.05, 0.55]]"
     # obstacle_hues: [340, 20]
     obstacle_saturation: 0.4
-    obstacle_memory: 10.0
+    obstacle_memory: .inf
 
 # Measure these on your car.
 /**/micromvp_bridge:
   ros__parameters:
     dead_band: 0.12
     # creep_speed: 0.012
-    max_thrust: 0.6
+    # max_thrust: 0.3
 
 # /**/path_executor:
 #   ros__parameters:
-#     max_linear_speed: 0.04
-#     max_angular_speed: 0.8
-#     response_time: 0.15
+#     max_linear_speed: 0.02
+#     max_angular_speed: 0.4
+#     response_time: 0.25

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
 import cv2
@@ -54,7 +55,7 @@ class Rig:
         platform = replace(platform, workspace=replace(platform.workspace, lock_frames=lock_frames))
         self.platform = edit(platform) if edit else platform
         self.blocks = list(self.layout.blocks)
-        self._film = film
+        self._film, self._seeds = film, count()
         self.rearrange(self.blocks)
         self.warnings, self.time = [], 0.0
         options = Options(**{"origin": self.layout.origin, "bounds": scenario.workspace} | options)
@@ -62,7 +63,7 @@ class Rig:
         self.perception = Perception(self.platform, lens, options, self.warnings.append)
 
     def rearrange(self, blocks):
-        self._renderer = Renderer(self.layout.view, blocks, *self._film)
+        self._renderer = Renderer(self.layout.view, blocks, *self._film, seed=next(self._seeds))
 
     def image(self, pose=None, **car):
         solid = self.layout.car(pose or self.scenario.start, **car)
@@ -89,9 +90,9 @@ class Rig:
     def free_space(self):
         return self.perception.table.free_space
 
-    def errors(self, random, count):
+    def errors(self, random, poses):
         """Millimetres and degrees, for the car set down anywhere. A lost pose is all wrong."""
-        for _ in range(count):
+        for _ in range(poses):
             truth = random_pose(random, CAR, self.scenario.free_space)
             try:
                 pose = self.show(self.image(truth), 1.0)

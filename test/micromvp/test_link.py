@@ -2,6 +2,7 @@
 
 import os
 import select
+import termios
 import tty
 
 import pytest
@@ -159,3 +160,18 @@ def test_the_car_acts_late_veers_and_stops_by_itself():
 def test_the_car_has_a_dead_band_and_obeys_only_its_own_slot(car, thrust, moves):
     twists = speeds_after(EspNow(car).frame(Thrusts(-thrust, thrust)))
     assert (max(twist.turn for twist in twists) > 0) == moves
+
+
+def test_a_plug_that_is_pulled_while_the_port_opens_is_survived(connect, monkeypatch):
+    line, configure = connect(), termios.tcsetattr
+
+    def pulled(*arguments):
+        monkeypatch.undo()
+        line.access_point.unplug()
+        configure(*arguments)
+
+    monkeypatch.setattr(termios, "tcsetattr", pulled)
+    line.run(1)
+    assert line.health.level == Level.ERROR
+    line.access_point.plug_in()
+    assert line.run(4)

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import cv2
 import numpy as np
 import pytest
 import shapely
@@ -9,13 +10,15 @@ from drvg.geometry.pose import Pose
 from drvg.micromvp.colours import Hues
 from drvg.micromvp.perception import NoPose
 from drvg.micromvp.virtual.layout import RED_HUES
-from drvg.micromvp.virtual.render import RED
+from drvg.micromvp.virtual.render import RED, Solid
 from drvg.world.load import load_scenario
+
+BY_COLOUR = {"hues": Hues(*RED_HUES), "least_height": 0.04}
 
 
 @pytest.fixture
 def rig(tmp_path):
-    return Rig(load_scenario("tabletop-6"), tmp_path, hues=Hues(*RED_HUES), memory=2.0).lock()
+    return Rig(load_scenario("tabletop-6"), tmp_path, **BY_COLOUR, memory=2.0).lock()
 
 
 def shifted(block, dx):
@@ -33,7 +36,7 @@ def is_blocked(rig, block):
 )
 def test_free_space_is_the_true_one_and_does_not_flicker(name, tilt, tmp_path):
     scenario = load_scenario(name)
-    rig = Rig(scenario, tmp_path, camera=(tilt,), hues=Hues(*RED_HUES)).lock()
+    rig = Rig(scenario, tmp_path, camera=(tilt,), **BY_COLOUR).lock()
     found, truth = rig.free_space, scenario.free_space
     assert truth.buffer(0.002).covers(found)
     assert found.buffer(0.007).covers(truth)
@@ -88,7 +91,7 @@ def test_the_first_pose_after_an_outage_comes_with_fresh_obstacles(rig):
 
 def test_our_car_is_no_obstacle_even_in_their_colour(tmp_path, monkeypatch):
     monkeypatch.setattr("drvg.micromvp.virtual.layout.PLASTIC", RED)
-    rig = Rig(load_scenario("tabletop-6"), tmp_path, hues=Hues(*RED_HUES)).lock()
+    rig = Rig(load_scenario("tabletop-6"), tmp_path, **BY_COLOUR).lock()
     rig.time += 1
     rig.watch(1, Pose(0.1, 0.4, 0))
     assert rig.free_space.covers(shapely.box(0.01, 0.01, 0.2, 0.49))
@@ -119,3 +122,53 @@ def test_while_a_marker_is_there_twice_there_is_no_pose(rig):
             rig.watch(0.6)
     rig.rearrange(rig.blocks)
     assert rig.watch(0.2) == pytest.approx(rig.scenario.start, abs=0.005)
+
+
+def test_by_default_an_obstacle_outlasts_any_glare_on_its_marker(tmp_path):
+    rig = Rig(load_scenario("tabletop-1"), tmp_path).lock()
+    rig.rearrange([rig.blocks[0]._replace(marker=None), *rig.blocks[1:]])
+    rig.watch(11)
+    assert is_blocked(rig, rig.blocks[0])
+
+
+@pytest.mark.parametrize("height", [0.001, 0.02, 0.08])
+def test_a_block_of_another_height_is_named_and_avoided(height, tmp_path):
+    rig = Rig(load_scenario("tabletop-1"), tmp_path).lock()
+    block = rig.blocks.pop()
+    marker = block.marker._replace(kind=replace(block.marker.kind, height=height))
+    rig.rearrange([*rig.blocks, block._replace(height=height, marker=marker)])
+    rig.watch(1.2)
+    (warning,) = rig.warnings
+    assert float(warning.split(" or ")[1].split()[0]) == pytest.approx(100 * height, abs=0.3)
+    assert is_blocked(rig, block)
+
+
+@pytest.mark.parametrize(("width", "least_height"), [(0.01, 0.04), (0.04, 0.0)])
+def test_a_low_coloured_obstacle_is_avoided(width, least_height, tmp_path):
+    rig = Rig(load_scenario("tabletop-1"), tmp_path, **BY_COLOUR | {"least_height": least_height})
+    slat = Solid(shapely.get_coordinates(shapely.box(0.84, 0.15, 0.84 + width, 0.3)), 0.01, RED)
+    rig.rearrange([*rig.blocks, slat])
+    assert is_blocked(rig.lock(), slat)
+
+
+@pytest.mark.parametrize("knock", [(0, 0.035, 0), (0.008, 0, 0), (0, 0, 0.03)])
+def test_a_knocked_camera_gives_no_pose_until_it_is_put_back(knock, tmp_path):
+    rig = Rig(load_scenario("tabletop-1"), tmp_path).lock()
+    view, before = rig.layout.view, rig.free_space
+    rig.layout.view = replace(view, axes=view.axes @ cv2.Rodrigues(np.array(knock, float))[0])
+    rig.rearrange(rig.blocks)
+    for seconds in (1.0, 0.03, 1.0):
+        with pytest.raises(NoPose, match="the camera has moved"):
+            rig.show(rig.image(), seconds)
+    rig.layout.view = view
+    rig.rearrange(rig.blocks)
+    assert rig.watch(0.2) == pytest.approx(rig.scenario.start, abs=0.005)
+    assert rig.free_space is before
+
+
+def test_blocks_that_are_all_moved_by_hand_are_no_knock(tmp_path):
+    rig = Rig(load_scenario("tabletop-1"), tmp_path).lock()
+    blocks = list(map(shifted, rig.blocks, (0.02, -0.02, 0.03, -0.01, 0.01)))
+    rig.rearrange(blocks)
+    rig.watch(0.8)
+    assert all(is_blocked(rig, block) for block in blocks)

@@ -11,6 +11,7 @@ from micromvp.rig import Rig
 from nav_msgs.msg import Odometry
 from ros.harness import probed
 from sensor_msgs.msg import CameraInfo, CompressedImage, Image
+from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
 
 from drvg.errors import BadInput
@@ -81,6 +82,10 @@ def test_a_video_is_read_with_the_platforms_calibration_file(rig, tmp_path):
         odom = probe.record(Odometry, "odom")
         reports = probe.record(DiagnosticArray, "/diagnostics")
         probe.wait_until(lambda: odom and reports and reports[-1].status[0].values)
+        since = len(reports)
+        probe.call(Empty, "overhead_perception/reset")
+        probe.wait_until(lambda: any("measuring" in r.status[0].message for r in reports[since:]))
+        probe.wait_until(lambda: reports[-1].status[0].values)
     assert convert.from_pose(odom[0].pose.pose) == pytest.approx(rig.scenario.start, abs=0.005)
     found = {pair.key: pair.value for pair in reports[-1].status[0].values}
     assert float(found["camera_height_m"]) == pytest.approx(rig.layout.view.position[2], abs=0.003)

@@ -15,7 +15,7 @@ from ros.harness import drvg_up, probed
 from std_srvs.srv import SetBool
 
 from drvg.ros import convert
-from drvg.ros.micromvp.stack import table_stack
+from drvg.ros.micromvp.stack import TABLE, table_stack
 from drvg.ros.processes import running_nodes
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import ErrorCode
@@ -73,7 +73,7 @@ def strike(probe, fault):
     switch = probe.create_client(SetBool, f"virtual_table/{fault}")
     probe.wait_until(switch.service_is_ready)
     took = None
-    while took is None:
+    while took is None or took < 0.25:  # or else it was stopping anyway
         probe.wait_until(lambda: probe.truth and is_running(probe.truth[-1]))
         reply = switch.call_async(SetBool.Request(data=True))
         probe.wait_until(reply.done)
@@ -85,6 +85,7 @@ def strike(probe, fault):
 def test_each_fault_stops_the_car_within_half_a_second_and_it_then_parks(tmp_path):
     scenario = load_scenario("tabletop-5", start=(0.3, 0.12, 0))
     stack = table_stack(scenario, 0.0, tmp_path)
+    stack[TABLE]["camera_latency"], stack["path_executor"]["response_time"] = 0.067, 0.22
     goal = NavigateToPose.Goal(
         pose=convert.to_pose_stamped(scenario.goal, convert.to_header("", 0))
     )
@@ -97,7 +98,7 @@ def test_each_fault_stops_the_car_within_half_a_second_and_it_then_parks(tmp_pat
             fault: strike(probe, fault) for fault in ("freeze_camera", "cover_marker", "unplug")
         }
 
-        probe.wait_until(lambda: abs(probe.truth[-1].twist.twist.linear.x) > 0.035)
+        probe.wait_until(lambda: all(abs(m.twist.twist.linear.x) > 0.03 for m in probe.truth[-8:]))
         probe.nodes["path_executor"].kill()
         # Nothing drives off by itself after a crash: the goal ends, and is sent again.
         assert probe.result(navigate).error_code == ErrorCode.UNAVAILABLE

@@ -10,7 +10,7 @@ from drvg.micromvp.config import Camera
 from drvg.micromvp.markers import Image
 
 OLDEST = 5.0
-"""Seconds. A device's stamp that is older than this is taken to be on some other clock."""
+"""Seconds. If a device's first stamp is older, its stamps are on some other clock."""
 
 
 class Capture:
@@ -24,6 +24,7 @@ class Capture:
         self._device, self._camera = device, camera
         self.is_file = Path(device).is_file()
         self._video = cv2.VideoCapture()
+        self._has_clock: bool | None = None
         if not ((device.isdecimal() or Path(device).exists()) and self._open()):
             raise BadInput(f"the camera or video {device!r} cannot be opened")
         self.due = time.monotonic()
@@ -49,7 +50,9 @@ class Capture:
             return image, 0.0
         # Video4Linux stamps a frame as it is taken, so one that waited in a buffer shows its age.
         age = now - self._video.get(cv2.CAP_PROP_POS_MSEC) / 1000
-        return image, age if 0 <= age < OLDEST else 0.0
+        if self._has_clock is None:
+            self._has_clock = 0 <= age < OLDEST
+        return image, max(age, 0.0) if self._has_clock else 0.0
 
     def _open(self) -> bool:
         device, camera, video = self._device, self._camera, self._video

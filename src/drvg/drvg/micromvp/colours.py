@@ -51,7 +51,7 @@ class Hues:
 
 
 class ColouredObstacles:
-    """Upright blocks of one height, coloured on top and on their sides.
+    """Upright blocks of at least some height, coloured on top and on their sides.
 
     Attributes:
         region: The ground that they cover, which stays the same until they clearly move.
@@ -81,7 +81,6 @@ class ColouredObstacles:
         return True
 
     def _ground(self, mask: Image) -> BaseGeometry:
-        """A block covers a spot only if both the spot and the point above it show its colour."""
         contours, _ = cv2.findContours(mask, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)
         picture: BaseGeometry = shapely.Polygon()
         for contour in (contour for contour in contours if len(contour) > 2):
@@ -89,9 +88,15 @@ class ColouredObstacles:
             picture = picture.symmetric_difference(inside)
         if picture.is_empty:
             return picture
-        pieces = picture.segmentize(60)  # because the lens bends straight edges
+        blobs = shapely.get_parts(picture.segmentize(60))  # because the lens bends straight edges
+        return shapely.union_all([self._foot(blob) for blob in blobs])
+
+    def _foot(self, blob: BaseGeometry) -> BaseGeometry:
+        """A block covers a spot only if both the spot and the point above it show its colour."""
 
         def lifted(height: float) -> BaseGeometry:
-            return shapely.transform(pieces, lambda xy: self._view.lift(xy, height)).buffer(0)
+            return shapely.transform(blob, lambda xy: self._view.lift(xy, height)).buffer(0)
 
-        return lifted(0.0).intersection(lifted(self._height))
+        shadow = lifted(0.0)
+        foot = shadow.intersection(lifted(self._height))
+        return foot if foot.area > shadow.area / 10 else shadow  # it is lower than it should be

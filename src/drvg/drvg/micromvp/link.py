@@ -115,7 +115,7 @@ class Link:
         for name in names:
             try:
                 self._open[name] = self._open.get(name) or _Port(name, self._baudrate, now)
-            except (OSError, ValueError) as error:
+            except Exception as error:  # pyserial lets those of termios through, among others
                 # pyserial's own words name the port twice.
                 cause = getattr(error.__context__, "errno", None)
                 self._faults[name] = _CAUSES.get(cause) or str(error)

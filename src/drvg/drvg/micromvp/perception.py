@@ -14,6 +14,7 @@ from drvg.micromvp.config import Platform
 from drvg.micromvp.floor import FloorFinder, NoFloor, Sightings
 from drvg.micromvp.lens import Lens
 from drvg.micromvp.markers import Detector, Image, marker_count
+from drvg.micromvp.obstacles import CameraMoved
 from drvg.micromvp.table import Options, Table
 from drvg.micromvp.view import View
 
@@ -75,9 +76,11 @@ class Perception:
             self._corners = self._detectors[kind].find(grey, near).get(car)
         if self._corners is None:
             sightings = self._search(grey)
-            self._corners = sightings.get(self._ours)
-            table.update(image, sightings, self._since_search)
-            self._since_search = 0.0
+            try:
+                table.update(image, sightings, self._since_search)
+            except CameraMoved as error:
+                raise NoPose(str(error)) from None
+            self._corners, self._since_search = sightings.get(self._ours), 0.0
         return self._car_pose(table.view, time)
 
     def _admit(self, image: Image) -> Image:

@@ -17,6 +17,8 @@ from drvg.micromvp.markers import MarkerKind, marker_count, white_cells
 PAGE = np.array([210.0, 279.0])
 """Fits on both A4 and US Letter."""
 BORDER, FOOT, CAPTION = 15.0, 20.0, 10.0
+RIM = 3.0
+"""The white round a marker: what the v4 car has room for."""
 RULER = 100.0
 INCH = 25.4
 
@@ -81,9 +83,10 @@ def _draw(axes: Axes, item: Item, x: float, y: float) -> None:
     ]
     ink = Path.make_compound_path(*squares)
     axes.add_patch(PathPatch(ink, facecolor="black", linewidth=0, snap=False))
-    cut = size + 2 * cell
-    axes.add_patch(Rectangle(tuple(corner - cell), cut, cut, fill=False, color="0.75", lw=0.3))
-    tip = np.array([[0.0, 0.0], [0.4, 0.35], [-0.4, 0.35]]) * cell + (x, y - cut / 2)
+    rim = max(RIM, cell / 2)
+    cut = size + 2 * rim
+    axes.add_patch(Rectangle(tuple(corner - rim), cut, cut, fill=False, color="0.75", lw=0.3))
+    tip = np.array([[0.0, 0.0], [1.0, 0.35], [-1.0, 0.35]]) * rim + (x, y - cut / 2)
     axes.add_patch(Polygon(tip, color="0.6", linewidth=0))  # marks the top once it is cut out
     top = "front" if role == "car" else "+Y"
     caption = f"{role} {number}, {size:g} mm, \N{UPWARDS ARROW} {top}"

@@ -29,6 +29,7 @@ class Options:
         origin: The coordinates to give to the lower left corner of the camera's workspace.
         bounds: A polygon that the car must stay in, if the camera sees more than the table.
         hues: The colour of unmarked obstacles, if there are any.
+        least_height: That of the lowest of them.
         memory: The seconds for which an obstacle that is not seen is still avoided.
         drop_repeats: Whether an image equal to a recent one means that the camera is frozen.
     """
@@ -37,7 +38,8 @@ class Options:
     origin: tuple[float, float] = (0.0, 0.0)
     bounds: Floats | None = None
     hues: Hues | None = None
-    memory: float = 10.0
+    least_height: float = 0.0
+    memory: float = math.inf
     drop_repeats: bool = True
 
 
@@ -66,7 +68,7 @@ class Table:
         if self.workspace.area == 0:
             raise BadInput(f"bounds lies outside the {width:.2f} x {depth:.2f} m that are in view")
         self.marked = MarkedObstacles(platform, view, options.memory, warn)
-        hues, height = options.hues, platform.blocks.marker.height
+        hues, height = options.hues, options.least_height
         self._coloured = ColouredObstacles(hues, view, height, options.memory) if hues else None
 
     def update(self, image: Image, sightings: Sightings, elapsed: float) -> None:
@@ -79,7 +81,7 @@ class Table:
         else:  # The lights may be out, so nothing is forgotten.
             changed = self.marked.update(others, 0.0, shapely.Polygon())
         if changed:
-            blocked = [shapely.Polygon(ring) for ring in self.marked.polygons.values()]
+            blocked = self.marked.regions()
             regions = [*blocked, self._coloured.region] if self._coloured else blocked
             self.free_space = _without_cracks(self.workspace.difference(shapely.union_all(regions)))
 

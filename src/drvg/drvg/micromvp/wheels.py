@@ -8,7 +8,7 @@ from drvg.errors import BadInput
 from drvg.micromvp.config import Platform
 from drvg.micromvp.frames import Thrusts
 
-DEAD_BAND, MAX_THRUST = 0.12, 0.6
+DEAD_BAND, MAX_THRUST = 0.12, 0.3
 CREEP_SPEED = 0.012
 """As if no thrust were lost to friction. Too high a value makes a car slow, too low overshoot."""
 SIDEWAYS = 1e-6

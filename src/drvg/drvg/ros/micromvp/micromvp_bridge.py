@@ -1,5 +1,7 @@
 """The node that turns twists into serial frames, at a steady rate."""
 
+from rclpy.clock import Clock, ClockType
+
 from drvg.control.drives import Undrivable
 from drvg.control.twist import STOP
 from drvg.errors import BadInput
@@ -38,7 +40,13 @@ class MicromvpBridge(PlatformNode):
         self._stamps: tuple[int, ...] = ()
         """When the last twist came, and its own stamp if it has one."""
         self.create_subscription(self.cmd_vel_type(), "cmd_vel", self._on_cmd_vel, qos.LATEST)
-        self._timer = self.create_timer(1 / actuation.rate, self._send)
+        # The system's clock can be set back, and frames must not pause for that.
+        steady = (
+            None
+            if self.get_parameter("use_sim_time").value
+            else Clock(clock_type=ClockType.STEADY_TIME)
+        )
+        self._timer = self.create_timer(1 / actuation.rate, self._send, clock=steady)
 
     def run(self) -> None:
         try:

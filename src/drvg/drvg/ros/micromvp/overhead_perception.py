@@ -11,6 +11,7 @@ import cv2
 import shapely
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Image
+from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
 
 from drvg.control.twist import STOP, twist_for
@@ -54,10 +55,15 @@ class OverheadPerception(PlatformNode):
         self._scans = self.create_publisher(VisibleRegion, "visible_region", qos.LATEST)
         self._pictures = self.create_publisher(Image, "annotated_image", qos.LATEST)
         self._feed = make_feed(self)
+        self._perception: Perception | None = None
+        self.offer(Empty, "~/reset", self._reset)
 
     def _read_options(self) -> Options:
         hues = self._pair("obstacle_hues")
         saturation = self.parameter("obstacle_saturation", Hues.saturation)
+        least_height = self.parameter("obstacle_min_height", Options.least_height)
+        if not 0 <= least_height <= self.platform.car.marker.height:
+            raise BadInput(f"obstacle_min_height must be from 0 to the car's, not {least_height}")
         text = self.parameter("bounds", "")
         try:
             bounds = simple_ring(json.loads(text), "bounds") if text else None
@@ -70,6 +76,7 @@ class OverheadPerception(PlatformNode):
             origin=self._pair("origin") or Options.origin,
             bounds=bounds,
             hues=hues and Hues(*hues, saturation),
+            least_height=least_height,
             memory=self.seconds("obstacle_memory", Options.memory),
             drop_repeats=self.parameter("drop_repeated_images", Options.drop_repeats),
         )
@@ -86,8 +93,10 @@ class OverheadPerception(PlatformNode):
         def warn(message: str) -> None:
             self.get_logger().warning(message)
 
-        perception = Perception(self.platform, self._feed.lens(), self._options, warn)
+        lens = self._feed.lens()
         while True:
+            perception = self._perception or Perception(self.platform, lens, self._options, warn)
+            self._perception = perception
             is_watched = self._pictures.get_subscription_count() > 0
             frame, pose, health = None, None, Health(Level.OK, f"following car {self.car_id}")
             try:
@@ -109,6 +118,9 @@ class OverheadPerception(PlatformNode):
                     header = convert.to_header(frame.frame_id, frame.stamp)
                     self._pictures.publish(messages.to_image(picture, header))
             self.report(health, "camera", table.summary() if table else {})
+
+    def _reset(self, *_: object) -> None:
+        self._perception = self._last = None
 
     def _publish_pose(self, pose: Pose, stamp: int) -> None:
         header, twist = convert.to_header(self._frame, stamp), STOP

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from drvg.micromvp.config import load_platform
 from drvg.micromvp.virtual.car import CREEP_SPEED
-from drvg.micromvp.virtual.layout import RED_HUES, Layout
+from drvg.micromvp.virtual.layout import BLOCK_MARKER, RED_HUES, Layout
 from drvg.micromvp.virtual.render import RED
 from drvg.ros.stack import Parameters
 from drvg.settings import Settings
@@ -17,15 +17,22 @@ TABLE = "micromvp.virtual_table"
 
 CAR_SETTINGS = Settings(drive="differential", margin=0.01)
 TRACKING: Parameters = {
-    "max_linear_speed": 0.04,
-    "max_angular_speed": 0.8,
+    "max_linear_speed": 0.02,
+    "max_angular_speed": 0.4,
     "max_linear_acceleration": 0.1,
     "max_angular_acceleration": 2.5,
     "xy_goal_tolerance": 0.006,
     "yaw_goal_tolerance": 0.04,
-    "response_time": 0.15,
+    "response_time": 0.25,
     "pose_timeout": 0.2,
 }
+"""For a car and a camera that nobody has measured."""
+MEASURED_TRACKING = TRACKING | {
+    "max_linear_speed": 0.04,
+    "max_angular_speed": 0.8,
+    "response_time": 0.15,
+}
+MEASURED_WHEELS = {"creep_speed": CREEP_SPEED, "max_thrust": 0.6}
 
 
 def hardware_stack(config: Path) -> dict[str, Parameters]:
@@ -59,8 +66,9 @@ def table_stack(scenario: Scenario, real_time_factor: float, folder: Path) -> di
         "bounds": json.dumps(scenario.workspace.tolist()),
     }
     if any(block.colour == RED for block in layout.blocks):
-        stack[PERCEPTION]["obstacle_hues"] = RED_HUES
-    stack[BRIDGE]["creep_speed"] = CREEP_SPEED
+        stack[PERCEPTION] |= {"obstacle_hues": RED_HUES, "obstacle_min_height": BLOCK_MARKER.height}
+    stack[BRIDGE] |= MEASURED_WHEELS
+    stack["path_executor"] |= MEASURED_TRACKING
     stack[TABLE] = {
         "scenario": scenario.name,
         "start": list(scenario.start),

@@ -5,6 +5,7 @@ the other nodes have dealt with each image, so a busy machine slows a run and do
 """
 
 import time
+from collections import deque
 from pathlib import Path
 
 import cv2
@@ -50,7 +51,12 @@ class VirtualTable(DrvgNode):
         seed = self.parameter("seed", 0) % 2**64
         self._renderer = Renderer(self._layout.view, self._layout.blocks, seed=seed)
         self._car = VirtualCar(scenario)
-        self._picture = CompressedImage()
+        latency = self.parameter("camera_latency", 0.0)
+        if not 0 <= latency <= 1:
+            raise BadInput(f"camera_latency must be from 0 to 1 s, not {latency}")
+        self._pictures: deque[CompressedImage] = deque(maxlen=1 + round(latency * FPS))
+        self._shown = 0
+        """The stamp of the last image to be published."""
         self._faults: set[str] = set()
         self._stamp = self._ticks = 0
         self._owed: dict[str, int] = {}
@@ -101,11 +107,14 @@ class VirtualTable(DrvgNode):
         if self._faults & {"freeze_camera", "cover_marker"}:
             self._owed.clear()
         # The worst kind of freeze: the driver goes on stamping the last image.
-        if "freeze_camera" not in self._faults:
+        if "freeze_camera" in self._faults and self._pictures:
+            picture = CompressedImage(header=header, format="jpeg", data=self._pictures[-1].data)
+        else:
             car = self._layout.car(pose, covered="cover_marker" in self._faults)
-            self._picture = messages.to_compressed_image(self._renderer.render([car]), header)
-        self._picture.header = header
-        self._images.publish(self._picture)
+            picture = messages.to_compressed_image(self._renderer.render([car]), header)
+        self._pictures.append(picture)
+        self._shown = convert.from_time(self._pictures[0].header.stamp)
+        self._images.publish(self._pictures[0])
         if self._infos.get_subscription_count():
             self._infos.publish(messages.to_camera_info(self._layout.view.lens, header))
 
@@ -113,9 +122,9 @@ class VirtualTable(DrvgNode):
         """Whether a topic that has been answering answers this image too."""
         patience = self.beats + PATIENCE / BEAT
         self.wait_until(
-            lambda: self._owed.get(topic, self._stamp) >= self._stamp or self.beats > patience
+            lambda: self._owed.get(topic, self._shown) >= self._shown or self.beats > patience
         )
-        if self._owed.get(topic, self._stamp) < self._stamp:
+        if self._owed.get(topic, self._shown) < self._shown:
             self._owed.clear()
         return topic in self._owed
 
