@@ -1,6 +1,11 @@
-"""What every planner must do as a node, the baselines included."""
+"""What every planner must do as a node.
+
+Each case starts a stack of its own. The other files here drive dRVG's nodes, so its five planners
+take this test only with DRVG_EVERY_PLANNER=1.
+"""
 
 import math
+import os
 from importlib.util import find_spec
 
 import pytest
@@ -15,7 +20,7 @@ from drvg.geometry.pose import Pose
 from drvg.planners.factory import load_planner
 from drvg.ros import convert, qos
 from drvg.ros.stack import online_stack
-from drvg.settings import PLANNER_NAMES, Settings
+from drvg.settings import BASELINES, PLANNER_NAMES, Settings
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import ErrorCode, GoalReport
 from drvg_msgs.srv import GetSize
@@ -39,7 +44,7 @@ def send(client, pose):
     return client
 
 
-@pytest.mark.parametrize("planner", PLANNER_NAMES)
+@pytest.mark.parametrize("planner", PLANNER_NAMES if os.getenv("DRVG_EVERY_PLANNER") else BASELINES)
 def test_it_refuses_a_blocked_goal_then_drives_round_a_block(tmp_path, planner):
     if planner == "eitstar" and not find_spec("ompl"):
         pytest.skip("OMPL is not installed")
