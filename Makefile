@@ -11,7 +11,7 @@ unexport LD_LIBRARY_PATH
 endif
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 
-.PHONY: demo test lint setup clean
+.PHONY: demo test kernels lint setup clean
 
 demo: setup
 	@mkdir -p out
@@ -19,8 +19,14 @@ demo: setup
 		echo 'There is no ROS in .venv, so the demo runs in one process.'; fi; \
 	set -x; $(BIN)/drvg $$command rooms --json out/demo.json --plot out/demo.png
 
-test: lint
-	$(BIN)/pytest
+test: setup
+	$(MAKE) --jobs 2 kernels lint
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# Once, before the tests: else every worker and node would compile them at the same time.
+kernels: setup
+	$(BIN)/python -c 'from drvg.planners.factory import load_kernels; load_kernels()'
+	$(BIN)/python -c 'from drvg.sensing.knowledge import load_revision_kernels as load; load()'
 
 lint: setup
 	$(BIN)/ruff check
