@@ -65,5 +65,7 @@ def _swept(
 
 def _placed(vertices: Floats, poses: Floats) -> Floats:
     """[pose, vertex, axis]"""
-    points = np.exp(1j * poses[:, 2:]) * (vertices @ [1, 1j]) + poses[:, :2] @ [[1], [1j]]
+    # No long matrix product: it would wake numpy's threads, to spin beside the next timed run.
+    x, y, heading = poses.T[:, :, None]
+    points = np.exp(1j * heading) * (vertices @ [1, 1j]) + (x + 1j * y)
     return np.stack([points.real, points.imag], axis=-1)

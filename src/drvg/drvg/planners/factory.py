@@ -63,8 +63,11 @@ def _make_baseline(robot: Footprint, settings: Settings, checkpoint: Checkpoint)
 
 
 def processor_time() -> float:
-    """Processor seconds used so far, here and in the process that runs OMPL."""
-    return time.process_time() + ompl_link.cpu_time
+    """Processor seconds used so far, by this thread and by the process that runs OMPL.
+
+    No planner has other threads, but numpy's may spin while they wait for work.
+    """
+    return time.thread_time() + ompl_link.cpu_time
 
 
 def load_planner(settings: Settings) -> None:

@@ -28,7 +28,7 @@ PATIENCE = 10.0
 
 
 def solve(problem: Problem) -> Answer:
-    began, is_valid = time.process_time(), _state_checker(problem)
+    began, is_valid = time.thread_time(), _state_checker(problem)
     util.RNG.setSeed(problem.seed)
     space = _space(problem)
     info = base.SpaceInformation(space)
@@ -54,7 +54,7 @@ def solve(problem: Problem) -> Answer:
         path = np.array([(s.getX(), s.getY(), s.getYaw()) for s in solution.getStates()])
     graph = base.PlannerData(info)
     planner.getPlannerData(graph)
-    return Answer(path, graph.numVertices(), graph.numEdges(), time.process_time() - began)
+    return Answer(path, graph.numVertices(), graph.numEdges(), time.thread_time() - began)
 
 
 def _time_limit(seconds: float) -> Any:
