@@ -126,6 +126,7 @@ class Perception:
         if gate and last and abs(time - self._pose_time) <= gate.max_age:
             turn = abs(wrap_angle(pose.theta - last.theta))
             if math.dist(pose[:2], last[:2]) > gate.max_jump or turn > gate.max_turn:
+                self._corners = None  # so the next image is searched, in case all has jumped
                 raise NoPose("the car's marker has jumped")
         self._pose, self._pose_time = pose, time
         return pose
