@@ -19,12 +19,12 @@ demo: setup
 		echo 'There is no ROS in .venv, so the demo runs in one process.'; fi; \
 	set -x; $(BIN)/drvg $$command rooms --json out/demo.json --plot out/demo.png
 
-test: setup
+test: .venv/library.done
 	$(MAKE) --jobs 2 kernels lint
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 # Once, before the tests: else every worker and node would compile them at the same time.
-kernels: setup
+kernels: .venv/library.done
 	$(BIN)/python -c 'from drvg.planners.factory import load_kernels; load_kernels()'
 	$(BIN)/python -c 'from drvg.sensing.knowledge import load_revision_kernels as load; load()'
 

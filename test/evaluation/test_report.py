@@ -6,7 +6,9 @@ import pytest
 from records import record, run
 
 from drvg.evaluation.report import write_report
-from drvg.evaluation.run_log import RunLog
+from drvg.evaluation.report.tables import runs_csv
+from drvg.evaluation.run import read_run
+from drvg.evaluation.run_log import RunLog, distinct
 from drvg.evaluation.summary import CostRatios, ablate, summarize
 
 
@@ -95,3 +97,15 @@ def test_the_ompl_log_has_a_value_for_each_property_of_each_run(folder):
         ("10", "Exact solution"),
         ("", "Crash"),
     ]
+
+
+def test_the_csv_has_no_formula_and_no_time_for_a_run_that_hung():
+    hung = record() | {"scenario": "=1+1.yaml", "status": "timeout", "fault": "hang"}
+    (row,) = csv.DictReader(runs_csv([read_run(hung)]).splitlines())
+    assert (row["scenario"], row["planning_time"]) == ("./=1+1.yaml", "")
+
+
+def test_old_runs_of_two_files_with_one_name_stay_apart():
+    names = ("easy/map.yaml", "hard/map.yaml", "./easy/map.yaml")
+    runs = [read_run(record() | {"scenario": name, "digest": None}) for name in names]
+    assert [run.scenario for run in distinct(runs)] == list(names[:2])

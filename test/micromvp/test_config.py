@@ -113,4 +113,7 @@ def test_without_the_extra_the_error_says_how_to_install_it(missing, tmp_path):
     script = f"import sys; sys.modules[{missing!r}] = None; import drvg.cli; drvg.cli.main()"
     command = [sys.executable, "-c", script, "markers", EXAMPLE, "--out", tmp_path / "m.pdf"]
     run = subprocess.run(command, capture_output=True, text=True)
-    assert (run.returncode, run.stderr.split(": ")[-1]) == (2, "pip install 'drvg[micromvp]'\n")
+    assert (run.returncode, run.stderr.split(": ")[-1]) == (
+        2,
+        "pip install '.[micromvp]' in drvg's folder\n",
+    )

@@ -55,8 +55,8 @@ def test_eitstar_is_not_shortened_and_its_child_s_time_is_counted():
 def test_the_death_of_ompl_ends_one_run_only():
     load_planner(EITSTAR)
     ompl_link._children[os.getpid()].kill()
-    result = drive(SCENARIO, EITSTAR, make_sensor(SCENARIO.free_space, RECTANGLE, EITSTAR))
-    assert (result.status, result.reason) == ("no_path", "OMPL's process died, with code -9")
+    with pytest.raises(ompl_link.OmplCrashed, match="died, with code -9"):
+        drive(SCENARIO, EITSTAR, make_sensor(SCENARIO.free_space, RECTANGLE, EITSTAR))
     assert run_episode(SCENARIO, EITSTAR).roadmap.vertices > 0
 
 

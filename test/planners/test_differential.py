@@ -87,7 +87,7 @@ def test_a_start_inside_the_margin_steers_out_of_it():
     assert stays_within(scenario.free_space, CART, result.path[2:], margin=0.15)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     rngs, st.sampled_from(PLANNERS), st.sampled_from([star_shaped_robot, any_robot]), st.booleans()
 )

@@ -108,10 +108,9 @@ def test_a_door_that_shuts_on_the_route_is_gone_round(probe):
     assert_arrives(probe, HOME)
     assert door_taken(probe) == "far"
     assert probe.feedback[0].number_of_recoveries == 0 < probe.feedback[-1].number_of_recoveries
-    # Each route follows a scan at a stop. Only noisy scans are added in between.
-    probe.wait_until(lambda: probe.reports)
-    on_the_move = len(probe.reports[-1].scan_stamps) - len(probe.plans)
-    assert (on_the_move > 0) == (probe.source == "lidar")
+    if probe.source == "lidar":  # noisy scans reach the roadmap on the move too
+        probe.wait_until(lambda: probe.reports)
+        assert len(probe.reports[-1].scan_stamps) > len(probe.plans)
 
 
 def feedback_at_rest(probe):

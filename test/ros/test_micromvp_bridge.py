@@ -65,6 +65,8 @@ def test_a_bad_twist_and_a_shutdown_each_send_stop():
     with bridge(cmd_vel_timeout=1000) as radio:
         radio.wait_for(V4_STOP)
         assert termios.tcgetattr(radio.master)[5] == termios.B115200
+        # A twist is lost until the bridge too has discovered the publisher.
+        radio.probe.wait_until(lambda: radio.command((0.05, 0, 0)) or V4_AHEAD in radio.listen())
         long_ago = radio.probe.now() - 2000 * convert.SECOND
         for bad in [((math.nan, 0, 0), 0), ((0.05, 0.01, 0), 0), ((0.05, 0, 0), long_ago)]:
             radio.command((0.05, 0, 0))

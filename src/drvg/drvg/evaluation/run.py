@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
@@ -54,13 +54,18 @@ class Run:
 
     @property
     def identity(self) -> Identity:
-        name = PurePath(self.scenario).name
-        return Identity(name, self.digest, self.planner, self.layers, self.cell, self.seed)
+        return Identity(*self.problem, self.planner, self.layers, self.cell, self.seed)
 
     @property
     def problem(self) -> tuple[str, str | None]:
         """The same for all runs of one scenario."""
-        return PurePath(self.scenario).name, self.digest
+        path = PurePath(self.scenario)
+        return path.name if self.digest else str(path), self.digest
+
+    @property
+    def is_timed(self) -> bool:
+        """False if the run's times were lost with its process."""
+        return self.fault not in ("hang", "crash", "memory")
 
     @property
     def is_solved(self) -> bool:
@@ -109,7 +114,7 @@ def shared_conditions(runs: Iterable[Run]) -> dict[str, Any]:
         BadInput: They differ in one, or give one name to two scenarios.
     """
     conditions: dict[str, Any] = {}
-    digests: dict[str, str] = {}
+    digests: dict[Path, str] = {}
     for run in runs:
         for key in CONDITIONS:
             if key not in run.record or (key, run.planner) == ("shorten", "eitstar"):
@@ -117,7 +122,10 @@ def shared_conditions(runs: Iterable[Run]) -> dict[str, Any]:
             if conditions.setdefault(key, run.record[key]) != run.record[key]:
                 values = " and ".join(map(json.dumps, (conditions[key], run.record[key])))
                 raise BadInput(f"runs with {key} {values} cannot be compared")
-        if run.digest and digests.setdefault(run.scenario, run.digest) != run.digest:
+        if (
+            run.digest
+            and digests.setdefault(Path(run.scenario).absolute(), run.digest) != run.digest
+        ):
             raise BadInput(f"{run.scenario} has had another map, robot, start or goal in some runs")
     return conditions
 

@@ -123,10 +123,10 @@ class RunLog:
 def distinct(runs: Iterable[Run]) -> list[Run]:
     """Each run once, as first recorded. One with no digest takes that of its scenario's name."""
     runs = list(runs)
-    digests = {run.scenario: run.digest for run in runs if run.digest}
+    digests = {Path(run.scenario).absolute(): run.digest for run in runs if run.digest}
     firsts: dict[Identity, Run] = {}
     for run in runs:
-        run = replace(run, digest=run.digest or digests.get(run.scenario))
+        run = replace(run, digest=run.digest or digests.get(Path(run.scenario).absolute()))
         firsts.setdefault(run.identity, run)
     return list(firsts.values())
 

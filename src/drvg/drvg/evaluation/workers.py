@@ -1,9 +1,11 @@
 """Runs a benchmark's jobs in other processes, so that no planner can take the benchmark down."""
 
+import ctypes
 import math
 import multiprocessing
 import os
 import signal
+import sys
 import time
 import traceback
 from collections import deque
@@ -28,6 +30,7 @@ from drvg.sensing.scan import Scan, Sensor
 GRACE = 30.0
 """A planner that asks for no scan in its whole budget and this many seconds more has hung."""
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_PR_SET_PDEATHSIG = 1
 
 Record = dict[str, Any]
 Promise = Callable[[float], None]
@@ -121,6 +124,8 @@ def _serve(jobs: Sequence[Job], line: Connection, inherited: Sequence[Connection
     # workers, or else the closing of the line does.
     for number in STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)
+    if sys.platform == "linux":  # a hung worker would never see the line close
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     for other in inherited:
         other.close()
     with suppress(OSError):  # when memory runs out, Linux is to kill this, not the benchmark
@@ -132,6 +137,8 @@ def _serve(jobs: Sequence[Job], line: Connection, inherited: Sequence[Connection
                 outcome = _perform(job, line.send)
             except MemoryError:
                 outcome = _failure("memory", "the planner ran out of memory")
+            except ompl_link.OmplCrashed as error:
+                outcome = _failure("crash", str(error))
             except DrvgError as error:
                 outcome = _failure("refusal", str(error))
             except Exception:

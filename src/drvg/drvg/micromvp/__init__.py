@@ -8,4 +8,4 @@ from importlib.util import find_spec
 from drvg.errors import BadInput
 
 if not (find_spec("cv2") and find_spec("serial")):
-    raise BadInput("microMVP needs OpenCV and pyserial: pip install 'drvg[micromvp]'")
+    raise BadInput("microMVP needs OpenCV and pyserial: pip install '.[micromvp]' in drvg's folder")

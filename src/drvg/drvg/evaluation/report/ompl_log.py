@@ -61,7 +61,7 @@ def ompl_log(runs: Sequence[Run]) -> str:
 
 def _properties(ratios: CostRatios) -> dict[str, Callable[[Run], float | None]]:
     return {
-        "time REAL": lambda run: run.planning_time,
+        "time REAL": lambda run: run.planning_time if run.is_timed else None,
         "cpu time REAL": lambda run: run.cpu_time,
         "solved BOOLEAN": lambda run: int(run.is_solved),
         "status ENUM": lambda run: STATUSES.index(STATUS_OF.get(run.outcome, "Abort")),

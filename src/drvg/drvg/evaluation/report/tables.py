@@ -14,14 +14,25 @@ def runs_csv(runs: Sequence[Run]) -> str:
     ratios = CostRatios(runs)
     rows = (
         [
-            *(run.scenario, *group, run.seed, run.outcome),
-            *(ratios.of(run) if name == "cost_ratio" else getattr(run, name) for name in MEASURES),
+            *(_as_text(run.scenario), *group, run.seed, run.outcome),
+            *(_measure(run, name, ratios) for name in MEASURES),
             run.load,
         ]
         for group, members in by_group(runs).items()
         for run in members
     )
     return _csv(["scenario", *Group._fields, "seed", "outcome", *MEASURES, "load"], rows)
+
+
+def _measure(run: Run, name: str, ratios: CostRatios) -> object:
+    if not run.is_timed:
+        return None
+    return ratios.of(run) if name == "cost_ratio" else getattr(run, name)
+
+
+def _as_text(file: str) -> str:
+    """The same file, spelt so that no spreadsheet takes it for a formula."""
+    return f"./{file}" if file.startswith(("=", "+", "-", "@", "\t", "\r")) else file
 
 
 def summary_csv(runs: Sequence[Run]) -> str:

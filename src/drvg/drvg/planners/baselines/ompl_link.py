@@ -9,7 +9,11 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from drvg.arrays import Floats, Records
-from drvg.errors import NoPath
+from drvg.errors import DrvgError
+
+
+class OmplCrashed(DrvgError):
+    """Its process died, which says nothing about whether a route exists."""
 
 
 class Problem(NamedTuple):
@@ -44,7 +48,7 @@ def is_running() -> bool:
 
 
 def ask(problem: Problem) -> Answer:
-    """Raises `NoPath` if the child dies. The next question then starts another."""
+    """Raises `OmplCrashed` if the child dies. The next question then starts another."""
     global cpu_time
     if not is_running():
         _children[os.getpid()] = subprocess.Popen(
@@ -64,7 +68,7 @@ def ask(problem: Problem) -> Answer:
     except BaseException as error:
         stop()  # even on Ctrl-C, or its late answer would be taken for the next one
         if isinstance(error, EOFError | OSError | pickle.UnpicklingError):
-            raise NoPath(f"OMPL's process died, with code {child.returncode}") from None
+            raise OmplCrashed(f"OMPL's process died, with code {child.returncode}") from None
         raise
     cpu_time += answer.cpu_time
     return answer
