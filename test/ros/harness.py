@@ -90,6 +90,8 @@ class Probe(DrvgNode):
 
     @property
     def pose(self):
+        if not self.truth:  # the simulator may be the last node to be discovered
+            self.wait_until(lambda: self.truth)
         return convert.from_pose(self.truth[-1].pose.pose)
 
     @property
