@@ -7,17 +7,21 @@ On the virtual table: `ros2 launch drvg micromvp.launch.py scenario:=tabletop-1`
 import atexit
 import shutil
 import tempfile
-from collections.abc import Mapping
 from pathlib import Path
 
-from ament_index_python.packages import get_package_share_path
-from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
-from launch_ros.actions import Node
+from launch import Action, LaunchDescription
 
 from drvg.errors import BadInput
 from drvg.planners.factory import load_kernels
-from drvg.ros.launch_arguments import SHARED, chosen_settings, parse_argument
+from drvg.ros.launch_arguments import (
+    REAL_TIME_FACTOR,
+    SHARED,
+    Given,
+    chosen_parameters,
+    chosen_settings,
+    parse_argument,
+)
+from drvg.ros.launching import describe, stack_actions
 from drvg.ros.micromvp.stack import hardware_stack, table_stack
 from drvg.ros.stack import REMAPPINGS, TF_REMAPPINGS, Parameters
 from drvg.world.load import load_scenario
@@ -35,31 +39,22 @@ ARGUMENTS = {
     **{name: ("", description) for name, (_, description) in HARDWARE.items()},
     **{name: (name, description) for name, description in TOPICS.items()},
     "scenario": ("", "A file or a bundled name, to drive on the virtual table"),
-    "real_time_factor": ("1.0", "The most that its clock may gain on real time; 0 for no limit"),
+    **REAL_TIME_FACTOR,
     **{name: SHARED[name] for name in SHARED if name not in ("footprint", "robot_radius", "drive")},
 }
 
 
 def generate_launch_description() -> LaunchDescription:
-    config = str(get_package_share_path("drvg") / "config" / "micromvp" / "nodes.yaml")
-    arguments = {**ARGUMENTS, "params_file": (config, "Parameters of the nodes")}
-    declarations = [
-        DeclareLaunchArgument(name, default_value=default, description=description)
-        for name, (default, description) in arguments.items()
-    ]
-    return LaunchDescription([*declarations, OpaqueFunction(function=_nodes)])
+    return describe(ARGUMENTS, "micromvp/nodes.yaml", _actions)
 
 
-def _nodes(context: LaunchContext) -> list[Node]:
-    given = context.launch_configurations
+def _actions(given: Given) -> list[Action]:
     if bool(given["config"]) == bool(given["scenario"]):
         raise BadInput("give config:=FILE for hardware, or scenario:=NAME for the virtual table")
+    hardware = chosen_parameters(given, HARDWARE)
+    if hardware and given["scenario"]:
+        raise BadInput(f"the virtual table has no use for {' or '.join(hardware)}")
     chosen = chosen_settings(given, "ideal")  # like that source, the camera suits every planner
-    for name, (kind, _) in HARDWARE.items():
-        if given[name] and given["scenario"]:
-            raise BadInput(f"the launch argument {name} is for hardware, not the virtual table")
-        if given[name]:
-            chosen[name] = parse_argument(name, given[name], kind)
     stack = _virtual(given) if given["scenario"] else hardware_stack(Path(given["config"]))
     remappings = [
         *(REMAPPINGS if given["scenario"] else TF_REMAPPINGS),
@@ -68,21 +63,10 @@ def _nodes(context: LaunchContext) -> list[Node]:
     ]
 
     load_kernels("differential")  # here, or every node would compile them at once
-    return [
-        Node(
-            package="drvg",
-            executable=module.rpartition(".")[2],
-            namespace=given["namespace"] or None,
-            remappings=remappings,
-            parameters=[parameters, given["params_file"], chosen],
-            output="screen",
-            on_exit=Shutdown(),
-        )
-        for module, parameters in stack.items()
-    ]
+    return stack_actions(given, stack, chosen | hardware, remappings, "micromvp.rviz")
 
 
-def _virtual(given: Mapping[str, str]) -> dict[str, Parameters]:
+def _virtual(given: Given) -> dict[str, Parameters]:
     folder = tempfile.mkdtemp(prefix="drvg-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     factor = parse_argument("real_time_factor", given["real_time_factor"], float)

@@ -5,7 +5,7 @@ find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 
 ament_python_install_package(${PROJECT_NAME})
-install(DIRECTORY ../../launch ../../config DESTINATION share/${PROJECT_NAME}
+install(DIRECTORY ../../launch ../../config ../../rviz DESTINATION share/${PROJECT_NAME}
   PATTERN __pycache__ EXCLUDE)
 
 function(install_main name module destination)

@@ -12,7 +12,20 @@ from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
 from drvg.ros.stack import described_robot, require_source
 from drvg.settings import DRIVES, PLANNER_NAMES, Settings
+from drvg.world.load import load_scenario
+from drvg.world.scenario import Scenario
 
+Arguments = Mapping[str, tuple[str, str]]
+"""The default and the description of each."""
+Given = Mapping[str, str]
+
+SCENARIO = {
+    "scenario": ("rooms", "A YAML or XML file, or the name of a bundled scenario"),
+    "start": ("", 'Another start, as "[x, y, theta]"'),
+}
+REAL_TIME_FACTOR = {
+    "real_time_factor": ("1.0", "The most that the clock may gain on real time; 0 for no limit")
+}
 SHARED = {
     "footprint": ("", 'The robot, as "[[x, y], [x, y], [x, y]]"'),
     "robot_radius": ("", "A round robot, unless a footprint is given"),
@@ -26,10 +39,9 @@ SHARED = {
     "budget": ("", "Seconds of planning allowed for a goal"),
     "shorten": ("", "Whether routes are shortened into few, long motions"),
 }
-"""The default and the description of each."""
 
 
-def chosen_settings(given: Mapping[str, str], source: str) -> dict[str, Any]:
+def chosen_settings(given: Given, source: str) -> dict[str, Any]:
     """The planner's settings that arguments give, and that win over the parameter file.
 
     Raises:
@@ -48,18 +60,36 @@ def chosen_settings(given: Mapping[str, str], source: str) -> dict[str, Any]:
     return chosen
 
 
-def chosen_planner(given: Mapping[str, str]) -> str:
-    """The argument's planner or else the parameter file's, since it decides which nodes start."""
-    if given["planner"]:
-        return given["planner"]
+def chosen_parameters(given: Given, kinds: Mapping[str, tuple[type, str]]) -> dict[str, Any]:
+    """The values that arguments give to parameters, of which each has a type and a description."""
+    return {
+        name: parse_argument(name, given[name], kind)
+        for name, (kind, _) in kinds.items()
+        if given[name]
+    }
+
+
+def file_parameters(given: Given) -> dict[str, Any]:
+    """What the parameter file gives to every node."""
     try:
         shared = yaml.safe_load(Path(given["params_file"]).read_bytes())["/**"]
-        return str(shared["ros__parameters"]["planner"])
-    except (yaml.YAMLError, KeyError, TypeError):
-        return Settings.planner  # the nodes say what is wrong with the file, if anything is
+        return dict(shared["ros__parameters"])
+    except (yaml.YAMLError, KeyError, TypeError, ValueError):
+        return {}  # the nodes say what is wrong with the file, if anything is
 
 
-def chosen_robot(given: Mapping[str, str]) -> Footprint | None:
+def chosen_planner(given: Given) -> str:
+    """The argument's planner or else the parameter file's, since it decides which nodes start."""
+    return given["planner"] or str(file_parameters(given).get("planner", Settings.planner))
+
+
+def chosen_scenario(given: Given) -> Scenario:
+    """The scenario, with the arguments' robot and start. Its goal need not fit."""
+    start = parse_argument("start", given["start"], list) if given["start"] else None
+    return load_scenario(given["scenario"], robot=chosen_robot(given), start=start, goal=start)
+
+
+def chosen_robot(given: Given) -> Footprint | None:
     """The robot that the arguments describe, if they do."""
     radius = parse_argument("robot_radius", given["robot_radius"] or "0", float)
     return described_robot(given["footprint"], radius)
