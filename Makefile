@@ -1,6 +1,14 @@
 # `make demo` and `make test` set up .venv first. docs/install.md has the details.
 PYTHON ?= python3
 BIN := .venv/bin
+# The distribution of the ROS wheels. .venv remembers it, and cannot hold two.
+INSTALLED_ROS := $(shell cat .venv/ros.done 2>/dev/null)
+ROS ?= $(or $(INSTALLED_ROS),kilted)
+ifeq ($(wildcard tools/ros-$(ROS).txt),)
+$(error ROS must be kilted or jazzy, not $(ROS))
+else ifneq ($(ROS),$(or $(INSTALLED_ROS),$(ROS)))
+$(error .venv holds ROS $(INSTALLED_ROS): remove it to change to $(ROS))
+endif
 INTERFACES := $(shell find src/drvg_msgs src/compat -type f)
 
 # A ROS installation that the shell has sourced must not mix with the wheels in .venv.
@@ -47,6 +55,6 @@ $(BIN)/uv:
 	tools/venv-install --editable '.[dev]'
 	@touch $@
 
-.venv/ros.done: tools/setup-ros tools/ros-wheels.txt $(INTERFACES) | .venv/library.done
-	tools/setup-ros
-	@touch $@
+.venv/ros.done: tools/setup-ros tools/ros-$(ROS).txt $(INTERFACES) | .venv/library.done
+	tools/setup-ros $(ROS)
+	@echo $(ROS) >$@
