@@ -11,6 +11,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   action/FollowRoute.action
   msg/ErrorCode.msg
   msg/GoalReport.msg
+  msg/PlanningStep.msg
   msg/VisibleRegion.msg
   srv/AddScan.srv
   srv/ExtendRoute.srv
