@@ -33,8 +33,7 @@ test: .venv/library.done
 
 # Once, before the tests: else every worker and node would compile them at the same time.
 kernels: .venv/library.done
-	$(BIN)/python -c 'from drvg.planners.factory import load_kernels; load_kernels()'
-	$(BIN)/python -c 'from drvg.sensing.knowledge import load_revision_kernels as load; load()'
+	$(BIN)/python tools/compile-kernels.py
 
 lint: setup
 	$(BIN)/ruff check

@@ -4,8 +4,8 @@ import json
 import math
 from pathlib import Path
 
-import irsim
 import numpy as np
+import pytest
 from ros.harness import box
 from sensor_msgs.msg import LaserScan
 from tf2_msgs.msg import TFMessage
@@ -13,6 +13,8 @@ from tf2_msgs.msg import TFMessage
 from drvg.geometry.pose import Pose
 from drvg.ros import convert, laser, qos
 from drvg.sensing.lidar import Sweep
+
+irsim = pytest.importorskip("irsim", reason="IR-SIM is not installed")
 
 STEP = 0.05
 ROBOT = box(-0.25, -0.18, 0.35, 0.18)

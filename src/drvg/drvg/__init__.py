@@ -6,6 +6,7 @@ The names below are the whole public API. Submodules are internal and may change
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from drvg.dependencies import require_dependencies
 from drvg.errors import BadInput, DrvgError
 from drvg.settings import Settings
 
@@ -28,6 +29,8 @@ __all__ = [
     "load_scenario",
     "run_episode",
 ]
+
+require_dependencies()
 
 # Imported on first use, so that `drvg --help` need not wait for numpy and numba.
 _HOMES = {
