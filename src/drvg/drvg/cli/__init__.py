@@ -12,6 +12,7 @@ from typing import Annotated
 import typer
 
 from drvg.cli.bench import bench
+from drvg.cli.export import export
 from drvg.cli.generate import generate
 from drvg.cli.markers import markers
 from drvg.cli.merge import merge
@@ -31,6 +32,7 @@ app.command()(up)
 app.command()(bench)
 app.command()(merge)
 app.command()(generate)
+app.command()(export)
 app.command()(markers)
 
 

@@ -1,0 +1,52 @@
+"""Navigate a robot in Gazebo: `ros2 launch drvg gazebo.launch.py scenario:=rooms`.
+
+Goals come from RViz, the `goal_pose` topic or the `navigate_to_pose` action.
+"""
+
+import shlex
+
+from ament_index_python.packages import get_package_share_path
+from launch import Action, LaunchDescription
+from launch.actions import GroupAction, IncludeLaunchDescription, SetEnvironmentVariable
+
+from drvg.errors import BadInput
+from drvg.export.gazebo import BRIDGE, WORLD, gazebo_files
+from drvg.ros.external_launching import chosen_scene, exported, foreign_node, navigation
+from drvg.ros.external_stack import lidar_link, map_link
+from drvg.ros.launch_arguments import SCENARIO, SHARED, Given, file_parameters, parse_argument
+from drvg.ros.launching import describe, install_hint, is_installed
+
+PACKAGES = ("ros_gz_sim", "ros_gz_bridge", "tf2_ros")
+ARGUMENTS = {**SCENARIO, "gui": ("true", "Whether Gazebo opens its window"), **SHARED}
+
+
+def generate_launch_description() -> LaunchDescription:
+    return describe(ARGUMENTS, "online.yaml", _actions)
+
+
+def _actions(given: Given) -> list[Action]:
+    if missing := [package for package in PACKAGES if not is_installed(package)]:
+        raise BadInput(f"Gazebo needs {' and '.join(missing)}: {install_hint(*missing)}")
+    window = [] if parse_argument("gui", given["gui"], bool) else ["-s", "--headless-rendering"]
+    is_stamped = bool(file_parameters(given).get("enable_stamped_cmd_vel", True))
+    scene = chosen_scene(given)
+    folder = exported(gazebo_files(scene, is_stamped))
+
+    # That launch file hands gz_args to a shell.
+    options = {"gz_args": shlex.join(["-r", *window, str(folder / WORLD)])}
+    simulator = [
+        IncludeLaunchDescription(
+            str(get_package_share_path("ros_gz_sim") / "launch" / "gz_sim.launch.py"),
+            launch_arguments={**options, "on_exit_shutdown": "true"}.items(),
+        ),
+        foreign_node(
+            given,
+            "ros_gz_bridge",
+            "parameter_bridge",
+            parameters=[{"config_file": str(folder / BRIDGE)}],
+        ),
+    ]
+    if name := given["namespace"].strip("/"):  # or two Gazebos would hear each other's topics
+        simulator.insert(0, SetEnvironmentVariable("GZ_PARTITION", name))
+    links = [map_link(scene), lidar_link(scene)]
+    return [*navigation(given, scene, is_stamped, links), GroupAction(simulator)]

@@ -1,0 +1,1 @@
+"""Scenarios as worlds for other simulators."""

@@ -1,0 +1,92 @@
+"""A scenario as solid bodies, in the terms that every simulator shares.
+
+Every length follows the robot's radius, so that a car of 5 cm and a cart of 2 m behave alike.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+from shapely.affinity import translate
+
+from drvg.arrays import Floats
+from drvg.geometry.pose import Pose
+from drvg.settings import Settings
+from drvg.world.scenario import Scenario
+
+STAMP = "Written by drvg export"
+HEADER = f"{STAMP}, format 1. The next export replaces it."
+"""How every file begins. No text of the user's goes into one."""
+WORLD_FRAME, BASE_FRAME, LIDAR_FRAME = "odom", "base_link", "laser"
+FIELD_OF_VIEW = math.radians(270)
+BEAMS = 1081
+"""A quarter of a degree apart, with one at each end."""
+FAR = 1000.0
+"""A map farther out than this is moved: meshes hold 32-bit floats, and Stage counts cells."""
+
+
+class Scene:
+    """Walls and a robot, in the simulator's own frame.
+
+    Attributes:
+        origin: Where that frame lies in the map. Their axes are parallel.
+        walls: Simple polygons that do not overlap: the obstacles, and a rim round the workspace.
+        lidar: Its x, y and z on the robot. It faces forward, and is above the body.
+        grain: The side of Stage's cells, and the error to expect of a range.
+
+    Raises:
+        BadInput: The drive is unknown.
+    """
+
+    def __init__(self, scenario: Scenario, drive: str) -> None:
+        self.robot, radius = scenario.robot, scenario.robot.radius
+        self.is_holonomic = Settings(drive=drive).drive == "holonomic"
+        self.origin = x, y = _origin(scenario.workspace)
+        self.start = Pose(scenario.start.x - x, scenario.start.y - y, scenario.start.theta)
+
+        site = shapely.Polygon(scenario.workspace - self.origin).buffer(
+            radius / 4, join_style="mitre"
+        )
+        self.walls = list(_without_holes(site.difference(translate(scenario.free_space, -x, -y))))
+        self.centre, self.size = centre_and_size(shapely.get_coordinates(site))
+        self.body_height, self.wall_height = 0.4 * radius, 1.2 * radius
+
+        body, eye = shapely.Polygon(self.robot.vertices), shapely.Point(0, 0)
+        if not body.contains(eye):
+            eye = body.representative_point()
+        self.lidar = (eye.x, eye.y, 0.6 * radius)
+        self.range_min, self.range_max = radius / 50, 30 * radius
+        self.grain = radius / 100
+
+
+def centre_and_size(points: Floats) -> tuple[Floats, Floats]:
+    """Of the upright box around some points."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    return (low + high) / 2, high - low
+
+
+def spell(*numbers: float) -> str:
+    """Without exponents, which Stage cannot read."""
+    return " ".join(np.format_float_positional(x + 0.0, 12, trim="-") for x in numbers)
+
+
+def _origin(workspace: Floats) -> tuple[float, float]:
+    centre, size = centre_and_size(workspace)
+    x, y = centre.round().tolist() if np.abs(centre).max() > max(FAR, *size) else (0.0, 0.0)
+    return x, y
+
+
+def _without_holes(region: shapely.Geometry) -> Iterator[Floats]:
+    """Counter-clockwise rings that make up the region, which is cut through each of its holes."""
+    for part in shapely.get_parts(shapely.orient_polygons(region)):
+        if not isinstance(part, shapely.Polygon) or part.is_empty:
+            continue  # where a cut runs along an edge
+        if not part.interiors:
+            yield shapely.get_coordinates(part)[:-1]
+            continue
+        # The middle hole, so that a map with thousands is halved each time.
+        middles = np.sort(shapely.bounds(list(part.interiors))[:, ::2].mean(axis=1))
+        cut, (left, bottom, right, top) = middles[len(middles) // 2], part.bounds
+        for half in (shapely.box(left, bottom, cut, top), shapely.box(cut, bottom, right, top)):
+            yield from _without_holes(part.intersection(half))
