@@ -7,6 +7,8 @@ import numpy as np
 import shapely
 from shapely import affinity
 
+from drvg.geometry.envelope import layer_envelope
+
 FORGIVEN = 1e-5
 """Overlap that counts as contact, in robot radii."""
 
@@ -62,3 +64,15 @@ def outline_shape(outline):
     points = np.column_stack([outline["x"], outline["y"]])
     pieces = np.split(points, np.flatnonzero(outline["closes_piece"])[:-1] + 1)
     return shapely.union_all([shapely.Polygon(piece) for piece in pieces])
+
+
+def has_room_at_both_ends(scenario, settings):
+    """Whether the planner's envelope is free at the start and the goal, as the guarantee asks."""
+    envelope = layer_envelope(scenario.robot, settings.layers, settings.margin)
+
+    def has_room(x, y, heading):
+        layer = int(heading // envelope.layer_angle) % len(envelope.outlines)
+        shape = affinity.translate(outline_shape(envelope.outlines[layer]), x, y)
+        return scenario.free_space.covers(shape)
+
+    return has_room(*scenario.start) and has_room(*scenario.goal)

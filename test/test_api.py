@@ -6,12 +6,29 @@ from pathlib import Path
 import pytest
 
 import drvg
+from drvg.planners.protocol import navigate
+from drvg.roadmap.dynamic import DynamicRoadmap
+from drvg.sensing.ideal import make_sensor
+
+
+def run_example(page):
+    text, names = (Path(__file__).parents[1] / "docs" / page).read_text(), {}
+    exec(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1], names)
+    return names
 
 
 def test_the_example_in_the_docs_arrives(capsys):
-    page = (Path(__file__).parents[1] / "docs" / "python.md").read_text()
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
+    run_example("python.md")
     assert capsys.readouterr().out.startswith("reached ")
+
+
+def test_the_planner_in_the_docs_arrives():
+    rooms, settings = drvg.load_scenario("rooms"), drvg.Settings(layers=12)
+    planner = run_example("adding-a-planner.md")["Nearest"](DynamicRoadmap(rooms.robot, settings))
+    sensor = make_sensor(rooms.free_space, rooms.robot, settings)
+    routes = list(navigate(planner, sensor, rooms.start, rooms.goal))
+    assert len(routes) > 1
+    assert routes[-1].end[:2] == rooms.goal[:2]
 
 
 def test_every_public_name_is_there_and_no_other():

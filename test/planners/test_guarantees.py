@@ -7,8 +7,7 @@ import pytest
 import shapely
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from oracle import assert_valid, outline_shape, stays_within
-from shapely import affinity
+from oracle import assert_valid, has_room_at_both_ends, stays_within
 from worlds import (
     SIZE,
     any_robot,
@@ -50,18 +49,6 @@ def solvable(rng, layers, make_robot=star_shaped_robot, frame=(1, (0, 0))):
             return scenario
 
 
-def has_room_at_both_ends(scenario, layers):
-    """Whether the envelope is free at the start and the goal, as the guarantee asks."""
-    envelope = layer_envelope(scenario.robot, layers, 0)
-
-    def has_room(x, y, heading):
-        layer = int(heading // envelope.layer_angle) % len(envelope.outlines)
-        shape = affinity.translate(outline_shape(envelope.outlines[layer]), x, y)
-        return scenario.free_space.covers(shape)
-
-    return has_room(*scenario.start) and has_room(*scenario.goal)
-
-
 def scanned_regions(scenario, result):
     sensor = make_sensor(scenario.free_space, scenario.robot, result.settings)
     return [sensor.scan(Pose.of(result.path[row])).region() for row in result.scans]
@@ -73,7 +60,7 @@ def test_a_star_shaped_robot_arrives_whenever_full_map_rvg_does(
     planner, rng, layers, sensing, frame
 ):
     scenario = solvable(rng, layers, frame=frame)
-    assume(has_room_at_both_ends(scenario, layers))
+    assume(has_room_at_both_ends(scenario, Settings(layers=layers)))
     choices = Settings(planner=planner, layers=layers, sensing=sensing, budget=NO_LIMIT)
     result = run_episode(scenario, choices)
     assert result.status == "reached"
@@ -105,7 +92,7 @@ def test_a_closet_with_a_bent_entrance_is_given_up_without_a_tour():
 @given(rngs, layer_counts)
 def test_the_quadtree_takes_over_wherever_guidance_runs_out(rng, layers):
     scenario = solvable(rng, layers)
-    assume(has_room_at_both_ends(scenario, layers))
+    assume(has_room_at_both_ends(scenario, Settings(layers=layers)))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(guided, "CELL", 8.0)
         patch.setattr(guided, "STOPS_PER_CELL", 1)

@@ -6,13 +6,13 @@ so the quadtree has the last word and its guarantee carries over: see docs/algor
 """
 
 import math
-from collections import Counter
 
 from drvg.errors import NoPath
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.planners.paper import Drvg
 from drvg.planners.quadtree import Quadtree
+from drvg.planners.stops import Stops
 from drvg.roadmap.protocol import Roadmap, Route
 from drvg.sensing.scan import Scan
 
@@ -26,8 +26,7 @@ NOISY_STOPS_PER_CELL = 10
 class GuidedDrvg(Drvg):
     def __init__(self, roadmap: Roadmap, quadtree: Quadtree, robot: Footprint) -> None:
         super().__init__(roadmap, quadtree, count_travel=True)
-        self._cell_size, self._shortest_addition = CELL * robot.radius, robot.radius
-        self._stops: Counter[tuple[int, int]] = Counter()
+        self._stops, self._shortest_addition = Stops(CELL * robot.radius), robot.radius
         self._steps_since_hope = 0
         self._stops_allowed = STOPS_PER_CELL
 
@@ -63,11 +62,7 @@ class GuidedDrvg(Drvg):
 
     def _set_goal(self, goal: Pose) -> None:
         super()._set_goal(goal)
-        self._stops.clear()
         self._steps_since_hope = 0
 
     def _may_stop_at(self, stop: Pose, goal: Pose) -> bool:
-        x, y = (stop.x - goal.x) / self._cell_size, (stop.y - goal.y) / self._cell_size
-        cell = math.floor(x), math.floor(y)
-        self._stops[cell] += 1
-        return self._stops[cell] <= self._stops_allowed
+        return self._stops.add(stop, goal) <= self._stops_allowed

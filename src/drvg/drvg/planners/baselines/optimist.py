@@ -14,6 +14,7 @@ from drvg.errors import BadInput, NoPath
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.geometry.segments import ring_segments
+from drvg.planners.stops import Stops
 from drvg.roadmap.ends import Ends
 from drvg.roadmap.guide import first_stride
 from drvg.roadmap.paths import seen_body_part, shortened, unwrapped, with_turns_joined
@@ -26,6 +27,8 @@ DEFAULT_CELL, LARGEST_CELL = 0.1, 100
 """In robot radii."""
 LEAST_STEP = 1e-4
 """In robot radii. A robot that can go no farther than this is stuck."""
+SPOT, STOPS_PER_SPOT = 0.01, 12
+"""A robot that stops so often in a square this many radii wide is going round in circles."""
 STRIDE_SHARE = 0.75
 """How much of a route's seen part is driven. At its very end the robot may touch a hidden wall."""
 
@@ -75,6 +78,7 @@ class Optimist:
         self._known, self._walls = self._knowledge.known, self._knowledge.walls
         self._ends = Ends(robot, settings, None, self._known, self._walls)
         self._least_step = LEAST_STEP * robot.radius
+        self._stops = Stops(SPOT * robot.radius)
         self._origin = np.zeros(3)
         self._last_path: Floats | None = None
 
@@ -102,6 +106,8 @@ class Optimist:
         if arrives and len(path) > 1:
             in_map[-1, :2] = goal[:2]
         in_map[0] = pose
+        if self._stops.add(Pose.of(in_map[-1]), goal) > STOPS_PER_SPOT and not arrives:
+            raise NoPath("the routes keep leading back to one spot")
         return Route(in_map, arrives)
 
     def size(self) -> RoadmapSize:

@@ -1,0 +1,102 @@
+"""Drives a case, and says what went wrong."""
+
+import dataclasses
+import math
+from itertools import count
+
+import numpy as np
+import shapely
+from oracle import assert_valid, has_room_at_both_ends
+
+from drvg import Pose, Result, run_episode
+from drvg.errors import NoPath
+from drvg.evaluation.validation import path_fault
+from drvg.planners.factory import make_planner
+from drvg.planners.protocol import navigate
+from drvg.sensing.ideal import make_sensor
+
+BASELINE_CHECKPOINTS = 300
+"""A baseline may search for ever where there is no route, so it is cut short."""
+
+
+class Unsound(Exception):
+    """The message starts with the kind of fault."""
+
+
+def judge(case):
+    """How each goal ended: "reached", "promised" if it had to be reached too, or "no_path"."""
+    first, settings, calls = case.legs[0], case.settings, count()
+
+    def checkpoint():
+        if next(calls) > BASELINE_CHECKPOINTS:
+            raise NoPath("cut short")
+
+    planner = make_planner(first.robot, settings, checkpoint=checkpoint)
+    sensor = make_sensor(first.free_space, first.robot, settings)
+    outcomes, pose = [], first.start
+    for leg in case.legs:
+        leg = dataclasses.replace(leg, start=pose)
+        result = _drive(planner, sensor, leg, settings)
+        _require_safe(leg, result)
+        is_promised = _is_promised(leg, settings)
+        if is_promised and result.status != "reached":
+            raise Unsound(f"broken promise: goal {len(outcomes) + 1}: {result.reason}")
+        outcomes.append("promised" if is_promised else result.status)
+        pose = Pose.of(result.path[-1])
+    return outcomes
+
+
+def _drive(planner, sensor, leg, settings):
+    path, status, reason = [leg.start], "reached", ""
+    try:
+        for route in navigate(planner, sensor, leg.start, leg.goal):
+            path.extend(route.path[1:])
+    except NoPath as error:
+        status, reason = "no_path", str(error)
+    return Result(
+        scenario=leg.name,
+        settings=settings,
+        status=status,
+        reason=reason,
+        path=np.array(path, float),
+        scans=[],
+        step_times=[],
+        sensing_time=0.0,
+        roadmap=planner.size(),
+    )
+
+
+def _require_safe(leg, result):
+    """A run may begin or end inside its margin, so only contact is judged."""
+    bare = dataclasses.replace(result.settings, margin=0.0)
+    # This sweeps slides exactly, so it misses no speck between two samples.
+    if fault := path_fault(leg, bare, result.path, result.status == "reached"):
+        raise Unsound(f"collision: {fault}")
+    if bare.drive == "differential":
+        assert_valid(leg, dataclasses.replace(result, settings=bare))
+
+
+def _is_promised(leg, settings):
+    """Whether the guarantee's conditions hold, and a route is known to exist."""
+    if settings.is_baseline or settings.drive != "holonomic" or settings.range < math.inf:
+        return False
+    if not (_is_star_shaped(leg.robot) and has_room_at_both_ends(leg, settings)):
+        return False
+    if _disc_passes(leg, settings):
+        return True
+    full_map = dataclasses.replace(settings, planner="rvg", budget=math.inf)
+    return settings.planner != "rvg" and run_episode(leg, full_map).status == "reached"
+
+
+def _is_star_shaped(robot):
+    corners = robot.vertices @ [1, 1j]
+    return (np.roll(corners, -1) * corners.conj()).imag.min() >= 0
+
+
+def _disc_passes(leg, settings):
+    """A proof of a route that owes nothing to any roadmap: this disc holds every envelope."""
+    radius = 1.1 * (leg.robot.radius + settings.margin) / math.cos(math.pi / settings.layers)
+    origin = np.array(leg.start[:2])
+    room = shapely.transform(leg.free_space, lambda points: points - origin).buffer(-radius)
+    ends = shapely.MultiPoint([(0, 0), leg.goal[:2] - origin])
+    return shapely.covers(shapely.get_parts(room), ends).any()
