@@ -24,6 +24,8 @@ BEAMS = 1081
 """A quarter of a degree apart, with one at each end."""
 FAR = 1000.0
 """A map farther out than this is moved: meshes hold 32-bit floats, and Stage counts cells."""
+WALL_CELLS = 100_000
+"""Stage takes kilobytes for each cell along a wall, so a map with more gets coarser cells."""
 
 
 class Scene:
@@ -48,7 +50,8 @@ class Scene:
         site = shapely.Polygon(scenario.workspace - self.origin).buffer(
             radius / 4, join_style="mitre"
         )
-        self.walls = list(_without_holes(site.difference(translate(scenario.free_space, -x, -y))))
+        solid = site.difference(translate(scenario.free_space, -x, -y))
+        self.walls = list(_without_holes(solid))
         self.centre, self.size = centre_and_size(shapely.get_coordinates(site))
         self.body_height, self.wall_height = 0.4 * radius, 1.2 * radius
 
@@ -57,7 +60,7 @@ class Scene:
             eye = body.representative_point()
         self.lidar = (eye.x, eye.y, 0.6 * radius)
         self.range_min, self.range_max = radius / 50, 30 * radius
-        self.grain = radius / 100
+        self.grain = min(max(radius / 100, solid.length / WALL_CELLS), radius / 40)
 
 
 def centre_and_size(points: Floats) -> tuple[Floats, Floats]:
