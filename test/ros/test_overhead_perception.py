@@ -15,6 +15,7 @@ from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
 
 from drvg.errors import BadInput
+from drvg.messages.camera import from_camera_info, from_image
 from drvg.micromvp.capture import Capture
 from drvg.ros import convert, qos
 from drvg.ros.micromvp import messages
@@ -58,7 +59,7 @@ def test_raw_images_give_poses_with_their_stamps_and_only_what_the_car_could_see
     assert convert.from_transform(link) == pytest.approx(scenario.start, abs=0.005)
     assert convert.from_pose(odom[0].pose.pose) == pytest.approx(scenario.start, abs=0.005)
     assert {convert.from_time(m.header.stamp) for m in (link, *odom, *scans)} <= set(stamps)
-    assert messages.from_image(pictures[0], in_colour=True).shape == (720, 1280, 3)
+    assert from_image(pictures[0], in_colour=True).shape == (720, 1280, 3)
 
     scan = convert.from_visible_region(scans[0])
     points = np.random.default_rng(0).uniform((0, 0), (0.9, 0.5), (400, 2))
@@ -112,7 +113,7 @@ def test_a_video_ends_and_a_missing_one_is_named(rig, tmp_path):
 def test_encodings_are_read_with_padded_rows(encoding, pixel, expected):
     row = 4 * pixel + [99, 99]
     message = Image(height=2, width=4, step=len(row), encoding=encoding, data=2 * row)
-    assert messages.from_image(message, in_colour=True).tolist() == 2 * [4 * [expected]]
+    assert from_image(message, in_colour=True).tolist() == 2 * [4 * [expected]]
 
 
 @pytest.mark.parametrize(
@@ -126,13 +127,13 @@ def test_encodings_are_read_with_padded_rows(encoding, pixel, expected):
 )
 def test_an_image_that_cannot_be_read_is_named(message, cause):
     with pytest.raises(BadInput, match=cause):
-        messages.from_image(message, in_colour=False)
+        from_image(message, in_colour=False)
 
 
 def test_a_camera_that_is_uncalibrated_or_a_fisheye_is_refused(rig):
     with pytest.raises(BadInput, match="not calibrated"):
-        messages.from_camera_info(CameraInfo())
+        from_camera_info(CameraInfo())
     info = messages.to_camera_info(rig.layout.view.lens, HEADER)
     info.distortion_model = "equidistant"
     with pytest.raises(BadInput, match="not 'equidistant'"):
-        messages.from_camera_info(info)
+        from_camera_info(info)

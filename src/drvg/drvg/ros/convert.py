@@ -16,22 +16,20 @@ from std_msgs.msg import Header
 
 from drvg.arrays import Floats
 from drvg.control.twist import Twist
-from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
+from drvg.messages.fields import SECOND as SECOND
+from drvg.messages.fields import from_floats as from_floats
+from drvg.messages.fields import from_time as from_time
+from drvg.messages.fields import from_triple as from_triple
+from drvg.messages.fields import from_visible_region as from_visible_region
+from drvg.messages.placement import Placement
 from drvg.ros.occupancy import Occupancy
-from drvg.ros.placement import Placement
 from drvg.sensing.scan import Scan
 from drvg_msgs.msg import VisibleRegion
-
-SECOND = 1_000_000_000
 
 
 def to_time(stamp: int) -> Time:
     return Time(sec=stamp // SECOND, nanosec=stamp % SECOND)
-
-
-def from_time(time: Time) -> int:
-    return int(time.sec * SECOND + time.nanosec)
 
 
 def to_duration(seconds: float) -> Duration:
@@ -49,33 +47,9 @@ def to_floats(numbers: ArrayLike) -> "array[float]":
     return array("d", np.asarray(numbers, dtype=np.float64).tobytes())
 
 
-def from_floats(field: ArrayLike, columns: int) -> Floats:
-    """A `float64[]` field as rows.
-
-    Raises:
-        BadInput: The last row is not whole.
-    """
-    numbers = np.array(field, dtype=np.float64)
-    if numbers.size % columns:
-        raise BadInput(f"{numbers.size} numbers do not make rows of {columns}")
-    return numbers.reshape(-1, columns)
-
-
 def to_triple(pose: Pose) -> Floats:
     """A `float64[3]` field."""
     return np.array(pose, dtype=np.float64)
-
-
-def from_triple(field: ArrayLike) -> Pose:
-    """A `float64[3]` field, or any three numbers.
-
-    Raises:
-        BadInput: One is not finite.
-    """
-    row = np.array(field, dtype=np.float64)
-    if not np.isfinite(row).all():
-        raise BadInput(f"the pose {row.tolist()} is not finite")
-    return Pose.of(row)
 
 
 def to_pose(pose: Pose) -> geometry.Pose:
@@ -89,14 +63,13 @@ def from_pose(message: geometry.Pose) -> Pose:
     Raises:
         BadInput: It is not finite, or has no heading.
     """
-    return _flattened(message.position, message.orientation)
+    return Placement.of(message.position, message.orientation).flattened()
 
 
 def from_pose_through(transform: geometry.Transform, message: geometry.Pose) -> Pose:
     """Like `from_pose`, for a pose in the transform's child frame, which may be tilted."""
     frame = Placement.of(transform.translation, transform.rotation)
-    (x, y, _, _), (qx, qy, qz, qw) = frame.then(Placement.of(message.position, message.orientation))
-    return _flattened(geometry.Point(x=x, y=y), geometry.Quaternion(x=qx, y=qy, z=qz, w=qw))
+    return frame.then(Placement.of(message.position, message.orientation)).flattened()
 
 
 def to_pose_stamped(pose: Pose, header: Header) -> geometry.PoseStamped:
@@ -117,7 +90,7 @@ def to_transform(pose: Pose, header: Header, child: str) -> geometry.TransformSt
 
 def from_transform(message: geometry.TransformStamped) -> Pose:
     """Like `from_pose`."""
-    return _flattened(message.transform.translation, message.transform.rotation)
+    return Placement.of(message.transform.translation, message.transform.rotation).flattened()
 
 
 def to_twist(twist: Twist) -> geometry.Twist:
@@ -175,31 +148,5 @@ def to_visible_region(scan: Scan, header: Header) -> VisibleRegion:
     )
 
 
-def from_visible_region(message: VisibleRegion, frame: str | None = None) -> Scan:
-    """The scan in a message.
-
-    Raises:
-        BadInput: It does not describe rings, or is not in the frame, if one is given.
-    """
-    if frame not in (None, message.header.frame_id):
-        raise BadInput(f"the scan is in the frame {message.header.frame_id!r}, not {frame!r}")
-    return Scan(
-        pose=from_triple(message.pose),
-        origins=from_floats(message.origins, 2),
-        points=from_floats(message.points, 2),
-        ring_ends=np.array(message.ring_ends, dtype=np.int64),
-        is_wall=np.array(message.is_wall, dtype=np.bool_),
-        noise=message.noise,
-    )
-
-
 def _to_quaternion(heading: float) -> geometry.Quaternion:
     return geometry.Quaternion(z=math.sin(heading / 2), w=math.cos(heading / 2))
-
-
-def _flattened(position: geometry.Point | geometry.Vector3, q: geometry.Quaternion) -> Pose:
-    # This form holds for a quaternion of any length, as people type them.
-    sin, cos = 2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z
-    if sin == cos == 0:
-        raise BadInput("the orientation gives no heading: use z = sin(yaw / 2), w = cos(yaw / 2)")
-    return from_triple((position.x, position.y, math.atan2(sin, cos)))

@@ -1,17 +1,16 @@
 """The node that turns a lidar's scans into `visible_region`."""
 
 from collections import deque
-from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
-from geometry_msgs.msg import TransformStamped
 from sensor_msgs.msg import LaserScan
 
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
-from drvg.geometry.pose import Pose, wrap_angle
-from drvg.ros import convert, laser, qos
+from drvg.geometry.pose import Pose
+from drvg.messages.laser import Reading
+from drvg.messages.placement import Placement
+from drvg.ros import convert, qos
 from drvg.ros.node import DrvgNode, run_node
 from drvg.ros.pose_listener import Frames
 from drvg.ros.stack import default_margin
@@ -21,14 +20,6 @@ from drvg_msgs.msg import VisibleRegion
 
 MOST_WAITING = 40
 """Scans that are kept while tf catches up with them."""
-
-
-class Links(NamedTuple):
-    """The lidar on the robot, and the robot in the global frame as a sweep begins and ends."""
-
-    lidar: TransformStamped
-    base: TransformStamped
-    base_after: TransformStamped
 
 
 class LidarPerceptionNode(DrvgNode):
@@ -66,45 +57,32 @@ class LidarPerceptionNode(DrvgNode):
         """Of the scans that tf can place. Those before it are of no more use."""
         for count in range(len(self._waiting), 0, -1):
             message = self._waiting[count - 1]
-            if links := self._links(message):
+            if reading := Reading.placed(message, self._locate, self._frame, self._base_frame):
                 for _ in range(count):
                     self._waiting.popleft()
                 try:
-                    self._perceive(message, links)
+                    self._perceive(reading)
                 except BadInput as error:
                     self.warn_once(f"dropping scans: {error}")
                 return
 
-    def _links(self, message: LaserScan) -> Links | None:
-        stamp = convert.from_time(message.header.stamp)
-        ended = stamp and stamp + laser.duration_of(message)
-        lidar_frame = message.header.frame_id.removeprefix("/")
-        if (
-            (base_after := self._frames.at(ended, self._frame, self._base_frame))
-            and (base := self._frames.at(stamp, self._frame, self._base_frame))
-            and (lidar := self._frames.at(stamp, self._base_frame, lidar_frame))
-        ):
-            return Links(lidar, base, base_after)
-        return None
+    def _locate(self, target: str, source: str, stamp: int) -> tuple[Placement, int] | None:
+        if (link := self._frames.at(stamp, target, source)) is None:
+            return None
+        placement = Placement.of(link.transform.translation, link.transform.rotation)
+        return placement, convert.from_time(link.header.stamp)
 
-    def _perceive(self, message: LaserScan, links: Links) -> None:
-        perception, pose = self._perception, convert.from_transform(links.base)
-        # A turn during the sweep smears what is far. Drivers differ in which beam is the first,
-        # so the smear is not undone but left out.
-        if turn := abs(wrap_angle(convert.from_transform(links.base_after).theta - pose.theta)):
-            sharp = max(perception.widest_gap / turn, 2 * perception.robot.radius)
-            perception = replace(perception, reach=min(perception.reach, sharp))
-        sweep, mount = laser.from_laser_scan(message), laser.mount_of(links.lidar)
-        scan = perception.scan(sweep, mount, pose)
+    def _perceive(self, reading: Reading) -> None:
+        scan = reading.scan(self._perception)
         if self._margin is not None:
-            if (blind := perception.blind_reach(sweep, mount)) > self._margin:
+            if (blind := self._perception.blind_reach(reading.sweep, reading.mount)) > self._margin:
                 self.get_logger().warning(
                     f"the lidar's range_min reaches {blind:.2g} beyond the footprint: "
                     "make the margin at least that, or obstacles that near may be missed"
                 )
             self._margin = None
-        # The transform's stamp is the scan's, or the newest for a scan that has none.
-        self._regions.publish(convert.to_visible_region(scan, links.base.header))
+        header = convert.to_header(self._frame, reading.stamp)
+        self._regions.publish(convert.to_visible_region(scan, header))
 
 
 def _load_kernels() -> None:

@@ -3,8 +3,7 @@
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from std_msgs.msg import Header
 from drvg.control.tracker import Obstructed
 from drvg.errors import BadInput, DrvgError, NoPath
 from drvg.geometry.pose import Pose
-from drvg.planners.guided import GuidedDrvg
+from drvg.messages.step import Ask, Forget, Step
 from drvg.planners.protocol import Planner
 from drvg.roadmap.protocol import Route
 from drvg.ros import convert, qos
@@ -30,7 +29,7 @@ from drvg.ros.pose_listener import Frames
 from drvg.ros.remote_roadmap import call
 from drvg.ros.scan_feed import ScanFeed
 from drvg.ros.stack import goal_server_for
-from drvg.sensing.scan import Scan
+from drvg.ros.step_log import StepLog
 from drvg_msgs.action import FollowRoute
 from drvg_msgs.msg import ErrorCode, GoalReport, VisibleRegion
 from drvg_msgs.srv import ExtendRoute
@@ -54,6 +53,7 @@ class Navigator(DrvgNode, ABC):
         self._extender = self.create_client(ExtendRoute, "extend_route")
         self._plan = self.create_publisher(Path, "plan", qos.LATCHED)
         self._reports = self.create_publisher(GoalReport, "goal_report", qos.LATCHED)
+        self._steps = StepLog(self, self._robot, self._settings)
         self._frames = Frames(self)
         self._scans = ScanFeed(self, self._robot.radius)
         self._stopped_at = 0
@@ -87,7 +87,8 @@ class Navigator(DrvgNode, ABC):
             self._journey = Journey(
                 goal, self.now(), report, self._robot.radius, self._blocked_timeout
             )
-            self._navigate()
+            with self._steps.pursuit(goal):
+                self._navigate()
         except DrvgError as error:
             self.get_logger().warning(f"gave the goal up: {error}")
             raise
@@ -112,32 +113,35 @@ class Navigator(DrvgNode, ABC):
 
     def _navigate(self) -> None:
         """The paper's Algorithm 1, from the measured pose at each step, and after each setback."""
-        journey, planner = self._journey, self._new_planner()
+        journey, planner = self._journey, self._start_afresh()
         has_set_off, pause = False, 0.0
         while True:
             region, pause = self._sense(pause), 0.0
             try:
-                with self._planning(region) as scan:
-                    planner.observe(scan)
-                    route = planner.next_route(scan.pose, journey.goal)
+                route = self._plan_on(region, planner, Ask.NEXT)
+                assert route is not None
                 has_set_off = True
                 if self._drive(route, planner).reaches_goal:
                     return
             except Cleared:
-                planner = self._new_planner()
+                planner = self._start_afresh()
             except (NoPath, Obstructed) as cause:
                 # A way that looked open may be shut for a moment only, and it can take several
                 # noisy scans to show that an obstacle has gone.
                 if not (has_set_off or (region.noise and type(cause) is NoPath)):
                     raise
                 self.get_logger().info(f"looking again: {cause}", throttle_duration_sec=2.0)
-                pause, planner = journey.pause_after(cause, self._scans.pose), self._new_planner()
+                pause, planner = journey.pause_after(cause, self._scans.pose), self._start_afresh()
                 here = convert.to_pose_stamped(self._scans.pose, self._header())
                 self._give_feedback(here, math.dist(self._scans.pose[:2], journey.goal[:2]), 0.0)
 
     @abstractmethod
     def _new_planner(self) -> Planner:
         """The planner for a new goal, or for another try after a setback."""
+
+    def _start_afresh(self) -> Planner:
+        self._steps.forget(Forget.PLANNER)
+        return self._new_planner()
 
     def _sense(self, pause: float) -> VisibleRegion:
         """The first scan taken after a pause from now, and so after the robot's last stop."""
@@ -149,14 +153,16 @@ class Navigator(DrvgNode, ABC):
         self._journey.report.sensing_time += time.perf_counter() - began
         return region
 
-    @contextmanager
-    def _planning(self, region: VisibleRegion) -> Iterator[Scan]:
+    def _plan_on(
+        self, region: VisibleRegion, planner: Planner, ask: Ask, start: Pose | None = None
+    ) -> Route | None:
         """Time the work on one scan, and hold it to what is left of the budget."""
         scan, report = convert.from_visible_region(region, self._frame), self._journey.report
+        step = Step(scan, ask, start or scan.pose, self._journey.goal)
         began = time.perf_counter()
         self._deadline = began + self._settings.budget - sum(report.step_times)
         try:
-            yield scan
+            return self._steps.take(step, region.header, planner)
         finally:
             report.scan_stamps.append(region.header.stamp)
             report.step_times.append(time.perf_counter() - began)
@@ -182,9 +188,7 @@ class Navigator(DrvgNode, ABC):
             while not executor.has_ended():
                 self._goals.wait_until(lambda: executor.has_ended() or scans.has_moved_on())
                 if scans.has_moved_on():
-                    with self._planning(scans.take()) as scan:
-                        planner.observe(scan)
-                        route = self._extended(route, planner, scan.pose)
+                    route = self._extended(route, planner, scans.take())
         except DrvgError:
             # The goal only ends once the robot has been stopped.
             executor.cancel()
@@ -193,17 +197,15 @@ class Navigator(DrvgNode, ABC):
             self.wait_until(executor.has_ended)
             self._stopped_at = convert.from_time(executor.result().stopped_at)
         if scans.is_worth_adding(executor.result().obstruction):
-            with self._planning(executor.result().obstruction) as scan:
-                planner.observe(scan)
+            self._plan_on(executor.result().obstruction, planner, Ask.NOTHING)
         raise_error(executor.result())
         return route
 
-    def _extended(self, route: Route, planner: Planner, pose: Pose) -> Route:
+    def _extended(self, route: Route, planner: Planner, region: VisibleRegion) -> Route:
         """Near its end, add what the scans on the way have shown, to spare a stop to look."""
-        is_near = math.dist(pose[:2], route.end[:2]) < NEAR_END * self._robot.radius
-        if route.reaches_goal or not (is_near and isinstance(planner, GuidedDrvg)):
-            return route
-        if (onward := planner.onward_route(route.end, self._journey.goal)) is None:
+        is_near = math.dist(region.pose[:2], route.end[:2]) < NEAR_END * self._robot.radius
+        ask = Ask.ONWARD if is_near and not route.reaches_goal else Ask.NOTHING
+        if (onward := self._plan_on(region, planner, ask, route.end)) is None:
             return route
         request = self._order(ExtendRoute.Request, onward)
         if not call(self._extender, request, self._wait_within_budget, "the executor").accepted:

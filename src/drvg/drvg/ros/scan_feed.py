@@ -1,16 +1,12 @@
 """The scans that a planner is given: one after each stop, and noisy ones on the way too."""
 
-import math
-
-from drvg.geometry.pose import Pose, wrap_angle
+from drvg.geometry.pose import Pose
+from drvg.messages.step import is_fair_way
 from drvg.ros import convert, qos
 from drvg.ros.faults import Fault
 from drvg.ros.node import STALE_PATIENCE, DrvgNode
 from drvg.ros.remote_roadmap import Wait
 from drvg_msgs.msg import ErrorCode, VisibleRegion
-
-FAIR_TURN = 0.5
-"""Radians. A robot radius of travel counts for as much."""
 
 
 class ScanFeed:
@@ -58,9 +54,7 @@ class ScanFeed:
         """Whether the newest scan is worth adding, and from a fair way beyond the last taken."""
         if self.newest is None or not self.is_worth_adding(self.newest):
             return False
-        here, before = self.pose, convert.from_triple(self._taken.pose)
-        turn = abs(wrap_angle(here.theta - before.theta))
-        return math.dist(here[:2], before[:2]) >= self._radius or turn >= FAIR_TURN
+        return is_fair_way(convert.from_triple(self._taken.pose), self.pose, self._radius)
 
     def take(self) -> VisibleRegion:
         """The newest scan, which then counts as added."""

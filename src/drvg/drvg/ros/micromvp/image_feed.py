@@ -8,12 +8,12 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs import msg as sensor
 
 from drvg.errors import BadInput
+from drvg.messages.camera import from_camera_info, from_image
 from drvg.micromvp.capture import Capture
 from drvg.micromvp.lens import Lens, load_lens
 from drvg.micromvp.markers import Image
 from drvg.micromvp.perception import NoPose
 from drvg.ros import convert
-from drvg.ros.micromvp import messages
 from drvg.ros.micromvp.platform_node import PlatformNode
 
 TOPICS = {
@@ -66,7 +66,7 @@ class _Topic:
         )
         self._node.wait_for_peer(listener.topic_name, lambda: infos)
         self._node.destroy_subscription(listener)
-        return messages.from_camera_info(infos[0])
+        return from_camera_info(infos[0])
 
     def next_frame(self, *, in_colour: bool) -> Frame:
         node, began = self._node, self._node.now()
@@ -77,7 +77,7 @@ class _Topic:
         if not (stamp := convert.from_time(message.header.stamp)):
             raise NoPose("the images have no stamps, so their age is unknown")
         try:
-            image = messages.from_image(message, in_colour=in_colour)
+            image = from_image(message, in_colour=in_colour)
         except BadInput as error:
             raise NoPose(str(error)) from None
         return Frame(image, stamp, message.header.frame_id)

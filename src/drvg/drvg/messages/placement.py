@@ -3,7 +3,9 @@
 import math
 from typing import NamedTuple
 
-from geometry_msgs.msg import Point, Quaternion, Vector3
+from drvg.errors import BadInput
+from drvg.geometry.pose import Pose
+from drvg.messages import Message
 
 Quadruple = tuple[float, float, float, float]
 """A quaternion as x, y, z, w."""
@@ -16,8 +18,26 @@ class Placement(NamedTuple):
     rotation: Quadruple = (0.0, 0.0, 0.0, 1.0)
 
     @classmethod
-    def of(cls, shift: Point | Vector3, q: Quaternion) -> "Placement":
+    def of(cls, shift: Message, q: Message) -> "Placement":
         return cls((shift.x, shift.y, shift.z, 0.0), (q.x, q.y, q.z, q.w))
+
+    def flattened(self) -> Pose:
+        """As seen from above.
+
+        Raises:
+            BadInput: It is not finite, or has no heading.
+        """
+        x, y, z, w = self.rotation
+        # This form holds for a quaternion of any length, as people type them.
+        sin, cos = 2 * (w * z + x * y), w * w + x * x - y * y - z * z
+        if sin == cos == 0:
+            raise BadInput(
+                "the orientation gives no heading: use z = sin(yaw / 2), w = cos(yaw / 2)"
+            )
+        pose = Pose(self.shift[0], self.shift[1], math.atan2(sin, cos))
+        if not all(map(math.isfinite, pose)):
+            raise BadInput(f"the pose {list(pose)} is not finite")
+        return pose
 
     def then(self, inner: "Placement") -> "Placement":
         x, y, z, _ = _product(_product(self.rotation, inner.shift), _conjugate(self.rotation))

@@ -1,0 +1,84 @@
+"""One turn of a planner, which a node takes and a replay takes again: `drvg_msgs/PlanningStep`."""
+
+import math
+from dataclasses import asdict, fields
+from enum import IntEnum
+from typing import NamedTuple
+
+import yaml
+
+from drvg.errors import BadInput
+from drvg.geometry.footprint import Footprint
+from drvg.geometry.pose import Pose, wrap_angle
+from drvg.planners.guided import GuidedDrvg
+from drvg.planners.protocol import Planner
+from drvg.roadmap.protocol import Route
+from drvg.sensing.scan import Scan
+from drvg.settings import Settings
+
+FORMAT = 1
+FAIR_TURN = 0.5
+"""Radians. A robot radius of travel counts for as much."""
+
+
+class Ask(IntEnum):
+    NOTHING = 0
+    NEXT = 1
+    ONWARD = 2
+
+
+class Forget(IntEnum):
+    NOTHING = 0
+    PLANNER = 1
+    SCANS = 2
+
+
+class Step(NamedTuple):
+    scan: Scan
+    ask: Ask
+    start: Pose
+    goal: Pose
+
+    def put_to(self, planner: Planner) -> Route | None:
+        """Hand the scan over, and ask.
+
+        Raises:
+            NoPath: The planner gave the goal up.
+        """
+        planner.observe(self.scan)
+        if self.ask == Ask.NEXT:
+            return planner.next_route(self.start, self.goal)
+        if self.ask == Ask.ONWARD and isinstance(planner, GuidedDrvg):
+            return planner.onward_route(self.start, self.goal)
+        return None
+
+
+class Setup(NamedTuple):
+    """The parameters of the node that took a step."""
+
+    robot: Footprint
+    settings: Settings
+    base_frame: str
+
+    @classmethod
+    def parse(cls, text: str) -> "Setup":
+        """Raises `BadInput` if it is malformed, or of a newer format."""
+        try:
+            given = yaml.safe_load(text)
+            if given["format"] != FORMAT:
+                raise BadInput(f"this drvg reads format {FORMAT}, not {given['format']}: upgrade")
+            settings = Settings(**{field.name: given[field.name] for field in fields(Settings)})
+            return cls(Footprint(given["footprint"]), settings, given["robot_base_frame"])
+        except (yaml.YAMLError, KeyError, TypeError):
+            raise BadInput(f"a planning step's parameters cannot be {text!r:.60}") from None
+
+    def __str__(self) -> str:
+        own = {"footprint": self.robot.vertices.tolist(), "robot_base_frame": self.base_frame}
+        parameters = {"format": FORMAT, **own, **asdict(self.settings)}
+        return yaml.safe_dump(parameters, default_flow_style=True, sort_keys=False).strip()
+
+
+def is_fair_way(before: Pose, here: Pose, radius: float) -> bool:
+    """Whether a robot of that radius has moved far enough for a new scan to tell it more."""
+    turn = abs(wrap_angle(here.theta - before.theta))
+    return math.dist(here[:2], before[:2]) >= radius or turn >= FAIR_TURN
