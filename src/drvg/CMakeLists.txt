@@ -16,7 +16,7 @@ endfunction()
 
 install_main(drvg drvg.cli bin)
 foreach(node baseline_planner lidar_perception path_executor roadmap_server sensing_goal_server
-    simulator)
+    simulator player recorder)
   install_main(${node} drvg.ros.${node} lib/${PROJECT_NAME})
 endforeach()
 foreach(node micromvp_bridge overhead_perception virtual_table)

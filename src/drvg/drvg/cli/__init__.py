@@ -16,6 +16,7 @@ from drvg.cli.export import export
 from drvg.cli.generate import generate
 from drvg.cli.markers import markers
 from drvg.cli.merge import merge
+from drvg.cli.replay import replay
 from drvg.cli.run import run
 from drvg.cli.up import up
 from drvg.errors import DrvgError
@@ -29,6 +30,7 @@ app = typer.Typer(
 )
 app.command()(run)
 app.command()(up)
+app.command()(replay)
 app.command()(bench)
 app.command()(merge)
 app.command()(generate)

@@ -58,6 +58,10 @@ ServeOption = Annotated[
     bool,
     typer.Option("--serve", help="Send no goal: take goals from other nodes until Ctrl-C."),
 ]
+RecordOption = Annotated[
+    Path | None,
+    typer.Option("--record", metavar="BAG", help="Record a bag in a new folder, for drvg replay."),
+]
 DomainOption = Annotated[
     int | None,
     typer.Option(
@@ -86,6 +90,7 @@ def up(
     real_time_factor: FactorOption = 0.0,
     serve: ServeOption = False,
     domain_id: DomainOption = None,
+    record: RecordOption = None,
     json_file: options.JsonOption = None,
     plot_file: options.PlotOption = None,
 ) -> None:
@@ -126,6 +131,12 @@ def up(
         raise BadInput("--margin must be above 0: a driven robot needs room for its tracking error")
     require_source(source, settings, (*SOURCES, CAMERA))
     check_outputs(scenario, json_file, plot_file)
+    if record is not None:
+        from drvg.evaluation.bags.writer import require_new
+
+        require_new(record)
+        if record.resolve() in [file.resolve() for file in (json_file, plot_file) if file]:
+            raise BadInput(f"{record}: --record needs a name of its own")
     if missing := [name for name in ("rclpy", "drvg_msgs") if find_spec(name) is None]:
         raise BadInput(
             f"`drvg up` needs ROS 2, and {missing[0]} is not installed. Run `make setup` and use "
@@ -141,6 +152,8 @@ def up(
             else:
                 fitted = online_stack(scenario, real_time_factor, source, planner)
             stack = {name: own | asdict(settings) for name, own in fitted.items()}
+            if record is not None:
+                stack["recorder"] = {"bag": str(record.absolute()), "use_sim_time": True}
             result = _run_nodes(stack, scenario, settings, domain_id, serve=serve)
     except StackFailed as failure:
         typer.echo(f"drvg: {failure}", err=True)

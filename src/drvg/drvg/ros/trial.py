@@ -58,6 +58,8 @@ class Trial(DrvgNode):
 
     def _wait_until_ready(self) -> None:
         def ready() -> bool:
+            if "recorder" in self._nodes.processes and not self.count_subscribers("planning_step"):
+                return False
             return bool(self._rows) and self._navigate.is_ready() and self._roadmap.can_tell_size()
 
         self.wait_until(lambda: ready() or self.beats > START_UP / BEAT)

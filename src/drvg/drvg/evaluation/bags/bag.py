@@ -1,0 +1,103 @@
+"""A bag's topics, and its messages one at a time."""
+
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+
+from rosbags.interfaces import MessageDefinitionFormat
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+
+from drvg.errors import BadInput
+from drvg.evaluation.bags import Warn
+from drvg.evaluation.bags.storage import open_readers
+from drvg.messages import Message
+from drvg.messages.fields import from_time
+
+
+class Entry(NamedTuple):
+    topic: str
+    time: int
+    """When it was recorded."""
+    message: Message
+
+    def stamp(self, header: Message) -> int:
+        """A header's stamp, or else the time of recording. Never 0, which to tf is the newest."""
+        return from_time(header.stamp) or self.time or 1
+
+
+class Bag:
+    """Only one pass over it may be under way at a time.
+
+    Attributes:
+        topics: The type of each that has messages.
+    """
+
+    def __init__(self, path: Path, scope: ExitStack, warn: Warn) -> None:
+        self.path, self.warn = path, warn
+        with _reading():
+            self._readers = open_readers(path, scope, warn)
+        used = [each for reader in self._readers for each in reader.connections if each.msgcount]
+        self.topics = {each.topic: each.msgtype for each in sorted(used, key=lambda x: x.topic)}
+        # The standard messages that are read here have been the same in every ROS 2.
+        self._types = get_typestore(Stores.ROS2_JAZZY)
+        self._definitions = {
+            each.msgtype: each.msgdef.data
+            for each in used
+            if each.msgdef.format == MessageDefinitionFormat.MSG
+        }
+
+    def raw(self, topics: Collection[str | None]) -> Iterator[Entry]:
+        """With each message as its bytes."""
+        with _reading():
+            for reader in self._readers:
+                if wanted := [each for each in reader.connections if each.topic in topics]:
+                    for connection, time, data in reader.messages(wanted):
+                        yield Entry(connection.topic, time, data)
+
+    def read(self, *topics: str | None) -> Iterator[Entry]:
+        return map(self.decoded, self.raw(topics))
+
+    def decoded(self, entry: Entry) -> Entry:
+        kind = self.topics[entry.topic]
+        with _reading(f"a message on {entry.topic} "):
+            if kind not in self._types.types:
+                if kind not in self._definitions:
+                    raise BadInput(f"it lacks the definition of {kind}, the type of {entry.topic}")
+                found = get_types_from_msg(self._definitions[kind], kind)
+                self._types.register({k: v for k, v in found.items() if k not in self._types.types})
+            return entry._replace(message=self._types.deserialize_cdr(entry.message, kind))
+
+    def of_type(self, *kinds: str) -> list[str]:
+        return [topic for topic, kind in self.topics.items() if kind in kinds]
+
+    def beside(self, topic: str, name: str, kind: str) -> str | None:
+        """The topic of that name and type in another's namespace, or in the nearest above it."""
+        names = (str(space / name) for space in PurePosixPath("/", topic).parents)
+        known = {f"/{each.lstrip('/')}": each for each in self.of_type(kind)}
+        return next((known[each] for each in names if each in known), None)
+
+    def lacks(self, what: str) -> BadInput:
+        rows = [f"\n  {topic}  {kind}" for topic, kind in self.topics.items()]
+        present = f"Its topics are:{''.join(rows)}" if rows else "It has no messages at all."
+        return BadInput(f"it has no {what}. {present}")
+
+
+@contextmanager
+def open_bag(path: Path, warn: Warn) -> Iterator[Bag]:
+    """Any `BadInput` that is raised while it is open gets the bag's name."""
+    try:
+        with ExitStack() as scope:
+            yield Bag(path, scope, warn)
+    except BadInput as error:
+        raise BadInput(f"{path}: {error}") from None
+
+
+@contextmanager
+def _reading(what: str = "") -> Iterator[None]:
+    try:
+        yield
+    except BadInput:
+        raise
+    except Exception as error:  # damage comes out of rosbags, SQLite and zstd as errors of any kind
+        raise BadInput(f"{what}cannot be read: {error}") from None

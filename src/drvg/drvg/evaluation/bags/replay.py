@@ -1,0 +1,170 @@
+"""Put a bag to a planner. The robot goes where it went, whatever the planner chooses."""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from drvg.errors import BadInput, NoPath
+from drvg.evaluation.bags.clearance import Clearance
+from drvg.evaluation.bags.scripts import Goal, Turn, script_for
+from drvg.evaluation.bags.sources import REGION, STEP, Source
+from drvg.evaluation.result import Result
+from drvg.geometry.footprint import Footprint
+from drvg.geometry.pose import Pose
+from drvg.messages.fields import from_time, from_visible_region
+from drvg.messages.step import Ask, Forget, Setup, is_fair_way
+from drvg.planners.factory import load_planner, make_planner
+from drvg.planners.guided import GuidedDrvg
+from drvg.roadmap.dynamic import DynamicRoadmap
+from drvg.roadmap.protocol import Route
+from drvg.sensing.knowledge import load_revision_kernels
+from drvg.sensing.scan import Scan
+
+
+class Choice(NamedTuple):
+    """The planner's answer after one scan, beside where the recorded run went."""
+
+    scan: int
+    route: Route | None
+    reason: str
+    recorded: Pose | None
+    differs: bool
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "scan": self.scan,
+            "target": self.route and self.route.end,
+            "reaches_goal": bool(self.route and self.route.reaches_goal),
+            "reason": self.reason,
+            "recorded": self.recorded,
+            "differs": self.differs,
+        }
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Replay:
+    """Attributes:
+    views: Enough of the scans to draw what was seen.
+    """
+
+    result: Result
+    robot: Footprint
+    topic: str
+    bag_scans: int
+    goals: list[Goal]
+    choices: list[Choice]
+    clearance: float
+    closest: Pose | None
+    views: list[Scan]
+
+    @property
+    def disagreements(self) -> list[Choice]:
+        return [choice for choice in self.choices if choice.differs]
+
+    def to_json(self) -> dict[str, Any]:
+        return self.result.to_json() | {
+            "topic": self.topic,
+            "bag_scans": self.bag_scans,
+            "clearance": self.clearance if self.closest else None,
+            "goals": [
+                {"pose": goal.pose, "status": goal.status, "reason": goal.reason}
+                for goal in self.goals
+            ],
+            "choices": [choice.to_json() for choice in self.choices],
+        }
+
+
+class _Understudy:
+    """A planner that forgets what the nodes would, and has the whole budget for each answer."""
+
+    def __init__(self, setup: Setup) -> None:
+        self._robot, self._settings = setup.robot, setup.settings
+        load_planner(self._settings)
+        load_revision_kernels()
+        self.step_times: list[float] = []
+        self._forget(Forget.SCANS)
+
+    def take(self, turn: Turn) -> tuple[Route | None, str]:
+        """The route, or why there is none."""
+        self._forget(turn.forget)
+        self._began = time.perf_counter()
+        try:
+            return turn.step.put_to(self.planner), ""
+        except NoPath as error:
+            return None, str(error)
+        finally:
+            self.step_times.append(time.perf_counter() - self._began)
+
+    def answers(self, ask: Ask) -> bool:
+        return ask == Ask.NEXT or (ask == Ask.ONWARD and isinstance(self.planner, GuidedDrvg))
+
+    def _forget(self, what: Forget) -> None:
+        robot, settings = self._robot, self._settings
+        if what == Forget.SCANS:
+            self._roadmap = None if settings.is_baseline else DynamicRoadmap(robot, settings)
+        # A baseline holds its scans itself.
+        if what == Forget.SCANS or (what == Forget.PLANNER and self._roadmap):
+            self.planner = make_planner(robot, settings, self._roadmap, self._checkpoint)
+
+    def _checkpoint(self) -> None:
+        if time.perf_counter() - self._began > self._settings.budget:
+            raise NoPath(f"the planning budget of {self._settings.budget:g} s ran out")
+
+
+def replay(source: Source, goal: Pose | None = None) -> Replay:
+    """With a goal, those in the bag are ignored.
+
+    Raises:
+        BadInput: The bag is damaged, or its scans do not suit the planner.
+    """
+    if goal and not all(map(math.isfinite, goal)):
+        raise BadInput(f"the goal {goal} is not finite")
+    bag, robot, trail = source.bag, source.setup.robot, source.trail
+    script, understudy = script_for(source, goal), _Understudy(source.setup)
+    clearance = Clearance(trail, robot)
+    # A planner takes exact scans only where the robot stops, and they miss the walls in between.
+    is_steps = bag.topics[source.topic] == STEP
+    regions = bag.beside(source.topic, "visible_region", REGION) if is_steps else None
+    for _, _, region in bag.read(regions):
+        clearance.add(from_time(region.header.stamp), from_visible_region(region))
+
+    rows: list[int] = []
+    choices: list[Choice] = []
+    views: list[Scan] = []
+    began = time.perf_counter()
+    for turn in script.turns():
+        route, reason = understudy.take(turn)
+        if understudy.answers(turn.step.ask):
+            choices.append(Choice(len(rows), route, reason, *script.judge(turn, route, reason)))
+        rows.append(trail.row_at(turn.stamp))
+        scan = turn.step.scan
+        if regions is None:
+            clearance.add(turn.stamp, scan)
+        if is_steps or not views or is_fair_way(views[-1].pose, scan.pose, robot.radius):
+            views.append(scan)
+    if not rows:
+        raise BadInput(f"nothing on {source.topic} is of use")
+    least, closest = clearance.least()
+    result = Result(
+        scenario=str(bag.path),
+        settings=source.setup.settings,
+        status=script.goals[-1].status,
+        reason=script.goals[-1].reason,
+        path=trail.path,
+        scans=rows,
+        step_times=understudy.step_times,
+        sensing_time=time.perf_counter() - began - sum(understudy.step_times),
+        roadmap=understudy.planner.size(),
+    )
+    return Replay(
+        result=result,
+        robot=robot,
+        topic=source.topic,
+        bag_scans=source.count,
+        goals=script.goals,
+        choices=choices,
+        clearance=least,
+        closest=closest,
+        views=views,
+    )

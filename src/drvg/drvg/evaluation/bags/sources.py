@@ -1,0 +1,127 @@
+"""The kinds of topic that scans can be had from."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from drvg.errors import BadInput
+from drvg.evaluation.bags.bag import Bag
+from drvg.evaluation.bags.poses import Poses, Trail
+from drvg.messages.fields import SECOND, from_time, from_visible_region
+from drvg.messages.laser import Reading
+from drvg.messages.step import Setup
+from drvg.sensing.lidar import LidarPerception
+from drvg.sensing.scan import Scan
+
+if TYPE_CHECKING:
+    from drvg.micromvp.lens import Lens
+
+STEP, REGION = "drvg_msgs/msg/PlanningStep", "drvg_msgs/msg/VisibleRegion"
+LASER = "sensor_msgs/msg/LaserScan"
+IMAGES = ("sensor_msgs/msg/CompressedImage", "sensor_msgs/msg/Image")
+
+
+class Sighting(NamedTuple):
+    time: int
+    """When it was recorded."""
+    stamp: int
+    scan: Scan
+
+
+class Source(ABC):
+    """The scans on one topic, and the robot's way among them.
+
+    Attributes:
+        frame: That of both.
+        poses: The bag's transforms, if they are used.
+        lens: That of a camera.
+        count: The scans that the last pass has read, of use or not.
+    """
+
+    frame: str
+    base_frame: str
+    poses: Poses | None = None
+    lens: "Lens | None" = None
+
+    def __init__(self, bag: Bag, topic: str, setup: Setup) -> None:
+        self.bag, self.topic, self.setup = bag, topic, setup
+        self.count = 0
+
+    @abstractmethod
+    def sightings(self) -> Iterator[Sighting]: ...
+
+    @cached_property
+    def trail(self) -> Trail:
+        """By tf, or else from scan to scan."""
+        trail = Trail(self.poses.fixes(self.frame, self.base_frame) if self.poses else [])
+        if not len(trail.path):
+            trail = Trail((stamp, scan.pose) for _, stamp, scan in self.sightings())
+        if not len(trail.path):
+            raise BadInput(f"nothing on {self.topic} is of use")
+        return trail
+
+    def sensor_topic(self) -> str:
+        """The one with every scan, and not only those that a planner took."""
+        if self.bag.topics[self.topic] != STEP:
+            return self.topic
+        if (topic := self.bag.beside(self.topic, "visible_region", REGION)) is None:
+            raise self.bag.lacks(f"visible_region beside {self.topic}")
+        return topic
+
+    def _tell_of(self, dropped: Counter[str], what: str) -> None:
+        for cause, count in dropped.most_common(3):
+            self.bag.warn(f"{count} of the {what} on {self.topic} are left out: {cause}")
+
+
+class Regions(Source):
+    """drvg's own scans: all of them, or those in the planner's steps."""
+
+    def __init__(self, bag: Bag, topic: str, setup: Setup) -> None:
+        super().__init__(bag, topic, setup)
+        self._is_steps = bag.topics[topic] == STEP
+        messages = (entry.message for entry in bag.read(topic))
+        regions = (message.scan if self._is_steps else message for message in messages)
+        self.frame = next((each.header.frame_id for each in regions if len(each.points)), "map")
+        self.base_frame = setup.base_frame
+        self.poses = Poses(bag, topic, self.base_frame)
+
+    def sightings(self) -> Iterator[Sighting]:
+        self.count = 0
+        for _, time, message in self.bag.read(self.topic):
+            if not (self._is_steps and message.status):
+                region = message.scan if self._is_steps else message
+                scan = from_visible_region(region, self.frame)
+                self.count += 1
+                yield Sighting(time, from_time(region.header.stamp), scan)
+
+
+class Lasers(Source):
+    poses: Poses
+
+    def __init__(self, bag: Bag, topic: str, setup: Setup) -> None:
+        super().__init__(bag, topic, setup)
+        lidar_frame = next(bag.read(topic)).message.header.frame_id.removeprefix("/")
+        self.poses = Poses(bag, topic, lidar_frame)
+        if not self.poses.is_moving:
+            raise bag.lacks(f"tf or odom that moves {lidar_frame!r}, the frame of {topic}")
+        self.frame, self.base_frame = self.poses.global_frame(), self.poses.base_frame()
+
+    def sightings(self) -> Iterator[Sighting]:
+        perception = LidarPerception(self.setup.robot, reach=self.setup.settings.range)
+        dropped: Counter[str] = Counter()
+        self.count = 0
+        for entry in self.bag.read(self.topic):
+            self.count += 1
+            header = entry.message.header
+            header.stamp.sec, header.stamp.nanosec = divmod(entry.stamp(header), SECOND)
+            reading = Reading.placed(entry.message, self.poses.locate, self.frame, self.base_frame)
+            if reading is None:
+                dropped[f"the poses in {self.frame} do not cover their stamps"] += 1
+                continue
+            try:
+                yield Sighting(entry.time, reading.stamp, reading.scan(perception))
+            except BadInput as error:
+                dropped[str(error)] += 1
+        self._tell_of(dropped, "scans")
