@@ -16,8 +16,7 @@ from drvg.geometry.pose import place
 from drvg.settings import DRIVES, PLANNERS
 from drvg.world.map_image import free_cells, trace_map
 from drvg.world.map_yaml import parse_map
-from drvg.world.text import read_text
-from drvg.world.yaml_nodes import compose
+from drvg.world.section import reading
 
 ROBOT = drvg.Footprint([(-0.6, -0.2), (0.6, -0.2), (0.6, 0.2), (-0.6, 0.2)])
 COLUMNS = (
@@ -95,7 +94,8 @@ def main():
 
     print(f"| {COLUMNS} |\n|{'---|' * (COLUMNS.count('|') + 1)}")
     for file in files:
-        info = parse_map(compose(read_text(file)), file.parent)
+        with reading(file, "map") as keys:
+            info = parse_map(keys, file.parent)
         scenarios = list(crossings(info, args.pairs, args.seed))
         print("|", " | ".join([f"`{file.stem}`", *summary(info, scenarios, settings)]), "|")
 

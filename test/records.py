@@ -2,7 +2,7 @@
 
 from drvg.evaluation.run import read_run
 
-FIRST_RELEASE = {
+BARE_RESULT = {
     "format": 1,
     "scenario": "narrow-door",
     "planner": "drvg",
@@ -23,11 +23,11 @@ FIRST_RELEASE = {
     "sensing_time": 0.003,
     "roadmap": {"vertices": 410, "edges": 1290},
 }
-"""With only the keys that format 1 began with."""
+"""Without the keys that `drvg bench` adds."""
 
 
 def record(**changes):
-    return FIRST_RELEASE | {"fault": None} | changes
+    return BARE_RESULT | {"fault": None} | changes
 
 
 def run(**changes):

@@ -5,12 +5,16 @@ import signal
 from importlib.metadata import version
 from itertools import product
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
-from records import FIRST_RELEASE
+from records import BARE_RESULT
 
+from drvg.cli.merge import hand_over
 from drvg.evaluation import episode
+from drvg.evaluation.run_log import RunLog
 from drvg.planners.factory import make_planner
+from drvg.world.bundled import bundled_scenarios
 
 
 def recorded():
@@ -103,14 +107,14 @@ def test_shards_merge_into_the_runs_of_one_sweep(drvg):
     assert "absent: this is not a folder" in drvg("merge a absent --out out").err
 
 
-def test_runs_from_before_there_were_reports_are_kept_and_reported(drvg):
+def test_a_run_without_a_digest_is_reported_but_may_be_of_another_goal(drvg):
     Path("out").mkdir()
-    Path("out/runs.jsonl").write_text(json.dumps(FIRST_RELEASE) + "\n")
+    Path("out/runs.jsonl").write_text(json.dumps(BARE_RESULT) + "\n")
     assert drvg("bench narrow-door --planner drvg --planner rvg --out out").code == 0
-    assert recorded()[0] == FIRST_RELEASE
-    assert [run["planner"] for run in recorded()] == ["drvg", "rvg"]
+    assert recorded()[0] == BARE_RESULT
+    assert [run["planner"] for run in recorded()] == ["drvg", "drvg", "rvg"]
     page = Path("out/report.html").read_text()
-    assert page.count("<figure") == 2
+    assert page.count("<figure") == 3
     assert "without being validated" in page
 
 
@@ -122,3 +126,26 @@ def test_runs_that_cannot_be_compared_do_not_share_a_folder(drvg, change, cause)
     code, _, err = drvg(f"bench narrow-door {change} --out out")
     assert (code, len(recorded())) == (2, 1)
     assert cause in err
+
+
+def test_a_shard_that_waited_to_report_reads_the_runs_again(drvg):
+    log = RunLog(Path("out"))
+    drvg("bench narrow-door --out out")
+    with log.reporting():
+        shard = multiprocessing.get_context("fork").Process(target=hand_over, args=[log])
+        shard.start()
+        shard.join(1)
+        assert shard.is_alive()
+        log.append([recorded()[0] | {"layers": 8}])
+    shard.join()
+    assert len(Path("out/runs.csv").read_text().splitlines()) == 3
+
+
+def test_an_odd_file_name_stays_text_everywhere(drvg):
+    name = "=[red]$\\x$<b>\x1b\udce9.yaml"
+    Path(name).write_bytes(bundled_scenarios()["narrow-door"].read_bytes())
+    assert drvg(f"bench {name} --out {name}.out").code == 0
+    assert "<b>" not in Path(f"{name}.out/report.html").read_text()
+    assert "\n./=[red]$\\x$<b>\\x1b\\udce9.yaml," in Path(f"{name}.out/runs.csv").read_text()
+    assert drvg(f"run {name} --plot run.svg").code == 0
+    assert ElementTree.parse("run.svg").getroot().tag.endswith("svg")

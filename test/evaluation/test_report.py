@@ -105,7 +105,7 @@ def test_the_csv_has_no_formula_and_no_time_for_a_run_that_hung():
     assert (row["scenario"], row["planning_time"]) == ("./=1+1.yaml", "")
 
 
-def test_old_runs_of_two_files_with_one_name_stay_apart():
+def test_runs_without_digests_of_two_files_with_one_name_stay_apart():
     names = ("easy/map.yaml", "hard/map.yaml", "./easy/map.yaml")
     runs = [read_run(record() | {"scenario": name, "digest": None}) for name in names]
     assert [run.scenario for run in distinct(runs)] == list(names[:2])

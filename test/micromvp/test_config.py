@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import cv2
 import numpy as np
 import pytest
 import shapely
@@ -67,7 +68,10 @@ def test_the_platforms_other_keys_and_its_path_to_the_calibration_are_accepted(t
     ("old", "new", "message"),
     [
         ("  wheel_base_cm: 4.2\n", "", r"car.wheel_base_cm is missing$"),
-        ("wheel_base_cm", "wheelbase_cm", r"car.wheel_base_cm is missing: is 'wheelbase_cm' at"),
+        ("wheel_base_cm", "wheelbase_cm", "'wheelbase_cm': did you mean 'car.wheel_base_cm'"),
+        ("autofocus", "auto_focus", "did you mean 'camera.autofocus'"),
+        ("  invert_left_wheel: false\n", "", "invert_left_wheel is missing$"),
+        ("\n  shapes:", "\n  note:\n\tshapes:\n  shapes2:", "depends on a tab's width"),
         ("tracking:", "following:", "tracking is missing"),
         ("origin_m: 0.01, ", "", "workspace.tolerance.origin_m is missing"),
         ("size_mm: 36", "size_mm: 0", r"line \d+: car.marker_size_mm must be above 0"),
@@ -78,8 +82,8 @@ def test_the_platforms_other_keys_and_its_path_to_the_calibration_are_accepted(t
         ("    2:", "    50:", "obstacle.shapes.50: DICT_5X5_50 has ids 0 to 49"),
         ("    2:", "    1:", "obstacle.shapes.1 is given twice"),
         ("[10, -2], [10, 2]", "[10, 2], [10, -2]", "obstacle.shapes.0.polygon crosses"),
-        ("per_level: 10", "per_level: 11", "actuation.cars_per_level must be a whole number"),
-        ("left_wheel: false", "left_wheel: maybe", "actuation.invert_left_wheel must be one of"),
+        ("per_level: 10", "per_level: 11", "actuation.cars_per_level must be from 1 to 10"),
+        ("left_wheel: false", "left_wheel: maybe", "actuation.invert_left_wheel must be 0, 1"),
         ("serial_port: auto", "serial_port:", "actuation.serial_port needs one value"),
     ],
 )
@@ -94,12 +98,38 @@ def test_a_missing_or_wrong_key_is_named(tmp_path, old, new, message):
         ("  - 640.5\n", "", "camera_matrix must be 3 rows"),
         ("900.0", "0", "camera matrix must be"),
         ("  - 0.12\n  - 1e-3\n", "", "distortion coefficients must be"),
+        ("  - 0.0\n  - 640.5", "  - 2.5\n  - 640.5", "camera matrix must be"),
+        ("image_size", "distortion_model: equidistant\nimage_size", "must be one of plumb_bob"),
+        ("image_size", "fisheye_model: 1\nimage_size", "calibrate with the pinhole model"),
         ("image_size", "size", "image_size is missing"),
     ],
 )
 def test_a_wrong_calibration_is_named(tmp_path, old, new, message):
     with pytest.raises(BadInput, match=f"edited.yaml: .*{message}"):
         load_lens(edited(tmp_path, CALIBRATION, old, new))
+
+
+@pytest.mark.parametrize("suffix", ["yaml", "json"])
+def test_a_calibration_that_opencv_wrote_is_read(tmp_path, suffix):
+    lens, file = load_lens(edited(tmp_path, CALIBRATION)), tmp_path / f"camera.{suffix}"
+    storage = cv2.FileStorage(str(file), cv2.FILE_STORAGE_WRITE)
+    storage.write("image_width", 1280)
+    storage.write("image_height", 720)
+    storage.write("camera_matrix", lens.matrix)
+    storage.write("distortion_coefficients", lens.distortion[:, None])
+    storage.release()
+    assert repr(load_lens(file)) == repr(lens)
+
+
+@pytest.mark.parametrize("header", ["", "%YAML:1.0\n"], ids=["ROS", "OpenCV 4"])
+def test_a_calibration_with_rows_and_columns_is_read(tmp_path, header):
+    text = f"""{header}image_width: 1280
+image_height: 720
+camera_matrix: {{rows: 3, cols: 3, data: [900., 0., 640.5, 0., 901., 360.5, 0., 0., 1.]}}
+distortion_model: plumb_bob
+distortion_coefficients: {{rows: 1, cols: 5, data: [-0.35, 0.12, 0.001, 0, -0.01]}}
+"""
+    assert repr(load_lens(edited(tmp_path, text))) == repr(load_lens(edited(tmp_path, CALIBRATION)))
 
 
 def test_a_wide_lens_is_undone_right_into_the_corners(tmp_path):

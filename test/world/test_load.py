@@ -1,7 +1,6 @@
 import pytest
 
 from drvg.errors import BadInput
-from drvg.world import text
 from drvg.world.bundled import bundled_scenarios
 from drvg.world.load import load_scenario
 from drvg.world.yaml_format import to_yaml
@@ -51,10 +50,9 @@ def test_a_folder_is_no_scenario(tmp_path):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b" \n", "is empty"), (b"\x89PNG\r\n\x1a\n\0\0", "not a text file"), (b"#" * 101, "larger")],
+    [(b" \n", "is empty"), (b"\x89PNG\r\n\x1a\n\0\0", "not a text file")],
 )
-def test_what_is_no_scenario_is_named_with_its_file(tmp_path, monkeypatch, content, cause):
-    monkeypatch.setattr(text, "MAX_BYTES", 100)
+def test_what_is_no_scenario_is_named_with_its_file(tmp_path, content, cause):
     (tmp_path / "map.yaml").write_bytes(content)
     with pytest.raises(BadInput, match=rf"map\.yaml: .*{cause}"):
         load_scenario(tmp_path / "map.yaml")

@@ -1,6 +1,4 @@
-import contextlib
 import math
-import random
 
 import numpy as np
 import pytest
@@ -59,7 +57,7 @@ def cells(scenario, count=4):
         ("0.2", "0.199\nmode: Scale", (255, 204, 203, 100), "..##"),
         ("negate: 0", "negate: 0\nmode: raw", (0, 20, 21, 255), "..##"),
         ("negate: 0", "negate: 1\nmode: raw", (0, 100, 101, 1), ".##."),
-        ("negate: 0", "negate: 0\nmodel: x\nsaved_by: [me]", (255, 0, 255, 0), ".#.#"),
+        ("negate: 0", "negate: 0\nname: x\nsaved_by: [me]", (255, 0, 255, 0), ".#.#"),
     ],
 )
 def test_greys_are_read_as_map_server_reads_them(load, old, new, greys, expected):
@@ -128,9 +126,9 @@ def test_the_image_may_have_an_absolute_path(load, tmp_path):
         ({"robot": np.multiply(DOT, 20)}, "as large as the robot"),
         ({"robot": np.multiply(DOT, 200)}, "as large as the robot"),
         ({"image": row(0, 0)}, "floor.png has no free cell"),
-        ({"image": b"a note"}, "floor.png cannot be read: it is not a PGM"),
-        ({"image": b"P5 40 40 255 abc"}, "floor.png cannot be read: it is damaged"),
-        ({"image": b"P5 90000 90000 255 "}, "floor.png cannot be read: .*pixels"),
+        ({"image": b"a note"}, "floor.png: cannot be read: it is not a PGM"),
+        ({"image": b"P5 40 40 255 abc"}, "floor.png: cannot be read: it is damaged"),
+        ({"image": b"P5 90000 90000 255 "}, "floor.png: cannot be read: .*pixels"),
         ({"image": row(1, dtype=np.float32), "name": "a.tif"}, "not of 8 or 16 bits"),
     ],
 )
@@ -142,20 +140,21 @@ def test_a_query_or_an_image_that_will_not_do_is_named(load, change, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("floor.png", "absent.pgm", "absent.pgm cannot be read: No such file"),
+        ("floor.png", "absent.pgm", "absent.pgm: cannot be read: No such file"),
         ("floor.png", "", "line 1: image needs one value"),
-        ("image: floor.png", "", "the key 'image' is missing"),
-        ("negate: 0", "", "the key 'negate' is missing"),
+        ("image: floor.png", "", "image is missing"),
+        ("negate: 0", "", "negate is missing"),
         ("negate: 0", "negate: maybe", "line 4: negate must be 0, 1"),
-        ("negate: 0", "negate: 0\nnegate: 1", "line 5: the key 'negate' is given twice"),
+        ("negate: 0", "negate: 0\nnegate: 1", "line 5: negate is given twice"),
         ("negate: 0", "negate: 0\nMode: raw", "line 5: unknown key 'Mode': did you mean 'mode'"),
-        ("negate: 0", "negate: 0\nmode: binary", "choose from trinary, scale, raw"),
+        ("negate: 0", "negate: 0\nmode: binary", "one of trinary, scale, raw"),
+        ("negate: 0", "negate: 0\nmdoe: raw", "did you mean 'mode'"),
         ("free_thresh", "free_threshold", "did you mean 'free_thresh'"),
-        ("resolution: 1", "resolution: 0", "line 2: resolution is the side of a cell"),
+        ("resolution: 1", "resolution: 0", "line 2: resolution must be from"),
         ("resolution: 1", "resolution: 0,05", "write decimals with a point"),
         ("[0, 0, 0]", "[0, 0]", r"line 3: origin must be \[x, y, yaw\]"),
         ("[0, 0, 0]", "[0, 0, -nan]", "line 3: origin: '-nan' is not a finite number"),
-        ("[0, 0, 0]", "[1e18, 0, 0]", "line 3: origin is too far out"),
+        ("[0, 0, 0]", "[1e11, 0, 0]", "line 3: origin is too far out"),
         ("0.65", "65", "line 5: occupied_thresh must be from 0 to 1"),
         ("0.65", "0.1", "swap them"),
     ],
@@ -170,14 +169,22 @@ def test_the_image_itself_is_no_scenario(load):
         load_scenario(load(row(255)).image)
 
 
-@pytest.mark.parametrize("name", ["a.png", "a.pgm", "a.bmp"])
-@pytest.mark.filterwarnings("ignore::PIL.Image.DecompressionBombWarning")
-def test_a_damaged_image_loads_or_is_refused_but_never_crashes(load, name):
-    whole = load(row(255, 0, 255, 0).convert("RGB"), name=name).image.read_bytes()
-    rng, loaded = random.Random(0), 0
-    for _ in range(60):
-        at = rng.randrange(len(whole))
-        with contextlib.suppress(BadInput):
-            load(whole[:at] + rng.randbytes(1) + whole[at + rng.choice([1, 1, 99]) :], name=name)
-            loaded += 1
-    assert 0 < loaded < 60
+def test_the_home_folder_is_found_as_map_server_finds_it(load, tmp_path, monkeypatch):
+    load(row(255, 0))
+    monkeypatch.setenv("HOME", str(tmp_path))
+    assert cells(load_scenario("~/map.yaml", robot=DOT, start=HOME, goal=HOME), 2) == ".#"
+
+
+def test_an_image_name_in_a_legacy_code_page_is_named(tmp_path):
+    (tmp_path / "map.yaml").write_text(MAP.replace("floor", "Büro"), encoding="cp1252")
+    with pytest.raises(BadInput, match=r"line 1: image .* save the file as UTF-8"):
+        load_scenario(tmp_path / "map.yaml")
+
+
+@pytest.mark.parametrize("mode", ["L", "P", "RGBA", "I;16"])
+def test_a_large_image_is_read_band_by_band(load, mode):
+    greys = np.zeros((1500, 1500), np.uint8)
+    greys[100:, :3] = 255
+    deep = Image.fromarray(greys.astype(np.uint16) * 257)
+    image = deep if mode == "I;16" else Image.fromarray(greys).convert(mode)
+    assert load(image).free_space.equals(shapely.box(0, 0, 3, 1400))

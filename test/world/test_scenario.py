@@ -72,7 +72,7 @@ def test_free_space_is_the_workspace_without_the_obstacles(obstacles, area, part
         ({"start": (5, 5, 0)}, "at the start .* collides with obstacle 1"),
         ({"obstacles": [box(8, 8, 8.1, 8.1)]}, "at the goal .* collides with obstacle 1"),
         ({"goal": (9.5, 8, 0)}, "at the goal .* not inside the workspace"),
-        ({"start": (-1e300, 2, 0)}, "at the start .* not inside the workspace"),
+        ({"start": (-1e11, 2, 0)}, "at the start .* not inside the workspace"),
     ],
 )
 @pytest.mark.filterwarnings("error")

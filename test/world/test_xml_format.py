@@ -43,7 +43,10 @@ def test_headings_default_to_zero_and_are_not_normalised(load):
 
 def test_the_robot_turns_about_the_mean_of_its_listed_vertices(load):
     assert load().robot.vertices.tolist() == [[-1, -0.5], [0, -0.5], [1, -0.5], [0, 1.5]]
-    assert [0, 1.2] in load(BODY, BODY + vertices((11, 2))).robot.vertices.tolist()
+
+
+def test_a_repeated_closing_vertex_does_not_shift_that_mean(load):
+    assert str(load(BODY, BODY + vertices((10, 0))).robot) == str(load().robot)
 
 
 def test_a_rotation_centre_replaces_the_mean(load):
@@ -87,12 +90,16 @@ def test_a_declared_encoding_is_no_obstacle(load, encoding):
         ("environment", "world", "<root> has no <environment>"),
         ("plannerSettings", "query", "the start is missing"),
         ("obstacles", "Obstacles", "did you mean 'obstacles'"),
+        ('<Vertex x="6" y="6"', '<Vertx x="6" y="6"', "did you mean 'Vertex'"),
+        ("</obstacles>", "<polygon/></obstacles>", "did you mean 'Polygon'"),
+        ("</obstacles>", f"<wall>{POST}</wall></obstacles>", "must be in environment/obstacles"),
+        ("</root>", f"<obstacles>{POST}</obstacles></root>", "must be in environment/obstacles"),
         ("useBoundary", "useBoundry", "did you mean 'useBoundary'"),
         ('theta="7"', 'Theta="7"', "did you mean 'theta'"),
         ('theta="7"', 'theta="nan"', "theta of the goal: 'nan' is not a finite number"),
         ('x="6" y="6"', 'x="6"', "vertex 3 of obstacle 1 has no attribute 'y'"),
         (POST, "", "obstacle 1 needs at least 3"),
-        (">1</useBoundary>", ">yes</useBoundary>", "must be 0, 1, false or true"),
+        (">1</useBoundary>", ">maybe</useBoundary>", "must be 0, 1, false or true"),
         ("1</useBoundary>\n    <mapSize>", "0</useBoundary><mapSize>-", "must be above 0"),
         ("</goal>", "</goal><goal/>", "more than one <goal>"),
     ],

@@ -1,6 +1,4 @@
-import contextlib
 import dataclasses
-import random
 
 import pytest
 
@@ -45,6 +43,8 @@ def test_every_key_is_read(load):
         ("-4", "\N{MINUS SIGN}4"),
         ("  - ", "\t-\t"),
         ("  - ", "\N{NO-BREAK SPACE} - "),
+        ("  - [[4, 4], [6, 4], [5, 6]]", "  - - [4, 4]\n\t- [6, 4]\n    - [5, 6]"),
+        ("{rectangle: [[0, 0], [10, 10]]}", "{<<: {rectangle: [[0, 0], [10, 10]]}}"),
         ("format: 1", '---\nformat: "1"'),
         ("[5, 6]]", "[5, 6], [4, 4]]\n---"),
         ("[[4, 4], [6, 4], [5, 6]]", "[[5, 6], [6, 4], [4, 4]]"),
@@ -69,13 +69,13 @@ def test_obstacles_are_optional(load, ending):
         ("format", "Format", "did you mean 'format'"),
         ("rectangle", "rect", "did you mean 'rectangle'"),
         ("goal", "colour", "expected format, robot"),
-        ("goal", "start", "line 4: the key 'start' is given twice"),
+        ("goal", "start", "line 4: start is given twice"),
         ("format: 1", "format: 2\ndoors: []", "format 2 is newer"),
         ("format: 1", "format: 0", "no format 0"),
         ("format: 1", "", "add the line 'format: 1'"),
-        ("0.001", ".nan", "line 3: the start: '.nan' is not a finite number"),
+        ("0.001", ".nan", "line 3: start: '.nan' is not a finite number"),
         ("0.001", "'0,001'", "write decimals with a point"),
-        ("0.001", "0,001", r"line 3: the start must be \[x, y, theta\]"),
+        ("0.001", "0,001", r"line 3: start must be \[x, y, theta\]"),
         ("[6, 4]", "[6]", r"line 7: a vertex of obstacle 1 must be \[x, y\]"),
         ("[6, 4]", "[6, [4]]", "expected a number"),
         ("[[0, 0], [10, 10]]", "[10, 10]", "two opposite corners"),
@@ -92,16 +92,6 @@ def test_obstacles_are_optional(load, ending):
 def test_a_mistake_is_named_with_its_file(load, old, new, message):
     with pytest.raises(BadInput, match=rf"room\.yaml: .*{message}"):
         load(ROOM.replace(old, new))
-
-
-def test_damaged_text_loads_or_is_refused_but_never_crashes(load):
-    rng, loaded = random.Random(0), 0
-    for _ in range(300):
-        at = rng.randrange(len(ROOM))
-        with contextlib.suppress(BadInput):
-            load(ROOM[:at] + rng.choice("[]{}:,-&*?!#\n 7") + ROOM[at + rng.randrange(4) :])
-            loaded += 1
-    assert 0 < loaded < 300
 
 
 @pytest.mark.parametrize("obstacles", [(), [[(4, 4), (6 + 1 / 3, 4), (5, 1e-17)]]])

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from importlib.util import find_spec
 
+from drvg import limits
 from drvg.errors import BadInput
 
 PLANNERS = ("drvg-guided", "drvg", "drvg-gh", "drvg-greedy", "rvg")
@@ -14,7 +15,7 @@ PLANNER_NAMES = PLANNERS + BASELINES
 RANDOM_PLANNERS = ("rrtx", "eitstar")
 SENSING = ("footprint", "center")
 DRIVES = ("holonomic", "differential")
-MIN_LAYERS, MAX_LAYERS = 3, 3600
+MIN_LAYERS = 3
 MAX_SEED = 2**31 - 1
 
 
@@ -58,9 +59,9 @@ class Settings:
         _require_choice("drive", self.drive, DRIVES)
         if not self.reverse and self.drive == "holonomic":
             raise BadInput("reversing can be forbidden only with the differential drive")
-        if not (isinstance(self.layers, int) and MIN_LAYERS <= self.layers <= MAX_LAYERS):
+        if not (isinstance(self.layers, int) and MIN_LAYERS <= self.layers <= limits.LAYERS):
             raise BadInput(
-                f"layers must be a whole number from {MIN_LAYERS} to {MAX_LAYERS}, "
+                f"layers must be a whole number from {MIN_LAYERS} to {limits.LAYERS}, "
                 f"not {self.layers!r}"
             )
         if not self.range > 0:

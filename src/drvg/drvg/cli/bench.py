@@ -11,7 +11,7 @@ import typer
 from drvg.cli import options
 from drvg.cli.merge import OutOption, hand_over
 from drvg.cli.options import BUNDLED, DEFAULTS
-from drvg.errors import BadInput
+from drvg.errors import BadInput, printable
 from drvg.settings import PLANNER_NAMES, Settings
 
 if TYPE_CHECKING:
@@ -162,7 +162,7 @@ def _record(jobs: Sequence["Job"], workers: int, log: "RunLog") -> None:
         task = bar.add_task("", total=len(jobs))
         for record in records:
             log.append([record])
-            label = (
+            label = printable(
                 f"{Path(record['scenario']).name}, {record['planner']}, {record['layers']} layers"
             )
             if record["fault"]:

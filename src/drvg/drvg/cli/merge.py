@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from drvg.errors import BadInput
+from drvg.errors import BadInput, printable
 
 if TYPE_CHECKING:
     from drvg.evaluation.run_log import RunLog
@@ -43,14 +43,16 @@ def hand_over(log: "RunLog") -> None:
     from drvg.evaluation.run_log import distinct
     from drvg.evaluation.summary import summarize
 
-    if not (runs := distinct(log.read())):
-        typer.echo("There are no runs to report on.")
-        return
-    write_report(log, runs)
+    with log.reporting():
+        if not (runs := distinct(log.read())):
+            typer.echo("There are no runs to report on.")
+            return
+        write_report(log, runs)
     _print_table(summarize(runs))
     typer.echo(
         "Planning, cost and scans are medians of the solved runs.\n"
-        f"Every run is in {log.path}\nThe report is {log.folder / 'report.html'}"
+        f"Every run is in {printable(str(log.path))}\n"
+        f"The report is {printable(str(log.folder / 'report.html'))}"
     )
 
 

@@ -16,6 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from shapely.geometry.polygon import orient
 
 from drvg.arrays import Floats
+from drvg.errors import printable
 from drvg.evaluation.result import Result
 from drvg.geometry.pose import Pose, place
 from drvg.world.scenario import Scenario
@@ -170,7 +171,7 @@ class Drawing:
             f"after {scans}  ·  cost {result.cost:.4g}  ·  "
             f"{result.planning_time:.3f} s of planning"
         )
-        name = PurePath(result.scenario).name
+        name = printable(PurePath(result.scenario).name)
         for text, drop, size, weight, colour in (
             (name, 0.4, 15, "bold", INK),
             (facts, 0.67, 9.5, "normal", FAINT),

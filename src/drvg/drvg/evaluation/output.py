@@ -53,6 +53,8 @@ def _replace(target: Path, data: bytes) -> None:
     draft = _draft_beside(target)
     try:
         draft.write_bytes(data)
+        with draft.open("ab") as file:
+            os.fsync(file.fileno())  # Or a power cut could leave the new name on an empty file.
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
@@ -71,4 +73,4 @@ def _target(path: Path) -> Path:
 
 
 def _draft_beside(target: Path) -> Path:
-    return target.with_name(f".drvg-{os.getpid()}.tmp")
+    return target.with_name(f".drvg-{os.urandom(8).hex()}.tmp")  # Machines may share a folder.

@@ -1,7 +1,8 @@
 """One line of `runs.jsonl`, read back and checked."""
 
 import json
-import math
+import re
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path, PurePath
@@ -9,12 +10,14 @@ from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
+from drvg import limits
 from drvg.arrays import Floats
 from drvg.errors import BadInput
 from drvg.evaluation.result import FORMAT, Status
 
 CONDITIONS = ("sensing", "range", "margin", "drive", "reverse", "shorten", "budget")
 """The settings that runs must share to be compared."""
+_MOST = 1e3 * limits.MAGNITUDE
 
 
 class Identity(NamedTuple):
@@ -30,7 +33,7 @@ class Identity(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Run:
-    """The keys of a record that a report needs. Those that may be None are newer than format 1."""
+    """The keys of a record that a report needs."""
 
     record: dict[str, Any]
     scenario: str
@@ -84,25 +87,27 @@ def read_run(record: object) -> Run:
         raise BadInput(f"this drvg reads format {FORMAT}, not {version}: upgrade drvg")
     if record.get("status") not in get_args(Status):
         raise BadInput(f"'status' must be one of {', '.join(get_args(Status))}")
+    for key in ("range", "margin", "budget"):
+        _number(record, key, int | float | None, most=sys.float_info.max)
     return Run(
         record=record,
         scenario=_value(record, "scenario", str),
-        digest=_value(record, "digest", str | None),
-        planner=_value(record, "planner", str),
+        digest=_word(record, "digest", str | None),
+        planner=_word(record, "planner", str),
         layers=_whole(record, "layers", int),
-        cell=_number(record, "cell", int | float | None),
+        cell=_number(record, "cell", int | float | None, most=sys.float_info.max),
         seed=_whole(record, "seed", int | None),
         status=record["status"],
-        fault=_value(record, "fault", str | None),
+        fault=_word(record, "fault", str | None),
         reason=_value(record, "reason", str | None) or "",
         path=_path(record),
         scans=len(_value(record, "scans", list)),
         cost=_number(record, "cost"),
         planning_time=_number(record, "planning_time"),
         cpu_time=_number(record, "cpu_time", int | float | None),
-        vertices=_number(_value(record, "roadmap", dict), "vertices"),
+        vertices=_whole(_value(record, "roadmap", dict), "vertices", int),
         load=_number(record, "load", int | float | None),
-        started=_value(record, "started", str | None),
+        started=_word(record, "started", str | None),
         machine=_value(record, "machine", dict | None) or {},
     )
 
@@ -139,9 +144,17 @@ def _value(record: dict[str, Any], key: str, kind: Any) -> Any:
     return value
 
 
-def _number(record: dict[str, Any], key: str, kind: Any = int | float) -> Any:
+def _word(record: dict[str, Any], key: str, kind: Any) -> Any:
+    """A name, which can mean nothing else to a spreadsheet, a plot, a log or a file system."""
     value = _value(record, key, kind)
-    if value is not None and not 0 <= value < math.inf:
+    if value is not None and not re.fullmatch(r"[A-Za-z0-9][\w.:+-]{0,63}", value, re.ASCII):
+        raise BadInput(f"{key!r} cannot be {value!r:.40}")
+    return value
+
+
+def _number(record: dict[str, Any], key: str, kind: Any = int | float, most: float = _MOST) -> Any:
+    value = _value(record, key, kind)
+    if value is not None and not 0 <= value <= most:
         raise BadInput(f"{key!r} cannot be {value!r:.40}")
     return value
 
@@ -159,6 +172,6 @@ def _path(record: dict[str, Any]) -> Floats:
         path = np.array(poses, np.float64)
     except (TypeError, ValueError, OverflowError):
         path = np.empty(0)
-    if path.shape[1:] != (3,) or not np.isfinite(path).all():
+    if path.shape[1:] != (3,) or not (np.abs(path) <= _MOST).all():
         raise BadInput("'path' must be a list of [x, y, theta] poses")
     return path

@@ -4,16 +4,17 @@ import codecs
 import fcntl
 import json
 import os
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from drvg import limits
 from drvg.errors import BadInput
 from drvg.evaluation.bench import Job
 from drvg.evaluation.output import require_writable, unwritable, write_atomically
 from drvg.evaluation.run import Identity, Run, read_run, shared_conditions
+from drvg.text import encoding_of, naming, read_bytes
 from drvg.world.load import load_scenario
 from drvg.world.scenario import Scenario
 from drvg.world.yaml_format import to_yaml
@@ -65,6 +66,8 @@ class RunLog:
         except OSError as error:
             raise unwritable(self.folder, error) from None
         require_writable(self.path)
+        if (data := self._bytes()) != (as_utf8 := _as_utf8(data)):
+            write_atomically(self.path, as_utf8)
         self.append([])
 
     def read(self) -> list[Run]:
@@ -73,72 +76,95 @@ class RunLog:
         Raises:
             BadInput: Another line is not a result.
         """
-        try:
-            data = self.path.read_bytes().removeprefix(codecs.BOM_UTF8)
-        except (FileNotFoundError, NotADirectoryError):
-            return []
-        except OSError as error:
-            raise BadInput(f"{self.path}: cannot be read: {error.strerror}") from None
-        if b"\0" in data[:4]:
-            raise BadInput(f"{self.path}: save it as UTF-8")
-        runs = []
+        data, runs = _as_utf8(self._bytes()), []
         for number, line in enumerate(data[: len(data) - _torn_length(data)].splitlines(), start=1):
-            try:
-                if line := line.removeprefix(codecs.BOM_UTF8).strip():
-                    runs.append(read_run(json.loads(line)))
-            except BadInput as error:
-                raise BadInput(f"{self.path}: line {number}: {error}") from None
-            except (ValueError, RecursionError):
-                raise BadInput(f"{self.path}: line {number} is not JSON in UTF-8") from None
+            if line := line.removeprefix(codecs.BOM_UTF8).strip():
+                with naming(f"{self.path}: line {number}"):
+                    runs.append(read_run(_parse(line)))
         return runs
+
+    def _bytes(self) -> bytes:
+        with naming(self.path):
+            is_there = os.path.lexists(self.path)
+            return read_bytes(self.path, limits.RUN_LOG_BYTES) if is_there else b""
 
     def append(self, records: Iterable[dict[str, Any]]) -> None:
         """Put records on the disk now. Several processes may share the file."""
         lines = "".join(json.dumps(record) + "\n" for record in records).encode()
         try:
             with self.path.open("a+b") as file:
-                with suppress(OSError):  # some clusters' file systems have no locks
-                    fcntl.lockf(file, fcntl.LOCK_EX)
+                _lock(file)
                 file.write(_mend_ending(file) + lines)
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
             raise unwritable(self.path, error) from None
 
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Shards take turns to read and report, so that the last report is of all their runs."""
+        turn = self.folder / ".report.lock"
+        try:
+            file = turn.open("ab")
+        except OSError as error:
+            raise unwritable(turn, error) from None
+        with file:
+            _lock(file)
+            yield
+
     def _keep_scenario(self, digest: str, scenario: Scenario) -> None:
         if not self._copy(digest).exists():
             write_atomically(self._copy(digest), to_yaml(scenario).encode())
 
     def scenario_of(self, run: Run) -> Scenario | None:
-        """The copy or, for a run from before copies were kept, the file if it is still there."""
+        """The copy or, for a run without a digest, the file if it is still there."""
         try:
             return load_scenario(self._copy(run.digest) if run.digest else run.scenario)
         except BadInput:
             return None
 
     def _copy(self, digest: str) -> Path:
-        return self.folder / "scenarios" / f"{digest if digest.isalnum() else 'unnamed'}.yaml"
+        return self.folder / "scenarios" / f"{digest}.yaml"
 
 
 def distinct(runs: Iterable[Run]) -> list[Run]:
-    """Each run once, as first recorded. One with no digest takes that of its scenario's name."""
-    runs = list(runs)
-    digests = {Path(run.scenario).absolute(): run.digest for run in runs if run.digest}
+    """Each run once, as first recorded."""
     firsts: dict[Identity, Run] = {}
     for run in runs:
-        run = replace(run, digest=run.digest or digests.get(Path(run.scenario).absolute()))
         firsts.setdefault(run.identity, run)
     return list(firsts.values())
+
+
+def _lock(file: BinaryIO) -> None:
+    with suppress(OSError):  # some clusters' file systems have no locks
+        fcntl.lockf(file, fcntl.LOCK_EX)
+
+
+def _as_utf8(data: bytes) -> bytes:
+    """PowerShell joins files into UTF-16."""
+    if (encoding := encoding_of(data)) != "utf-8-sig":
+        with suppress(UnicodeError):  # The line to blame is named later.
+            return data.decode(encoding).encode()
+    return data
+
+
+def _parse(line: bytes) -> object:
+    limits.require_at_most(limits.TEXT_BYTES, len(line), "bytes in it")
+    try:
+        return json.loads(line.decode())
+    except (ValueError, RecursionError):
+        raise BadInput("this is not one JSON object in UTF-8") from None
 
 
 def _torn_length(data: bytes) -> int:
     """The length of the last line, if it is the beginning of a record and no more."""
     last = data.rpartition(b"\n")[2]
-    if b"\r" in last or not _RECORD_START.startswith(last[: len(_RECORD_START)]):
+    is_ours = _RECORD_START.startswith(last[: len(_RECORD_START)])
+    if b"\r" in last or len(last) > limits.TEXT_BYTES or not is_ours:
         return 0
     try:
-        json.loads(last)
-    except (ValueError, RecursionError):
+        _parse(last)
+    except BadInput:
         return len(last)
     return 0
 

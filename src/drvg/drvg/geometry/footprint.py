@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from drvg import limits
 from drvg.arrays import Floats
 from drvg.errors import BadInput
-from drvg.geometry.polygon import simple_ring
+from drvg.geometry.polygon import parse_points, simple_ring
 from drvg.geometry.pose import Pose, place
 
 CONTACT = 1e-6
@@ -26,11 +27,17 @@ class Footprint:
         tolerance: The overlap that still counts as touching, in map units.
 
     Raises:
-        BadInput: The vertices are not those of a simple polygon.
+        BadInput: The vertices are not those of a simple polygon, or are too many.
     """
 
     def __init__(self, vertices: ArrayLike) -> None:
         self.vertices: Floats = simple_ring(vertices, "the robot")
+        limits.require_at_most(
+            limits.ROBOT_VERTICES,
+            len(self.vertices),
+            "vertices in the robot",
+            "simplify its outline",
+        )
         self.vertices.flags.writeable = False
         self.radius = float(np.linalg.norm(self.vertices, axis=1).max())
         self.diameter = float(np.linalg.norm(self.vertices[:, None] - self.vertices, axis=2).max())
@@ -41,12 +48,7 @@ class Footprint:
     @classmethod
     def parse(cls, text: str) -> "Footprint":
         """Read Nav2's footprint string, `"[[x, y], [x, y], [x, y]]"`."""
-        try:
-            return cls(json.loads(text))
-        except json.JSONDecodeError:
-            raise BadInput(
-                f'the footprint must look like "[[x, y], [x, y], [x, y]]", not {text!r}'
-            ) from None
+        return cls(parse_points(text, "the footprint"))
 
     @cached_property
     def half_width(self) -> float:

@@ -1,6 +1,7 @@
 """The platform's deployment file, which is in centimetres, as metres and radians."""
 
 import math
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,7 +12,8 @@ from drvg.geometry.polygon import simple_ring
 from drvg.geometry.pose import Pose, place, wrap_angle
 from drvg.micromvp.frames import SLOTS
 from drvg.micromvp.markers import DICTIONARIES, MarkerKind, marker_count
-from drvg.micromvp.section import Section, reading
+from drvg.text import with_home
+from drvg.world.section import Section, reading
 
 CM, MM = 0.01, 0.001
 RESOLUTIONS = {"480p": (640, 480), "720p": (1280, 720), "1080p": (1920, 1080)}
@@ -111,7 +113,8 @@ def load_platform(file: Path) -> Platform:
     Raises:
         BadInput: The message names the file, and the key that is missing or wrong.
     """
-    with reading(file) as top:
+    file = Path(with_home(file))
+    with reading(file, "microMVP file") as top:
         car = _car(top.section("car"))
         return Platform(
             car,
@@ -126,21 +129,21 @@ def load_platform(file: Path) -> Platform:
 def _marker(keys: Section) -> MarkerKind:
     return MarkerKind(
         keys.choice("aruco_dict", DICTIONARIES),
-        keys.number("marker_size_mm") * MM,
-        keys.number("marker_height_cm", may_be_zero=True) * CM,
+        keys.positive("marker_size_mm") * MM,
+        keys.positive("marker_height_cm", may_be_zero=True) * CM,
     )
 
 
 def _car(keys: Section) -> Car:
-    width, length = keys.number("body_width_cm") * CM, keys.number("body_height_cm") * CM
-    left, back = keys.pair("axle_offset_cm") * CM
+    width, length = keys.positive("body_width_cm") * CM, keys.positive("body_height_cm") * CM
+    left, back = keys.numbers("axle_offset_cm") * CM
     right, front = left - width, length - back
     return Car(
         _marker(keys),
-        keys.pair("marker_to_axle_offset_cm") * CM,
+        keys.numbers("marker_to_axle_offset_cm") * CM,
         Footprint([[-back, right], [front, right], [front, left], [-back, left]]),
-        keys.number("wheel_base_cm") * CM,
-        keys.number("max_wheel_speed_cm_s") * CM,
+        keys.positive("wheel_base_cm") * CM,
+        keys.positive("max_wheel_speed_cm_s") * CM,
     )
 
 
@@ -155,48 +158,48 @@ def _blocks(keys: Section, car: Car) -> Blocks:
             raise BadInput(f"{listed.place(name)}: {marker.dictionary} has ids 0 to {count - 1}")
         shape = listed.section(name)
         shapes[int(name)] = simple_ring(shape.points("polygon"), shape.place("polygon")) * CM
-    return Blocks(marker, shapes, keys.number("detection_interval_sec", may_be_zero=True))
+    return Blocks(marker, shapes, keys.positive("detection_interval_sec", may_be_zero=True))
 
 
 def _camera(keys: Section, folder: Path) -> Camera:
     # The platform's own file, in config/, names its calibration from the folder above.
-    name = Path(keys.text("calibration_file")).expanduser()
+    name = with_home(keys.text("calibration_file"))
     places = [folder / name, folder.resolve().parent / name]
     return Camera(
         keys.text("device"),
         RESOLUTIONS[keys.choice("resolution", RESOLUTIONS)],
-        keys.number("fps"),
-        next((place for place in places if place.exists()), places[0]),
+        keys.positive("fps"),
+        next((place for place in places if os.path.lexists(place)), places[0]),
         keys.whole("warmup_frames", least=0),
-        keys.flag("autofocus") if "autofocus" in keys else None,
-        keys.number("focus_absolute", may_be_zero=True) if "focus_absolute" in keys else None,
+        keys.flag("autofocus") if keys.has("autofocus") else None,
+        keys.positive("focus_absolute", may_be_zero=True) if keys.has("focus_absolute") else None,
     )
 
 
 def _workspace(keys: Section) -> Workspace:
     tolerance = keys.section("tolerance")
     return Workspace(
-        keys.number("margin_cm", may_be_zero=True) * CM,
-        keys.number("min_side_cm", may_be_zero=True) * CM,
+        keys.positive("margin_cm", may_be_zero=True) * CM,
+        keys.positive("min_side_cm", may_be_zero=True) * CM,
         keys.whole("lock_frames"),
-        (tolerance.number("width_cm") * CM, tolerance.number("height_cm") * CM),
-        tolerance.number("origin_m"),
-        math.radians(tolerance.number("normal_deg")),
+        (tolerance.positive("width_cm") * CM, tolerance.positive("height_cm") * CM),
+        tolerance.positive("origin_m"),
+        math.radians(tolerance.positive("normal_deg")),
     )
 
 
 def _tracking(keys: Section) -> Tracking | None:
     if not keys.flag("outlier_filter"):
         return None
-    turn = math.radians(keys.number("max_angle_jump_deg"))
-    return Tracking(keys.number("max_jump_cm") * CM, turn, keys.number("max_age_sec"))
+    turn = math.radians(keys.positive("max_angle_jump_deg"))
+    return Tracking(keys.positive("max_jump_cm") * CM, turn, keys.positive("max_age_sec"))
 
 
 def _actuation(keys: Section) -> Actuation:
     return Actuation(
         keys.text("serial_port"),
         keys.whole("baudrate"),
-        keys.number("send_hz"),
+        keys.positive("send_hz"),
         keys.whole("cars_per_level", most=SLOTS),
         keys.flag("invert_left_wheel"),
         keys.flag("invert_right_wheel"),

@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from drvg import limits
 from drvg.arrays import Bools, Floats, Ints
 
 _Point = tuple[int, int]
@@ -26,6 +27,9 @@ def trace_free_space(free: Bools, robot: shapely.Polygon) -> shapely.MultiPolygo
 
     The robot, in cells, only says which details are too small to matter: short walls, cracks,
     and enclosed pieces of free space of less than its area, which are left out.
+
+    Raises:
+        BadInput: The outline has too many corners.
     """
     wall_length = min(_WALL, 2 * shapely.minimum_bounding_radius(robot))
     least_area = 0.99 * robot.area
@@ -91,7 +95,12 @@ def _pieces(free: Bools) -> np.ndarray:
 def _level_sides(free: Bools) -> Ints:
     """(n, 2, 2) the horizontal sides of the outline, each from one corner to the next."""
     facing = np.diff(np.pad(free, 1).view(np.int8), axis=0)
-    y, x = np.nonzero(np.diff(facing, axis=1))
+    bends = np.diff(facing, axis=1)
+    advice = "clear the specks from the map, or crop it"
+    limits.require_at_most(
+        limits.CELL_CORNERS, int(np.count_nonzero(bends)), "corners round the free cells", advice
+    )
+    y, x = np.nonzero(bends)
     corners = np.column_stack([x, y])
     return np.stack([corners[facing[y, x + 1] != 0], corners[facing[y, x] != 0]], axis=1)
 

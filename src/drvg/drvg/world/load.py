@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
+from drvg.text import naming, read_text, with_home
 from drvg.world.bundled import bundled_scenarios
 from drvg.world.map_yaml import MapInfo, is_map, parse_map
 from drvg.world.scenario import NoRoom, Scenario
-from drvg.world.text import read_text
+from drvg.world.section import Section
 from drvg.world.xml_format import parse_xml
 from drvg.world.yaml_format import parse_yaml
 from drvg.world.yaml_nodes import compose
@@ -34,10 +35,10 @@ def load_scenario(
     Raises:
         BadInput: The message names the source and the cause.
     """
-    name = os.fspath(source)
+    name = with_home(source)
     overrides = {"robot": robot, "start": start, "goal": goal}
     given = {key: value for key, value in overrides.items() if value is not None}
-    try:
+    with naming(name):
         parts = _parse(_locate(name))
         if isinstance(parts, MapInfo):
             return _on_map(name, parts, given)
@@ -46,8 +47,6 @@ def load_scenario(
             if key not in parts:
                 raise BadInput(f"the {key} is missing")
         return Scenario(name=name, **parts)
-    except BadInput as error:
-        raise BadInput(f"{name}: {error}") from None
 
 
 def _locate(name: str) -> Path:
@@ -63,12 +62,10 @@ def _parse(path: Path) -> dict[str, Any] | MapInfo:
     if path.suffix.lower() in (".pgm", ".png", ".bmp"):
         raise BadInput("this is an image: give the map's YAML file, which names it")
     text = read_text(path)
-    if not text.strip():
-        raise BadInput("the file is empty")
     if text.lstrip().startswith("<"):
         return parse_xml(text)
-    root = compose(text)
-    return parse_map(root, path.parent) if is_map(root) else parse_yaml(root)
+    keys = Section(compose(text))
+    return parse_map(keys, path.parent) if is_map(keys) else parse_yaml(keys)
 
 
 def _on_map(name: str, info: MapInfo, given: dict[str, Any]) -> Scenario:

@@ -1,5 +1,7 @@
 """The image of a map_server map: which of its cells are free, and the obstacles that they leave."""
 
+import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -8,15 +10,19 @@ import shapely
 from numpy.typing import NDArray
 from PIL import Image, UnidentifiedImageError
 
+from drvg import limits
 from drvg.arrays import Bools, Floats
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import place
+from drvg.text import naming, open_input
 from drvg.world.cells import simple_rings, trace_free_space
 from drvg.world.map_yaml import MapInfo
 
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
 """By Pillow's names, in which PPM covers PGM and PBM."""
+_BAND = 2**20
+"""Pixels are converted this many at a time, since each conversion makes a copy."""
 
 
 def trace_map(info: MapInfo, robot: Footprint) -> dict[str, Any]:
@@ -56,11 +62,13 @@ def free_cells(info: MapInfo) -> Bools:
     Raises:
         BadInput: The image cannot be read.
     """
-    grey, is_opaque = _read_image(info.image)
-    free: Bools = _free_greys(info)[grey]
-    if info.mode != "raw":
-        free &= is_opaque
-    return free[::-1]
+    is_free, heeds_alpha = _free_greys(info), info.mode != "raw"
+    with naming(f"the image {info.image}"):
+        bands = [
+            is_free[grey] & is_opaque if heeds_alpha else is_free[grey]
+            for grey, is_opaque in _read_bands(info.image)
+        ]
+    return np.vstack(bands)[::-1]
 
 
 def _free_greys(info: MapInfo) -> Bools:
@@ -77,16 +85,29 @@ def _free_greys(info: MapInfo) -> Bools:
     return free
 
 
-def _read_image(path: Path) -> tuple[NDArray[np.uint8], Bools]:
-    """Each pixel's grey, and whether it is opaque."""
-    try:
-        with Image.open(path, formats=_FORMATS) as image:
-            return _channels(image)
-    except UnidentifiedImageError:
-        cause = "it is not a PGM, PNG, BMP, JPEG, TIFF or GIF image"
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
-        cause = getattr(error, "strerror", None) or f"it is damaged or unusual ({error})"
-    raise BadInput(f"the image {path} cannot be read: {cause}")
+def _read_bands(path: Path) -> list[tuple[NDArray[np.uint8], Bools]]:
+    """For some rows at a time, each pixel's grey, and whether it is opaque."""
+    with open_input(path) as file, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Pillow's are of metadata, or of a size that is refused.
+        try:
+            with Image.open(file, formats=_FORMATS) as image:
+                if image.width * image.height > limits.PIXELS:
+                    raise Image.DecompressionBombError
+                return [_channels(band) for band in _bands(image)]
+        except UnidentifiedImageError:
+            cause = "it is not a PGM, PNG, BMP, JPEG, TIFF or GIF image"
+        except Image.DecompressionBombError:
+            cause = f"it has more than {limits.PIXELS:,} pixels: crop it, or use larger cells"
+        except Exception as error:  # Pillow's decoders raise nearly every kind.
+            cause = f"it is damaged or unusual ({error})"
+    raise BadInput(f"cannot be read: {cause}")
+
+
+def _bands(image: Image.Image) -> Iterator[Image.Image]:
+    image.load()
+    rows = max(_BAND // image.width, 1)
+    for top in range(0, image.height, rows):
+        yield image.crop((0, top, image.width, min(top + rows, image.height)))
 
 
 def _channels(image: Image.Image) -> tuple[NDArray[np.uint8], Bools]:

@@ -1,6 +1,6 @@
 """A true map, a robot and a query, checked to make sense together."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from drvg import limits
 from drvg.arrays import Floats
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
@@ -35,8 +36,8 @@ class Scenario:
         image: The picture that the obstacles were traced from, if any.
 
     Raises:
-        BadInput: A number is not finite, a polygon is not simple, or the robot does not fit at
-            the start or the goal. It may touch a wall there.
+        BadInput: A number is not finite, a polygon is not simple, a limit is passed, or the robot
+            does not fit at the start or the goal. It may touch a wall there.
     """
 
     name: str
@@ -58,6 +59,9 @@ class Scenario:
         goal: ArrayLike,
         image: Path | None = None,
     ) -> None:
+        obstacles = list(obstacles)
+        vertices = sum(len(ring) for ring in (workspace, *obstacles) if isinstance(ring, Sized))
+        limits.require_at_most(limits.VERTICES, vertices, "vertices in the map")
         # Past the frozen __setattr__.
         vars(self).update(
             name=name,
@@ -114,4 +118,9 @@ def _finite_pose(numbers: ArrayLike, what: str) -> Pose:
         raise BadInput(f"{what} must be three numbers: x, y and a heading in radians")
     if not np.isfinite(row).all():
         raise BadInput(f"{what} is not finite: {row.tolist()}")
+    if (np.abs(row) > (limits.MAGNITUDE, limits.MAGNITUDE, limits.HEADING)).any():
+        raise BadInput(
+            f"{what} {row.tolist()} is too far out: the limit is {limits.MAGNITUDE:g} "
+            f"for x and y, and {limits.HEADING:g} for the heading"
+        )
     return Pose.of(row)

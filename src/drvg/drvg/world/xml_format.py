@@ -2,17 +2,17 @@
 
 from collections.abc import Iterable
 from typing import Any
-from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from drvg.arrays import Floats
 from drvg.errors import BadInput
-from drvg.world.text import nearest, parse_number
+from drvg.geometry.polygon import without_repeats
+from drvg.text import nearest, parse_flag, parse_number, quoted
+from drvg.world.xml_tree import parse_tree
 
 DEFAULT_MAP_SIZE = 100.0
-_FLAGS = {"1": True, "true": True, "0": False, "false": False}
 _LOOKALIKES = frozenset({"boundary", "useBoundary", "thetaLb", "thetaUb"})
 """Names of the format that resemble another of its names."""
 
@@ -23,19 +23,14 @@ def parse_xml(text: str) -> dict[str, Any]:
     Raises:
         BadInput: The text is not in this format. The message names the element.
     """
-    try:
-        root = ElementTree.fromstring(text.lstrip())
-    except ElementTree.ParseError as error:
-        raise BadInput(f"not valid XML: {error}") from None
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]  # without its namespace
-
+    root = parse_tree(text)
     environment = _required(root, "environment")
     polygons = [
         polygon
         for group in _children(environment, "obstacles")
         for polygon in _children(group, "Polygon")
     ]
+    _require_all_read(root, polygons)
     parts: dict[str, Any] = {
         "workspace": _workspace(environment),
         "obstacles": [_ring(p, f"obstacle {number}") for number, p in enumerate(polygons, start=1)],
@@ -49,6 +44,14 @@ def parse_xml(text: str) -> dict[str, Any]:
     return parts
 
 
+def _require_all_read(root: Element, polygons: list[Element]) -> None:
+    """An obstacle in the wrong place would be left out of the map."""
+    read = {vertex for polygon in polygons for vertex in polygon}
+    for group in root.iter("obstacles"):
+        if not read.issuperset(group.iter("Vertex")):
+            raise BadInput("each <Vertex> of an obstacle must be in environment/obstacles/Polygon")
+
+
 def _robot(polygon: Element) -> Floats:
     ring = _ring(polygon, "the robot")
     center = _optional(polygon, "RotationCenter")
@@ -60,7 +63,7 @@ def _robot(polygon: Element) -> Floats:
 
 def _workspace(environment: Element) -> Floats:
     switch = _optional(environment, "useBoundary")
-    if switch is not None and _flag(switch.text or "", "<useBoundary>"):
+    if switch is not None and parse_flag(switch.text or "", "<useBoundary>"):
         return _ring(_required(_required(environment, "boundary"), "Polygon"), "the boundary")
     size = _optional(environment, "mapSize")
     side = DEFAULT_MAP_SIZE if size is None else parse_number(size.text or "", "<mapSize>")
@@ -75,7 +78,9 @@ def _ring(polygon: Element, what: str) -> Floats:
     if len(vertices) < 3:
         raise BadInput(f"{what} needs at least 3 <Vertex> elements, and has {len(vertices)}")
     ring = np.array([_point(v, f"vertex {n} of {what}") for n, v in enumerate(vertices, start=1)])
-    if _flag(_attribute(polygon, "sortVertices", what, "0"), f"sortVertices of {what}"):
+    if len(ring := without_repeats(ring)) < 3:  # A repeat would shift the mean.
+        raise BadInput(f"{what} needs at least 3 distinct vertices")
+    if parse_flag(_attribute(polygon, "sortVertices", what, "0"), f"sortVertices of {what}"):
         dx, dy = (ring - ring.mean(axis=0)).T
         ring = ring[np.argsort(np.arctan2(dy, dx), kind="stable")]
     return ring
@@ -90,13 +95,6 @@ def _point(element: Element, what: str) -> list[float]:
     return [parse_number(_attribute(element, axis, what), f"{axis} of {what}") for axis in "xy"]
 
 
-def _flag(text: str, what: str) -> bool:
-    try:
-        return _FLAGS[text.strip().lower()]
-    except KeyError:
-        raise BadInput(f"{what} must be 0, 1, false or true, not {text[:40]!r}") from None
-
-
 def _attribute(element: Element, name: str, what: str, default: str | None = None) -> str:
     if name in element.attrib:
         return element.attrib[name]
@@ -107,10 +105,8 @@ def _attribute(element: Element, name: str, what: str, default: str | None = Non
 
 
 def _children(parent: Element, tag: str) -> list[Element]:
-    children = parent.findall(tag)
-    if not children:
-        _refuse_misspelling(tag, (child.tag for child in parent), f"<{parent.tag}>")
-    return children
+    _refuse_misspelling(tag, (child.tag for child in parent), f"<{parent.tag}>")
+    return parent.findall(tag)
 
 
 def _optional(parent: Element, tag: str) -> Element | None:
@@ -127,7 +123,8 @@ def _required(parent: Element, tag: str) -> Element:
     return child
 
 
-def _refuse_misspelling(absent: str, present: Iterable[str], where: str) -> None:
+def _refuse_misspelling(name: str, present: Iterable[str], where: str) -> None:
     """Unknown names have no effect, but to skip `<Obstacles>` would silently empty the map."""
-    if typo := nearest(absent, sorted(set(present) - _LOOKALIKES), likeness=0.8):
-        raise BadInput(f"{where}: unknown name {typo!r}: did you mean {absent!r}?")
+    others = sorted(set(present) - _LOOKALIKES - {name})
+    if typo := others and nearest(name, others, likeness=0.8):
+        raise BadInput(f"{where}: unknown name {quoted(typo)}: did you mean {name!r}?")

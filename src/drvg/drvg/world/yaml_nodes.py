@@ -1,37 +1,35 @@
-"""YAML as a tree of nodes, which both YAML formats read in place of the loaded values.
+"""YAML as a tree of nodes, which every YAML format reads in place of the loaded values.
 
 Nodes know their line, keep a repeated key, and leave `1e-3` and `010` as text, which YAML 1.1
 would turn into a string and into 8.
 """
 
+import math
+import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import yaml
 
+from drvg import limits
 from drvg.errors import BadInput
-from drvg.world.text import parse_number
+from drvg.text import parse_number
 
-MAX_DEPTH = 20
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_TAB_WIDTHS = (8, 4, 2)
 
 
 def compose(text: str, what: str = "scenario") -> yaml.MappingNode:
     """The mapping that the text holds.
 
     Raises:
-        BadInput: It holds something else, or is not YAML.
+        BadInput: It holds something else, is not YAML, or is over a limit.
     """
-    # YAML forbids indenting with tabs, but no value here could be changed by allowing it.
-    text = text.expandtabs()
+    text = _without_tabs(re.sub(r"\A%YAML[: ].*", "", text))  # OpenCV's "%YAML:1.0" is not YAML.
     try:
-        _require_shallow(text)
         documents = [node for node in yaml.compose_all(text, _LOADER) if not is_blank(node)]
-    except yaml.MarkedYAMLError as error:
-        places = ((error.context, error.context_mark), (error.problem, error.problem_mark))
-        causes = (f"{cause} at line {mark.line + 1}" for cause, mark in places if cause and mark)
-        raise BadInput(f"not valid YAML: {', '.join(causes)}") from None
     except yaml.YAMLError as error:
-        raise BadInput(f"not valid YAML: {str(error).splitlines()[0]}") from None
+        raise _not_yaml(error) from None
     if len(documents) > 1:
         raise BadInput(f"{line_of(documents[1])}: a second YAML document; a file holds one {what}")
     if not documents or not isinstance(documents[0], yaml.MappingNode):
@@ -40,14 +38,73 @@ def compose(text: str, what: str = "scenario") -> yaml.MappingNode:
     return documents[0]
 
 
-def _require_shallow(text: str) -> None:
-    """Refuse nesting that would overflow the stack of PyYAML's recursive composer."""
-    depth = 0
+def _without_tabs(text: str) -> str:
+    """YAML forbids indenting with tabs. Allow it where only one reading makes sense."""
+    tab = re.search(r"^[ -]*\t", text, re.MULTILINE)
+    widths, errors = {}, []
+    for width in _TAB_WIDTHS if tab else [1]:
+        try:
+            widths[_structure(text.expandtabs(width))] = width
+        except yaml.YAMLError as error:
+            errors.append(error)
+    if tab and len(widths) > 1:
+        line = text.count("\n", 0, tab.start()) + 1
+        raise BadInput(f"line {line}: the meaning depends on a tab's width: indent with spaces")
+    if not widths:
+        raise _not_yaml(errors[0], " (the file has tabs: indent with spaces)" * bool(tab))
+    return text.expandtabs(*widths.values())
+
+
+@dataclass
+class _Extent:
+    """Of a node, with its aliases written out."""
+
+    values: float = 1
+    depth: int = 0
+
+
+def _structure(text: str) -> tuple[type, ...]:
+    """The kinds of the text's events. This pass keeps what is too large from the composer."""
+    kinds, total = [], 0.0
+    anchored: dict[str | None, _Extent] = {}
+    parents: list[tuple[str | None, _Extent]] = [(None, _Extent())]
     for event in yaml.parse(text, _LOADER):
-        depth += isinstance(event, yaml.CollectionStartEvent)
-        depth -= isinstance(event, yaml.CollectionEndEvent)
-        if depth > MAX_DEPTH:
-            raise BadInput(f"the YAML is nested more than {MAX_DEPTH} deep")
+        kinds.append(type(event))
+        if isinstance(event, yaml.CollectionStartEvent):
+            anchored[event.anchor] = _Extent(math.inf)  # An alias within would have no end.
+            parents.append((event.anchor, _Extent(depth=1)))
+            node, total = _Extent(values=0), total + 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, node = parents.pop()
+            anchored[anchor] = node
+        elif isinstance(event, yaml.AliasEvent):
+            node = anchored.get(event.anchor, _Extent())
+            total += node.values
+        elif isinstance(event, yaml.ScalarEvent):
+            # A long text counts for more, since each alias of it is read again.
+            node = anchored[event.anchor] = _Extent(1 + len(event.value) // 64)
+            total += node.values
+        else:
+            node, total = _Extent(values=0), total + 1
+        parent = parents[-1][1]
+        parent.values += node.values
+        parent.depth = max(parent.depth, node.depth + 1)
+        if len(parents) - 1 + node.depth > limits.NESTING:
+            raise BadInput(f"the YAML is nested more than {limits.NESTING} deep")
+        limits.require_at_most(limits.VALUES, total, "values in the YAML, with aliases written out")
+    return tuple(kinds)
+
+
+def _not_yaml(error: yaml.YAMLError, hint: str = "") -> BadInput:
+    if not isinstance(error, yaml.MarkedYAMLError):
+        return BadInput(f"not valid YAML: {str(error).splitlines()[0]}")
+    places = ((error.context, error.context_mark), (error.problem, error.problem_mark))
+    causes = (f"{cause} at line {mark.line + 1}" for cause, mark in places if cause and mark)
+    return BadInput(f"not valid YAML: {', '.join(causes)}{hint}")
+
+
+def read_points(node: yaml.SequenceNode, what: str) -> list[list[float]]:
+    return [read_numbers(point, what, ("x", "y")) for point in node.value]
 
 
 def read_numbers(node: yaml.Node, what: str, names: Sequence[str]) -> list[float]:

@@ -4,12 +4,13 @@ database for Planner Arena. The sweep is one experiment, and each group is one o
 import json
 from collections.abc import Callable, Sequence
 
+from drvg.errors import printable
 from drvg.evaluation.run import Run, shared_conditions
 from drvg.evaluation.summary import CostRatios, by_group
 
 STATUSES = (
     *("Unknown status", "Invalid start", "Invalid goal", "Unrecognized goal type", "Timeout"),
-    *("Approximate solution", "Exact solution", "Crash", "Abort"),
+    *("Approximate solution", "Exact solution", "Crash", "Abort", "Infeasible"),
 )
 """OMPL's, in its order, so that one database can hold its logs and ours."""
 STATUS_OF = {
@@ -27,8 +28,9 @@ def ompl_log(runs: Sequence[Run]) -> str:
     machines = sorted({json.dumps(run.machine) for run in runs})
     started = min(filter(None, (run.started for run in runs)), default="1970-01-01T00:00:00")
     versions = runs[0].machine.get("versions")
+    version = versions.get("drvg", 0) if isinstance(versions, dict) else 0
     lines = [
-        f"drvg version {versions.get('drvg', 0) if isinstance(versions, dict) else 0}",
+        f"drvg version {printable(str(version))}",
         "Experiment drvg",
         "0 experiment properties",
         "Running on unknown",

@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 
+from drvg.errors import printable
 from drvg.evaluation.run import Run
 from drvg.evaluation.summary import Ablation, CostRatios, Group, ablate, by_group, summarize
 
@@ -32,7 +33,8 @@ def _measure(run: Run, name: str, ratios: CostRatios) -> object:
 
 def _as_text(file: str) -> str:
     """The same file, spelt so that no spreadsheet takes it for a formula."""
-    return f"./{file}" if file.startswith(("=", "+", "-", "@", "\t", "\r")) else file
+    file = printable(file)
+    return f"./{file}" if file.lstrip().startswith(("=", "+", "-", "@")) else file
 
 
 def summary_csv(runs: Sequence[Run]) -> str:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drvg import limits
 from drvg.arrays import Floats, Ints, Records
 from drvg.errors import NoPath
 from drvg.geometry.envelope import Envelope, layer_envelope
@@ -21,7 +22,6 @@ FAR = 2**30
 """The cost of what cannot be reached."""
 COST_STEPS = 2048
 """What the dearer of a straight slide and a turn costs."""
-MOST_STATES = 2**30
 SLIDES, MOVES = 8, 10
 LAYER_BITS = 12
 ALL_BLOCKED = -1
@@ -60,8 +60,13 @@ def empty_lattice(bounds: Floats, cell: float, envelope: Envelope) -> Lattice:
     stored = len(envelope.outlines)
     layers = stored * envelope.sheets
     low, high = np.floor(bounds[0] / cell) - 1, np.ceil(bounds[1] / cell) + 1
-    if not (states := math.prod((high - low + 1).tolist()) * layers) <= MOST_STATES:
-        raise NoPath(f"the lattice would have {states:.2g} states: try a larger cell")
+    cells = math.prod((high - low + 1).tolist())
+    if not (cells <= limits.LATTICE_CELLS and cells * layers <= limits.LATTICE_STATES):
+        raise NoPath(
+            f"the lattice would have {cells:.2g} cells and {cells * layers:.2g} states, and the "
+            f"limits are {limits.LATTICE_CELLS:.2g} and {limits.LATTICE_STATES:.2g}: "
+            "try a larger cell"
+        )
     columns, rows = (high - low + 1).astype(int).tolist()
     blocked = np.zeros((columns, rows, -(-stored // 64)), np.int64)
     if stored % 64:

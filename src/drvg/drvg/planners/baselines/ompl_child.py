@@ -84,7 +84,8 @@ def _space(problem: Problem) -> Any:
 def _state(space: Any, pose: Floats) -> Any:
     state = base.State(space)
     state().setXY(float(pose[0]), float(pose[1]))
-    state().setYaw(float(pose[2] + math.pi) % math.tau - math.pi)
+    yaw = math.remainder(pose[2], math.tau)
+    state().setYaw(-yaw if yaw == math.pi else yaw)  # OMPL's bounds take in -pi, but not pi.
     return state
 
 
