@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from drvg.control.twist import Twist, advance
+from drvg.errors import BadInput
 from drvg.geometry.pose import Pose, place
 from drvg.world.scenario import Scenario
 
@@ -31,11 +32,22 @@ class SimulatedBase:
 
     def move_walls(self, free_space: shapely.Geometry) -> None:
         """Drive in another world from now on. It must have room for the robot where it stands."""
+        self._free_space = free_space
         rings = shapely.get_rings(shapely.get_parts(free_space))
         corners = [shapely.get_coordinates(ring) for ring in rings]
         edges = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in corners])
         self._walls = shapely.STRtree(np.asarray(shapely.linestrings(edges)))
         self._room = self._clearance(self.pose)
+
+    def put(self, pose: Pose) -> None:
+        """Lift the robot, and set it down elsewhere.
+
+        Raises:
+            BadInput: There is no room for it there.
+        """
+        if not shapely.contains_properly(self._free_space, self._body_at(pose)):
+            raise BadInput(f"at {pose} the robot would overlap an obstacle or leave the workspace")
+        self.pose, self._room = pose, self._clearance(pose)
 
     def obeyed(self, twist: Twist) -> Twist:
         """The part of a twist that this base can drive."""
@@ -56,7 +68,10 @@ class SimulatedBase:
             self.pose, self._room, done = pose, room, reached
         return True
 
+    def _body_at(self, pose: Pose) -> shapely.Geometry:
+        return shapely.transform(self._body, lambda points: place(points, pose))
+
     def _clearance(self, pose: Pose) -> float:
-        body = shapely.transform(self._body, lambda points: place(points, pose))
+        body = self._body_at(pose)
         _, distances = self._walls.query_nearest(body, return_distance=True, all_matches=False)
         return float(distances[0])

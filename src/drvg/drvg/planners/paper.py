@@ -35,7 +35,7 @@ class Drvg(RoadmapPlanner):
 
     def __init__(self, roadmap: Roadmap, quadtree: Quadtree | None, *, count_travel: bool) -> None:
         super().__init__(roadmap)
-        self._quadtree, self._count_travel = quadtree, count_travel
+        self.quadtree, self._count_travel = quadtree, count_travel
         self._goal: Pose | None = None
 
     def next_route(self, pose: Pose, goal: Pose) -> Route:
@@ -44,15 +44,15 @@ class Drvg(RoadmapPlanner):
         if route := self._roadmap.route_to_goal(pose, goal):
             return route
         sites = self._roadmap.sites(pose, goal, count_travel=self._count_travel)
-        site = self._quadtree.choose(sites) if self._quadtree else _greedy_choice(sites)
+        site = self.quadtree.choose(sites) if self.quadtree else _greedy_choice(sites)
         if site is None:
             raise NoPath("every site that the robot can reach has been scanned")
         return self._roadmap.route_to_site(pose, site)
 
     def _set_goal(self, goal: Pose) -> None:
         self._goal = goal
-        if self._quadtree:
-            self._quadtree.new_epoch()
+        if self.quadtree:
+            self.quadtree.new_epoch()
 
 
 class FullMapRvg(RoadmapPlanner):

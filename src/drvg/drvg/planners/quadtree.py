@@ -4,6 +4,7 @@ The planner is never told the workspace, so the root is simply vast.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,12 +29,22 @@ CELL = record(
 )
 
 
+class Leaves(NamedTuple):
+    boxes: Floats
+    """(n, 4): the least x and y of each, and then the greatest."""
+    is_served: Bools
+
+
+NO_LEAVES = Leaves(np.empty((0, 4)), np.empty(0, np.bool_))
+
+
 class Quadtree:
     def __init__(self, robot_diameter: float, sensor_range: float = math.inf) -> None:
         # One scan cannot serve a leaf that is wider than it sees, however few its sites.
         self._diameter, self._widest = robot_diameter, sensor_range / 2
         self._cells, self._count = np.zeros(64, CELL), 0
         self._cell_of = np.zeros(0, np.int64)
+        self._positions: Floats = np.empty((0, 2))
 
     def choose(self, sites: Sites) -> int | None:
         """The best candidate in a leaf not yet served, which then is. None if none is left."""
@@ -54,6 +65,18 @@ class Quadtree:
         """Make every leaf available again."""
         self._cells["is_served"] = False
 
+    def leaves(self) -> Leaves:
+        """As far as they lie in the box around the sites of the last choice."""
+        if not self._count:
+            return NO_LEAVES
+        cells = self._cells[: self._count]
+        cells = cells[cells["children"] == 0]
+        middles, half = np.column_stack([cells["x"], cells["y"]]), cells["width"][:, None] / 2
+        low = np.maximum(middles - half, self._positions.min(axis=0) - self._diameter / 2)
+        high = np.minimum(middles + half, self._positions.max(axis=0) + self._diameter / 2)
+        is_left = (low < high).all(axis=1)
+        return Leaves(np.hstack([low, high])[is_left], cells["is_served"][is_left])
+
     def _update(self, sites: Sites) -> None:
         if self._count == 0:
             # A third of the way in keeps the first site off the borders at every depth.
@@ -61,7 +84,7 @@ class Quadtree:
             x, y = sites.positions[0] + width / 6
             self._cells[0], self._count = (x, y, width, 0, False, 0, 0, 0), 1
         self._cell_of = grown(self._cell_of, len(sites.scores))
-        positions = for_kernel(sites.positions, np.float64)
+        positions = self._positions = for_kernel(sites.positions, np.float64)
         unscanned = for_kernel(sites.unscanned, np.bool_)
         while True:
             self._cells = grown(self._cells, 2 * self._count + 4 * DEPTH)

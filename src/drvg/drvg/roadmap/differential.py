@@ -56,6 +56,9 @@ class DifferentialGuide(Guide):
             poses.append(np.array([x, y, poses[-1][2]]))
         return super().drivable(np.array(poses), heading)
 
+    def edges(self, most: int) -> Floats:
+        return self._steering.edges(most)
+
     def polished(self, path: Floats) -> Floats:
         path = with_runs_joined(path, self._robot.tolerance / 100)
         if not self._settings.shorten:

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import shapely
 
 from drvg.arrays import Floats
 from drvg.errors import BadInput, NoPath
@@ -53,9 +54,9 @@ class DynamicRoadmap:
             envelope, self._ends = circle, Ends(robot, settings, circle, known, walls)
             self._guide = DifferentialGuide(robot, settings, circle, known, walls)
             self._guide_ends = Ends(robot, settings, None, known, walls)
-        frontier = Frontier(known, settings.range, envelope.radius, self._ends.is_known_free)
+        self._frontier = Frontier(known, settings.range, envelope.radius, self._ends.is_known_free)
         self._chart_frontier = ChartFrontier(self._knowledge, circle)
-        self._backlog = Backlog(envelope, self._knowledge, frontier, self._chart_frontier)
+        self._backlog = Backlog(envelope, self._knowledge, self._frontier, self._chart_frontier)
         self._origin = np.zeros(3)
         self._last_path: Floats | None = None
         self._doubted_for: Pose | None = None
@@ -72,6 +73,8 @@ class DynamicRoadmap:
             leeway = max(self._settings.margin, ARRIVAL * self._robot.radius)
             if self._ends.distance(pose, self._last_path[-1]) <= leeway:
                 pose = self._last_path[-1]
+        if not scan.noise and self._was_carried_to(pose):
+            self._frontier.note_landing(Pose.of(pose))
         eye = scan.origins[0] - self._origin[:2] if len(scan.origins) else pose[:2]
         self._knowledge.add(boundary, Pose.of(pose), eye, scan.noise)
         self._departures, self._docks = {}, {}
@@ -142,6 +145,21 @@ class DynamicRoadmap:
 
     def size(self) -> RoadmapSize:
         return max(self._backlog.merged.size(), self._guide.size)
+
+    def edges(self, most: int, *, optimistic: bool) -> Floats:
+        """(n, 2, 2): the ends of up to that many edges of the guide's graph, or the merged one."""
+        graph = self._guide if optimistic else self._backlog.merged
+        return graph.edges(most) + self._origin[:2]
+
+    def _was_carried_to(self, pose: Floats) -> bool:
+        """Whether a pose is far from both the last scan and the last route."""
+        radius, scanned, path = self._robot.radius, self._knowledge.poses, self._last_path
+        ends = scanned[-1:] if path is None else [path[-1], *scanned[-1:]]
+        if not ends or any(math.dist(end[:2], pose[:2]) <= radius for end in ends):
+            return False
+        if path is None or len(path) == 1:
+            return True
+        return shapely.LineString(path[:, :2]).distance(shapely.Point(pose[:2])) > radius
 
     def _better_view(self, here: Floats, stuck_at: Floats, onward: Floats) -> Floats | None:
         """A short way to a pose that may show the motion from `stuck_at` to `onward`."""

@@ -24,19 +24,30 @@ class Frontier:
     ) -> None:
         self._known, self._reach, self._radius, self._is_free = known, reach, radius, is_free
         self._cells: set[tuple[int, int]] = set()
+        self._landings: set[Pose] = set()
+        self._first_scan = 0
 
     def forget(self) -> None:
-        self._cells.clear()
+        self._cells, self._first_scan = set(), 0
+
+    def note_landing(self, pose: Pose) -> None:
+        """Note that no route led to a scan's pose.
+
+        The graph may not join it to the scans before, so from then on they spare no lookouts.
+        """
+        self._landings.add(pose)
 
     def lookouts(self, scan: int, pose: Pose) -> list[Pose]:
         """Poses just inside those parts of a scan's far edge that no other scan has seen past.
 
-        Each cell of the floor gets one at most, so a bounded map has finitely many.
+        Between landings each cell of the floor gets one at most, so a map has finitely many.
         """
+        if pose in self._landings:
+            self._cells, self._first_scan = set(), scan
         found = []
         for point in self._far_points(self._known.boundary(scan), pose):
             inward = (pose[:2] - point) / math.dist(pose[:2], point) * self._radius
-            if self._known.holds(point - inward / 20):
+            if self._known.holds(point - inward / 20, self._first_scan):
                 continue
             x, y = (point / self._radius).tolist()
             if (cell := (math.floor(x), math.floor(y))) in self._cells:

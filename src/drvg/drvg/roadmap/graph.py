@@ -76,6 +76,13 @@ def graph_size(graph: Graph, sheets: int) -> RoadmapSize:
     return RoadmapSize(vertices * sheets, arcs // 2 * sheets)
 
 
+def some_edges(graph: Graph, most: int) -> Floats:
+    """(n, 2, 2): where the ends lie of all edges, or of that many from all through the table."""
+    count = int(graph.counts[0]["arcs"]) // 2
+    ends = graph.arcs["to"][: 2 * count].reshape(-1, 2)[:: math.ceil(count / most) or 1]
+    return np.stack([graph.vertices["x"][ends], graph.vertices["y"][ends]], axis=-1)
+
+
 @helper
 def new_site(graph: Graph, x: float, y: float) -> int:
     site = int(graph.counts[0].sites)

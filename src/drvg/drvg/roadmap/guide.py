@@ -87,6 +87,10 @@ class Guide(ABC):
         return path if heading is None else np.vstack([path, turned(path[-1], heading)])
 
     @abstractmethod
+    def edges(self, most: int) -> Floats:
+        """(n, 2, 2): the ends of up to that many edges of the last search's graph."""
+
+    @abstractmethod
     def polished(self, path: Floats) -> Floats:
         """The same way in few motions, each of them checked."""
 
@@ -131,7 +135,7 @@ class HolonomicGuide(Guide):
         walls: SeenWalls,
     ) -> None:
         super().__init__(robot, settings, known, walls)
-        self._fine = LazyRvg(envelope)
+        self._fine = self._searched = LazyRvg(envelope)
         self._query: tuple[Pose, Pose] | None = None
         self._has_draft = len(envelope.outlines) * envelope.sheets > DRAFT_LAYERS
 
@@ -147,13 +151,16 @@ class HolonomicGuide(Guide):
             )
         return None
 
+    def edges(self, most: int) -> Floats:
+        return self._searched.edges(most)
+
     def polished(self, path: Floats) -> Floats:
         return shortened(path, self._known.views, self._body) if self._settings.shorten else path
 
     def _search(
         self, walls: Records, near: Near | None, draft: bool, start: Pose, goal: Pose
     ) -> Hope | None:
-        rvg = self._draft if draft else self._fine
+        rvg = self._searched = self._draft if draft else self._fine
         path = rvg.shortest_path(walls, start, goal, near)
         self.size = max(self.size, rvg.size())
         return None if path is None else Hope(path, goal, rvg.envelope, self._robot.tolerance)

@@ -22,6 +22,7 @@ from drvg.roadmap.graph import (
     graph_size,
     new_state,
     new_vertex,
+    some_edges,
 )
 from drvg.roadmap.layers import NODE, NONE, Domain, Layers, add_nodes, make_domain, make_layers
 from drvg.roadmap.protocol import RoadmapSize
@@ -59,6 +60,10 @@ class LazyRvg:
     def size(self) -> RoadmapSize:
         """What the last search built."""
         return graph_size(self._graph, self.envelope.sheets)
+
+    def edges(self, most: int) -> Floats:
+        """Of what the last search built."""
+        return some_edges(self._graph, most)
 
     def shortest_path(
         self, walls: Records, start: Pose, goal: Pose, near: Near | None

@@ -15,6 +15,7 @@ from drvg.roadmap.graph import (
     mark_scanned,
     new_site,
     score_sites,
+    some_edges,
     with_room,
 )
 from drvg.roadmap.layers import NODE, NONE, Domain, make_domain, make_layers
@@ -39,6 +40,9 @@ class MergedRvg:
 
     def size(self) -> RoadmapSize:
         return graph_size(self._graph, self.envelope.sheets)
+
+    def edges(self, most: int) -> Floats:
+        return some_edges(self._graph, most)
 
     def merge(self, boundary: Records, anchors: list[Pose], *, only_anchors: bool = False) -> None:
         """Merge in the RVG of one scan, with some poses inserted wherever they are feasible.

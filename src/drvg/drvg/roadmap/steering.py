@@ -61,6 +61,15 @@ class Steering:
         self._vehicle, self._capacity = vehicle, 4096
         self.size = RoadmapSize(0, 0)
         """The stations of the last search, and the arrivals that it found."""
+        self._nodes, self._arrivals = np.empty(0, NODE), np.empty(0, ARRIVAL)
+
+    def edges(self, most: int) -> Floats:
+        """(n, 2, 2): the ends of the runs by which the last search arrived, up to that many."""
+        parents = self._arrivals["parent"]
+        states = np.flatnonzero((self._arrivals["cost"] < NEVER) & (parents != NONE))
+        states = states[:: math.ceil(len(states) / most) or 1]
+        ends = np.column_stack([parents[states], states]) // SECTORS
+        return np.stack([self._nodes["x"][ends], self._nodes["y"][ends]], axis=-1)
 
     def shortest_path(
         self, walls: Records, start: Pose, goal: Pose, near: Near | None
@@ -82,6 +91,7 @@ class Steering:
                 break
             self._capacity *= 4
         self.size = RoadmapSize(*size)
+        self._nodes, self._arrivals = nodes, tables.arrivals[: self.size.vertices * SECTORS]
         if state == NO_PATH:
             return None
         poses = []

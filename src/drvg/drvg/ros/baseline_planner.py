@@ -8,7 +8,7 @@ from drvg.geometry.pose import Pose
 from drvg.planners.factory import load_planner, make_planner
 from drvg.planners.protocol import Planner
 from drvg.roadmap.protocol import RoadmapSize, Route
-from drvg.ros.navigator import Navigator
+from drvg.ros.display.navigator import DisplayedNavigator
 from drvg.ros.node import BEAT, run_node
 from drvg.ros.seen_map import SeenMap
 from drvg.sensing.knowledge import load_revision_kernels
@@ -19,7 +19,7 @@ CALLBACKS_PER_BEAT = 16
 """Enough, during a search, for a cancel to get past the clock and the scans."""
 
 
-class BaselinePlanner(Navigator):
+class BaselinePlanner(DisplayedNavigator):
     """Implements `Planner` too, so that a goal under way goes on with a cleared planner."""
 
     def __init__(self) -> None:

@@ -1,12 +1,16 @@
 """The node that holds the roadmap, and answers the `Roadmap` protocol as services."""
 
 from std_srvs.srv import Empty
+from visualization_msgs.msg import MarkerArray
 
 from drvg.errors import BadInput
 from drvg.planners.factory import load_kernels
 from drvg.roadmap.dynamic import DynamicRoadmap
 from drvg.roadmap.protocol import Route
 from drvg.ros import convert
+from drvg.ros.display import pictures
+from drvg.ros.display.pen import Pen
+from drvg.ros.display.topic import Display
 from drvg.ros.faults import Cleared
 from drvg.ros.node import DrvgNode, run_node
 from drvg.ros.seen_map import SeenMap
@@ -26,6 +30,8 @@ class RoadmapServer(DrvgNode):
         self._roadmap = DynamicRoadmap(robot, settings)
         self._site_count = 0
         self._was_cleared = False
+        self._display = Display(self, MarkerArray, "display/roadmap")
+        self._show_roadmap()
         self.offer(AddScan, "roadmap/add_scan", self._add_scan)
         self.offer(GetRoute, "roadmap/get_route", self._get_route)
         self.offer(GetSites, "roadmap/get_sites", self._get_sites)
@@ -37,7 +43,15 @@ class RoadmapServer(DrvgNode):
             # One scan a beat, so that a backlog does not hold the services up.
             if self._seen.is_due():
                 self._seen.draw_one()
+            self._display.refresh()
             self.wait_for_beat()
+
+    def _show_roadmap(self, *, optimistic: bool = False) -> None:
+        def draw() -> MarkerArray:
+            edges = self._roadmap.edges(pictures.MOST_READ, optimistic=optimistic)
+            return pictures.roadmap(Pen(self._frame, self._robot.radius), edges)
+
+        self._display.show(draw)
 
     def _add_scan(self, request: AddScan.Request, _: AddScan.Response) -> None:
         scan = convert.from_visible_region(request.scan, self._frame)
@@ -48,6 +62,7 @@ class RoadmapServer(DrvgNode):
         self._roadmap = DynamicRoadmap(self._robot, self._settings)
         self._site_count, self._was_cleared = 0, True
         self._seen.clear()
+        self._show_roadmap()
         self.get_logger().info("cleared the roadmap")
 
     def _tell_if_cleared(self) -> None:
@@ -64,9 +79,11 @@ class RoadmapServer(DrvgNode):
 
     def _route(self, request: GetRoute.Request) -> Route | None:
         start, goal = convert.from_triple(request.start), convert.from_triple(request.goal)
+        is_optimistic = request.kind in (request.OPTIMISTIC, request.DRAFT)
+        self._show_roadmap(optimistic=is_optimistic)
         if request.kind == request.TO_GOAL:
             return self._roadmap.route_to_goal(start, goal)
-        if request.kind in (request.OPTIMISTIC, request.DRAFT):
+        if is_optimistic:
             return self._roadmap.optimistic_route(start, goal, draft=request.kind == request.DRAFT)
         if request.kind != request.TO_SITE:
             raise BadInput(f"unknown kind of route: {request.kind}")

@@ -1,6 +1,6 @@
 """What the simulator can see with: one class for each source of `stack.SOURCES`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Protocol
 
 import shapely
@@ -26,6 +26,8 @@ class SimulatedSensor(Protocol):
     moving_period: float
     """Seconds between two readings on the move."""
     resting_period: float
+    frames: Mapping[str, Pose]
+    """Its own, and where they lie on the robot."""
 
     def look_at(self, free_space: shapely.Geometry) -> None:
         """See this world from now on."""
@@ -44,6 +46,7 @@ class Ideal:
     def __init__(self, node: DrvgNode, robot: Footprint, settings: Settings) -> None:
         self._robot, self._settings = robot, settings
         self._frame = node.global_frame()
+        self.frames: Mapping[str, Pose] = {}
         self._publisher = node.create_publisher(VisibleRegion, "visible_region", qos.LATEST)
 
     def look_at(self, free_space: shapely.Geometry) -> None:
@@ -72,7 +75,8 @@ class Lidar:
         # Reliable, so that subscribers of either kind hear it.
         self._publisher = node.create_publisher(LaserScan, "scan", qos.LATEST)
         on_base = convert.to_header(node.base_frame(), 0)
-        link = convert.to_transform(Pose(eye.x, eye.y, 0.0), on_base, LIDAR_FRAME)
+        self.frames: Mapping[str, Pose] = {LIDAR_FRAME: Pose(eye.x, eye.y, 0.0)}
+        link = convert.to_transform(self.frames[LIDAR_FRAME], on_base, LIDAR_FRAME)
         statics = node.create_publisher(TFMessage, "/tf_static", qos.STATIC_TF)
         statics.publish(TFMessage(transforms=[link]))
 

@@ -13,12 +13,17 @@ from geometry_msgs.msg import PoseStamped, TwistStamped
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from tf2_msgs.msg import TFMessage
+from visualization_msgs.msg import MarkerArray
 
 from drvg.control.simulated_base import SimulatedBase
 from drvg.control.twist import STOP, Twist
 from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
 from drvg.ros import convert, qos
+from drvg.ros.display import pictures
+from drvg.ros.display.pen import Pen
+from drvg.ros.display.topic import Display
+from drvg.ros.initial_pose import InitialPose
 from drvg.ros.node import BEAT, STALE_PATIENCE, DrvgNode, run_node
 from drvg.ros.simulated_sensors import SENSORS
 from drvg.ros.simulated_world import SimulatedWorld
@@ -31,6 +36,9 @@ from drvg_msgs.srv import SetObstacle
 STEP = BEAT
 """Simulated seconds between two poses."""
 ODOM_FRAME = "odom"
+ORIGIN = Pose(0.0, 0.0, 0.0)
+LATE_TWIST = convert.SECOND // 2
+"""How old the pose may be that a twist without a stamp answers."""
 
 
 class Simulator(DrvgNode):
@@ -55,8 +63,8 @@ class Simulator(DrvgNode):
         self._sensor = SENSORS[source](self, scenario.robot, settings)
         self._sensor.look_at(self._world.free_space)
         self._sensed_at = self._perceived_at = self._perceived_beat = 0
-        self._odom_origin = Pose(0.0, 0.0, 0.0) if self._frame == ODOM_FRAME else scenario.start
-        self._stamp = 0
+        self._odom_origin = ORIGIN if self._frame == ODOM_FRAME else scenario.start
+        self._stamp, self._placed_at = 0, -math.inf
         self._twist, self._twist_stamp, self._twist_beat = STOP, 0, 0
 
         if self._owns_clock:
@@ -70,6 +78,10 @@ class Simulator(DrvgNode):
         if self._awaits_perception:
             self.create_subscription(VisibleRegion, "visible_region", self._on_region, qos.LATEST)
         self.offer(SetObstacle, "simulator/set_obstacle", self._set_obstacle)
+        self._initial_pose = InitialPose(self, self._base, self._frames)
+        self._pen = Pen(self._frame, scenario.robot.radius)
+        self._display = Display(self, MarkerArray, "display/world")
+        self._display.show(self._draw_world)
 
     def _load_scenario(self) -> Scenario:
         source, robot = self.parameter("scenario", "rooms"), self.given_footprint()
@@ -85,6 +97,9 @@ class Simulator(DrvgNode):
             self._publish(twist if was_clear else STOP)
             self._sense(at_rest=twist == STOP or not was_clear)
             twist = self._answer() if self._in_lock_step else self._held_twist()
+            if self._place_robot():
+                twist = STOP
+            self._display.refresh()
             clear = self._base.move(twist, STEP)
             if was_clear and not clear:
                 self.get_logger().error(f"the robot hit an obstacle at {self._base.pose}")
@@ -92,8 +107,26 @@ class Simulator(DrvgNode):
                 self._contact.publish(convert.to_pose_stamped(self._base.pose, header))
             was_clear = clear
 
+    def _place_robot(self) -> bool:
+        odometry = _relative(self._base.pose, self._odom_origin)
+        if not self._initial_pose.place_robot():
+            return False
+        if self._frame != ODOM_FRAME:  # wheels do not notice that they are carried
+            self._odom_origin = _absolute(_relative(ORIGIN, odometry), self._base.pose)
+        self._twist, self._placed_at = STOP, self._stamp
+        return True
+
+    def _frames(self) -> dict[str, Pose]:
+        mounted = {name: _absolute(at, self._base.pose) for name, at in self._sensor.frames.items()}
+        return mounted | {ODOM_FRAME: self._odom_origin}
+
+    def _draw_world(self) -> MarkerArray:
+        return pictures.world(self._pen, self._world.free_space)
+
     def _on_cmd_vel(self, message: object) -> None:
         twist, stamp = convert.from_cmd_vel(message)
+        if (stamp or self._stamp - LATE_TWIST) <= self._placed_at:
+            twist = STOP  # it was meant for where the robot was before
         self._twist = self._base.obeyed(twist) if all(map(math.isfinite, twist)) else STOP
         # A twist with no stamp, or one from the future, answers the newest pose.
         self._twist_stamp = min(stamp or self._stamp, self._stamp)
@@ -108,6 +141,7 @@ class Simulator(DrvgNode):
         free_space = self._world.free_space
         self._base.move_walls(free_space)
         self._sensor.look_at(free_space)
+        self._display.show(self._draw_world)
 
     def _is_driven(self) -> bool:
         return self._twist != STOP and self.beats - self._twist_beat <= self._patience
@@ -164,6 +198,11 @@ def _relative(pose: Pose, origin: Pose) -> Pose:
     dx, dy = pose.x - origin.x, pose.y - origin.y
     cos, sin = math.cos(origin.theta), math.sin(origin.theta)
     return Pose(cos * dx + sin * dy, cos * dy - sin * dx, pose.theta - origin.theta)
+
+
+def _absolute(pose: Pose, origin: Pose) -> Pose:
+    """The reverse of `_relative`."""
+    return _relative(pose, _relative(ORIGIN, origin))
 
 
 def main() -> None:

@@ -70,8 +70,8 @@ class KnownSpace:
         above = np.maximum(scans["bottom"] - y, y - scans["top"])
         return list(np.flatnonzero(np.maximum(beside, above) <= distance))
 
-    def holds(self, point: Floats) -> bool:
-        return _holds(self.views, point[0], point[1])
+    def holds(self, point: Floats, first_scan: int = 0) -> bool:
+        return _holds(self.views._replace(scans=self.views.scans[first_scan:]), point[0], point[1])
 
     def covers(self, outline: Records, start: Floats, end: Floats) -> bool:
         """Whether an outline stays in known space from one pose to another."""

@@ -24,6 +24,7 @@ from drvg.micromvp.virtual.firmware import AccessPoint
 from drvg.micromvp.virtual.layout import FPS, Layout
 from drvg.micromvp.virtual.render import Renderer
 from drvg.ros import convert, qos
+from drvg.ros.initial_pose import InitialPose
 from drvg.ros.micromvp import messages
 from drvg.ros.node import BEAT, DrvgNode, run_node
 from drvg.world.load import load_scenario
@@ -31,6 +32,8 @@ from drvg.world.load import load_scenario
 STEP = convert.SECOND // FPS
 PATIENCE = 2.0
 """Wall seconds after which a node that does not answer is no longer waited for."""
+HOLD = convert.SECOND
+"""How long a car that has been put elsewhere is held there, while its wheels come to a stop."""
 FAULTS = ("freeze_camera", "cover_marker", "unplug")
 
 
@@ -58,7 +61,7 @@ class VirtualTable(DrvgNode):
         self._shown = 0
         """The stamp of the last image to be published."""
         self._faults: set[str] = set()
-        self._stamp = self._ticks = 0
+        self._stamp = self._ticks = self._held_until = 0
         self._owed: dict[str, int] = {}
         """For each topic that is expected to answer, the stamp of its last answer."""
 
@@ -72,6 +75,7 @@ class VirtualTable(DrvgNode):
         self.create_timer(1 / FPS, self._tick, clock=Timepiece(clock_type=ClockType.STEADY_TIME))
         for fault in FAULTS:
             self._offer_fault(fault)
+        self._initial_pose = InitialPose(self, self._car.base)
         self._access_point = AccessPoint(Path(port))
 
     def run(self) -> None:
@@ -87,7 +91,7 @@ class VirtualTable(DrvgNode):
                 elif self._factor:
                     time.sleep(max(0.0, began + 1 / FPS / self._factor - time.monotonic()))
                 self._listen()
-                is_clear = self._car.drive(self._stamp / convert.SECOND, STEP / convert.SECOND)
+                is_clear = self._drive()
                 if was_clear and not is_clear:
                     pose, header = self._car.base.pose, convert.to_header(self._frame, self._stamp)
                     self.get_logger().error(f"the car hit an obstacle at {pose}")
@@ -95,6 +99,18 @@ class VirtualTable(DrvgNode):
                 was_clear = is_clear
         finally:
             self._access_point.unplug()
+
+    def _drive(self) -> bool:
+        """Move on by a step, and say whether the way was clear."""
+        if self._initial_pose.place_robot():
+            self._held_until = self._stamp + HOLD
+        before = self._car.base.pose
+        is_clear = self._car.drive(self._stamp / convert.SECOND, STEP / convert.SECOND)
+        if self._stamp >= self._held_until:
+            return is_clear
+        self._car.base.put(before)
+        self._car.twist = STOP
+        return True
 
     def _publish(self) -> None:
         pose, header = self._car.base.pose, convert.to_header("camera", self._stamp)

@@ -1,0 +1,194 @@
+"""Each stack, used as RViz would use it with the shipped configurations."""
+
+import math
+from contextlib import contextmanager
+from importlib.util import find_spec
+
+import numpy as np
+import pytest
+import shapely
+from action_msgs.msg import GoalStatus, GoalStatusArray
+from geometry_msgs.msg import PoseStamped
+from nav2_msgs.action import NavigateToPose
+from nav_msgs.msg import Odometry
+from oracle import body_at
+from ros.harness import box, cell_at, probed, write_scenario
+from ros.live_graph import mismatches
+from ros.viewer import HISTORY, PoseEstimate, drawn, endpoints_in, message_class, open_tool
+from std_srvs.srv import Empty
+
+from drvg.geometry.pose import Pose
+from drvg.planners.factory import load_kernels, load_planner
+from drvg.ros import convert, qos
+from drvg.ros.stack import online_stack
+from drvg.settings import Settings
+from drvg.world.load import load_scenario
+from drvg_msgs.msg import ErrorCode
+
+HOME, AWAY = Pose(1, 1, 0), Pose(5, 1, 1)
+STACKS = {
+    "drvg-guided": ("lidar", "differential", set()),
+    "drvg": ("ideal", "holonomic", {"scan"}),
+    "astar": ("ideal", "holonomic", {"scan", "display/roadmap", "display/quadtree"}),
+}
+"""For each planner: the source, the drive, and the displays that do not apply."""
+
+
+@contextmanager
+def viewed(stack, scenario, configuration, missing=()):
+    with probed(stack) as probe:
+        probe.scenario, probe.missing = scenario, missing
+        probe.contacts = probe.record(PoseStamped, "contact", qos.LATCHED)
+        probe.statuses = probe.record(GoalStatusArray, "navigate_to_pose/_action/status", HISTORY)
+        probe.navigate = probe.client(NavigateToPose, "navigate_to_pose")
+        probe.endpoints = endpoints_in(configuration)
+        probe.goals = open_tool(probe, probe.endpoints["goal_pose"])
+        probe.estimate = PoseEstimate(probe, probe.endpoints["initialpose"])
+        yield probe
+        assert not probe.contacts
+
+
+@pytest.fixture(scope="module", params=STACKS)
+def probe(request, tmp_path_factory):
+    planner, (source, drive, missing) = request.param, STACKS[request.param]
+    file = write_scenario(
+        tmp_path_factory.mktemp("rviz"),
+        workspace=box(0, 0, 6, 4),
+        obstacles=[box(2.8, 0, 3.2, 2.2)],
+        goal=AWAY,
+    )
+    scenario = load_scenario(file)
+    shared = {"planner": planner, "drive": drive, "margin": 0.06, "layers": 16}
+    load_planner(Settings(**shared))  # here, or every node would compile at once
+    stack = {n: own | shared for n, own in online_stack(scenario, 0.0, source, planner).items()}
+    with viewed(stack, scenario, "drvg.rviz", missing) as probe:
+        probe.planner = planner
+        yield probe
+
+
+def click_goal(probe, pose):
+    """Use "2D Goal Pose", and wait for the robot to get there."""
+
+    def arrivals():
+        statuses = probe.statuses[-1].status_list if probe.statuses else []
+        done = [s for s in statuses if s.status == GoalStatus.STATUS_SUCCEEDED]
+        return {bytes(status.goal_info.goal_id.uuid) for status in done}
+
+    before = arrivals()
+    probe.goals.publish(convert.to_pose_stamped(pose, convert.to_header("map", 0)))
+    probe.wait_until(lambda: arrivals() - before)
+    assert math.dist(probe.rest()[:2], pose[:2]) < 0.3 * probe.scenario.robot.radius
+
+
+def open_displays(probe):
+    """What each receives, once all have received something."""
+    displays = [
+        e for e in probe.endpoints.values() if not (e.publishes or e.topic in probe.missing)
+    ]
+    received = {e.topic: probe.record(message_class(e), e.topic, e.qos) for e in displays}
+    probe.wait_until(lambda: all(received.values()))
+    return received
+
+
+def line_through(poses):
+    return shapely.LineString([convert.from_pose(pose)[:2] for pose in poses])
+
+
+def wait_for_trail(probe, trails):
+    """It may lag behind a simulation at full speed."""
+    truth = line_through(message.pose.pose for message in probe.truth)
+
+    def fits(poses):
+        gap = len(poses) > 1 and line_through(p.pose for p in poses).hausdorff_distance(truth)
+        return gap and gap < probe.scenario.robot.radius
+
+    probe.wait_until(lambda: fits(trails[-1].poses))
+
+
+def test_every_topic_type_and_qos_fits_the_graph(probe):
+    apply = [e for e in probe.endpoints.values() if e.topic not in probe.missing]
+    assert mismatches(probe, apply) == []
+    assert not any(probe.count_publishers(f"/{topic}") for topic in probe.missing)
+
+
+def test_displays_opened_after_a_goal_show_what_happened_and_so_do_a_second_set(probe):
+    click_goal(probe, AWAY)
+    robot, free = probe.scenario.robot, probe.scenario.free_space
+    for received in (open_displays(probe), open_displays(probe)):
+        wait_for_trail(probe, received["display/trail"])
+        shown = {topic: messages[-1] for topic, messages in received.items()}
+        assert [cell_at(shown["seen_map"], x, 1) for x in (1.5, 4.5)] == [0, 0]
+        assert convert.from_pose(shown["plan"].poses[-1].pose) == pytest.approx(AWAY)
+
+        footprint = shown["published_footprint"]
+        assert footprint.header.frame_id == "base_link"
+        assert np.allclose([(p.x, p.y) for p in footprint.polygon.points], robot.vertices)
+
+        goals = drawn(shown["display/goals"])
+        outline = shapely.MultiPoint(goals["goal"].reshape(-1, 2))
+        assert outline.buffer(1e-5).contains(
+            shapely.MultiPoint(body_at(robot, AWAY).exterior.coords)
+        )
+        assert not len(goals["sensing goal"])
+
+        walls = shapely.multilinestrings(drawn(shown["display/world"])["true walls"])
+        assert walls.hausdorff_distance(free.boundary) < 1e-5
+        seen = shapely.multilinestrings(drawn(shown["display/view"])["walls"])
+        assert seen.within(walls.buffer(0.1))
+
+        if probe.planner != "astar":
+            assert len(drawn(shown["display/roadmap"])["edges"])
+            quadtree = drawn(shown["display/quadtree"])
+            assert len(quadtree["served"]) or probe.planner == "drvg-guided"
+
+
+def test_a_sensing_goal_is_shown_where_the_plan_ends(probe):
+    probe.call(Empty, "roadmap/clear")
+    probe.estimate.click(HOME)
+    ends = [probe.endpoints[topic] for topic in ("plan", "display/goals")]
+    plans, goals = (probe.record(message_class(e), e.topic, HISTORY) for e in ends)
+    probe.wait_until(lambda: goals and probe.pose == pytest.approx(HOME))
+    click_goal(probe, AWAY)
+    stops = [convert.from_pose(plan.poses[-1].pose)[:2] for plan in plans]
+    figures = [drawn(message)["sensing goal"] for message in goals]
+    centres = [figure[-1, 0] for figure in figures if len(figure)]
+    assert centres
+    assert all(min(math.dist(centre, stop) for stop in stops) < 1e-5 for centre in centres)
+
+
+def test_a_robot_placed_on_its_way_stands_and_then_takes_a_goal(probe):
+    goal = NavigateToPose.Goal(pose=convert.to_pose_stamped(AWAY, convert.to_header("map", 0)))
+    unseen = Pose(5.2, 0.7, 2)
+    for _ in range(10):  # until it is caught on the move
+        probe.estimate.click(HOME)
+        assert probe.rest() == pytest.approx(HOME)
+        probe.call(Empty, "roadmap/clear")
+        probe.navigate.send(goal)
+        probe.wait_until(lambda: math.dist(probe.pose[:2], HOME[:2]) > 0.05)
+        probe.estimate.click(unseen)
+        if (code := probe.result(probe.navigate).error_code) != ErrorCode.NONE:
+            break
+    assert code == ErrorCode.OFF_ROUTE
+    assert probe.rest() == pytest.approx(unseen)
+    click_goal(probe, HOME)
+
+
+@pytest.mark.skipif(not find_spec("cv2"), reason="drvg[micromvp] is not installed")
+def test_the_virtual_table_takes_both_tools_and_fills_every_display(tmp_path):
+    from drvg.ros.micromvp.stack import table_stack
+
+    scenario = load_scenario("tabletop-5")
+    load_kernels("differential")
+    with viewed(table_stack(scenario, 0.0, tmp_path), scenario, "micromvp.rviz") as probe:
+        assert mismatches(probe, probe.endpoints.values()) == []
+        assert "would overlap" in probe.estimate.click(Pose(0, 0, 0))
+        there = Pose(0.3, 0.12, 0)
+        probe.estimate.click(there)
+        odometry = probe.record(Odometry, "odom")
+        probe.wait_until(
+            lambda: odometry and math.dist(convert.from_pose(odometry[-1].pose.pose), there) < 0.05
+        )
+        click_goal(probe, there._replace(x=0.34))
+        received = open_displays(probe)
+        assert received["annotated_image"][0].encoding == "bgr8"
+        assert len(drawn(received["display/view"][0])["walls"])
