@@ -139,3 +139,16 @@ def test_the_cars_marker_is_in_view_in_every_corner_of_the_workspace(tmp_path):
 def test_an_image_of_another_size_than_the_calibration_is_refused(rig):
     with pytest.raises(BadInput, match="the image is 640 x 480, and the calibration is for 1280"):
         rig.show(np.zeros((480, 640), np.uint8))
+
+
+@pytest.mark.parametrize(
+    ("part", "error"), [("blocks", 1), ("blocks", 1.025), ("blocks", 0.975), ("car", 1.025)]
+)
+def test_a_marker_size_that_is_stated_a_little_wrong_gets_a_warning(tmp_path, part, error):
+    def misstate(platform):
+        old = getattr(platform, part)
+        marker = replace(old.marker, size=old.marker.size * error)
+        return replace(platform, **{part: replace(old, marker=marker)})
+
+    rig = Rig(load_scenario("tabletop-1"), tmp_path, edit=misstate).lock()
+    assert any("measure marker_size_mm" in line for line in rig.warnings) == (error != 1)

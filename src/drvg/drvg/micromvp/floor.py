@@ -1,6 +1,7 @@
 """Where the floor is, from markers that lie level at known heights above it."""
 
 from collections import deque
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -131,3 +132,17 @@ def fit_view(lens: Lens, sightings: Sightings) -> View:
             "and check marker_size_mm, marker_height_cm and the calibration"
         )
     return View.tilted(lens, *best)
+
+
+def size_beside_others(lens: Lens, sightings: Sightings, kind: MarkerKind) -> float:
+    """The size of one kind of marker as a share of what it should be, by the others' floor.
+
+    A floor fitted to all would tilt to hide the difference. It is 1 if there is no telling.
+    """
+    own = [corners for (each, _), corners in sightings.items() if each == kind]
+    others = {key: corners for key, corners in sightings.items() if key[0] != kind}
+    if own and others:
+        with suppress(NoFloor):
+            view = fit_view(lens, others)
+            return float(np.median([view.locate(corners, kind)[1] for corners in own]))
+    return 1.0

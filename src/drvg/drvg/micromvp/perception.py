@@ -11,7 +11,7 @@ from drvg.arrays import Floats
 from drvg.errors import BadInput, DrvgError
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.micromvp.config import Platform
-from drvg.micromvp.floor import FloorFinder, NoFloor, Sightings
+from drvg.micromvp.floor import FloorFinder, NoFloor, Sightings, size_beside_others
 from drvg.micromvp.lens import Lens
 from drvg.micromvp.markers import Detector, Image, marker_count
 from drvg.micromvp.obstacles import CameraMoved
@@ -20,6 +20,8 @@ from drvg.micromvp.view import View
 
 SIZE_TOLERANCE = 0.04
 """The share by which the car's marker may look too large or small. Beyond it, it is held aloft."""
+SIZE_AGREEMENT = 0.015
+"""The share by which the sizes of the car's marker and of the blocks' may disagree."""
 LONGEST_GAP = 0.2
 """The most seconds that one frame stands for: a camera that was off has missed no obstacle."""
 BUFFERS = 8
@@ -110,6 +112,13 @@ class Perception:
             raise NoPose(str(error)) from None
         table = Table(self._platform, floor, self._options, self._warn)
         averages = self._finder.averages()
+        ratio = size_beside_others(self._lens, averages, self._ours[0])
+        if abs(ratio - 1) > SIZE_AGREEMENT:
+            self._warn(
+                f"beside the obstacles' markers, the car's looks {abs(ratio - 1):.1%} too "
+                f"{'large' if ratio > 1 else 'small'}, and all distances may be as far out: "
+                "measure marker_size_mm and marker_height_cm of both"
+            )
         table.update(grey, {key: at for key, at in averages.items() if key != self._ours}, 0.0)
         return table
 
