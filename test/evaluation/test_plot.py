@@ -10,7 +10,9 @@ from drvg.errors import BadInput
 from drvg.evaluation import drawing, plot
 from drvg.evaluation.plot import save_plot
 from drvg.evaluation.result import Result
+from drvg.geometry.pose import Pose
 from drvg.roadmap.protocol import RoadmapSize
+from drvg.sensing.ideal import make_sensor
 from drvg.settings import Settings
 from drvg.world.load import load_scenario
 
@@ -49,6 +51,17 @@ def test_the_far_room_is_unseen_until_the_robot_looks_into_it(tmp_path):
     assert share(stayed, drawing.UNSEEN) > 0.15
     assert share(went, drawing.UNSEEN) < 0.01
     assert share(went, drawing.ROUTE) > 3 * share(stayed, drawing.ROUTE)
+
+
+def test_what_another_sensor_saw_is_drawn_in_place_of_the_ideal_view(tmp_path):
+    sensor = make_sensor(DOOR.free_space, DOOR.robot, Settings(range=1))
+    sensed = [(row, sensor.scan(Pose.of(pose))) for row, pose in enumerate(THROUGH)]
+
+    def unseen(scans):
+        run = dataclasses.replace(result(THROUGH, [0, 2]), sensed=scans)
+        return share(png(tmp_path, DOOR, run), drawing.UNSEEN)
+
+    assert unseen(sensed[::2]) > unseen(sensed) + 0.05 > 0.15
 
 
 def test_what_lies_beyond_the_range_stays_unseen(tmp_path):

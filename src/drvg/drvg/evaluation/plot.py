@@ -2,6 +2,7 @@
 
 import io
 import os
+from bisect import bisect_left
 from pathlib import Path
 
 import numpy as np
@@ -56,10 +57,17 @@ def picture_format(path: Path) -> str:
 
 
 def _views(scenario: Scenario, result: Result) -> list[shapely.Geometry]:
-    """What each scan saw. A result keeps only where the robot looked, so this looks again."""
-    sensor = make_sensor(scenario.free_space, scenario.robot, result.settings)
-    regions = (sensor.scan(Pose.of(pose)).region() for pose in result.path[result.scans])
-    return [region if region.is_valid else region.buffer(0) for region in regions]
+    """What was seen at each of the result's scans, and on the way there."""
+    sensed = result.sensed
+    if not sensed:  # The ideal sensor can look again.
+        sensor = make_sensor(scenario.free_space, scenario.robot, result.settings)
+        sensed = [(row, sensor.scan(Pose.of(result.path[row]))) for row in result.scans]
+    views: list[list[shapely.Geometry]] = [[] for _ in result.scans]
+    for row, scan in sensed if views else ():
+        region = scan.region()
+        due = min(bisect_left(result.scans, row), len(views) - 1)
+        views[due].append(region if region.is_valid else region.buffer(0))
+    return [shapely.union_all(regions) for regions in views]
 
 
 def _animate(drawing: Drawing, file: io.BytesIO) -> None:

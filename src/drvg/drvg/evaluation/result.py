@@ -1,12 +1,14 @@
 """The record of one run, and its JSON form."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from drvg.arrays import Floats
 from drvg.geometry.pose import path_cost
 from drvg.roadmap.protocol import RoadmapSize
+from drvg.sensing.scan import Scan
 from drvg.settings import RANDOM_PLANNERS, Settings
 
 FORMAT = 1
@@ -25,6 +27,7 @@ class Result:
         step_times: Seconds of planning after each scan.
         sensing_time: Seconds spent simulating the sensor.
         cpu_time: Processor seconds of planning, if they were measured.
+        sensed: What a sensor other than the ideal one saw, and from which rows of `path`.
     """
 
     scenario: str
@@ -37,6 +40,7 @@ class Result:
     sensing_time: float
     roadmap: RoadmapSize
     cpu_time: float | None = None
+    sensed: Sequence[tuple[int, Scan]] = ()
 
     @property
     def cost(self) -> float:
