@@ -13,6 +13,7 @@ from worlds import (
     any_robot,
     box,
     make_scenario,
+    maze,
     random_scenario,
     rngs,
     star,
@@ -26,6 +27,9 @@ from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.geometry.segments import ring_segments
 from drvg.planners import guided
+from drvg.planners.factory import make_planner
+from drvg.planners.protocol import navigate
+from drvg.roadmap.dynamic import DynamicRoadmap
 from drvg.roadmap.enclosure import is_enclosed
 from drvg.roadmap.lazy import LazyRvg
 from drvg.sensing.ideal import FullMapSensor, make_sensor
@@ -142,3 +146,20 @@ def test_shortening_keeps_the_places_to_look_and_never_adds_cost(rng, layers):
     np.testing.assert_allclose(short.path[short.scans], raw.path[raw.scans], atol=1e-9)
     assert short.cost <= raw.cost + 1e-9
     assert len(short.path) <= len(raw.path)
+
+
+@pytest.mark.parametrize("planner", ["drvg", "drvg-guided"])
+def test_goal_after_goal_is_reached_while_the_scans_held_level_off(planner):
+    rng, choices = np.random.default_rng(4), Settings(planner=planner, layers=8)
+    scenario = maze(rng, cells=3)
+    roadmap = DynamicRoadmap(scenario.robot, choices)
+    driver = make_planner(scenario.robot, choices, roadmap)
+    sensor = make_sensor(scenario.free_space, scenario.robot, choices)
+    pose, held = scenario.start, []
+    for _ in range(150):
+        goal = Pose(*(3 * rng.integers(0, 3, 2) + rng.uniform(1.3, 1.7, 2)), rng.uniform(0, 7))
+        path = np.vstack([route.path for route in navigate(driver, sensor, pose, goal)])
+        assert stays_within(scenario.free_space, scenario.robot, path, step=0.2)
+        pose = Pose.of(path[-1])
+        held.append(len(roadmap._knowledge.known))
+    assert max(held) < 60

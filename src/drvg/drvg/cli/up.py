@@ -15,6 +15,7 @@ from drvg.cli.options import DEFAULTS
 from drvg.cli.report import check_outputs, report
 from drvg.errors import BadInput
 from drvg.settings import DRIVES, Settings
+from drvg.signals import STOP_SIGNALS
 
 if TYPE_CHECKING:
     from drvg.evaluation.result import Result
@@ -98,7 +99,7 @@ def up(
 
     Exits 0 on arrival, 1 on no_path, timeout or the death of a node, and 2 on bad input.
     """
-    from drvg.ros.processes import STOP_SIGNALS, StackFailed
+    from drvg.ros.processes import StackFailed
     from drvg.ros.stack import CAMERA, SOURCES, default_margin, online_stack, require_source
 
     if not 0 <= real_time_factor < float("inf"):

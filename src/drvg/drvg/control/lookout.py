@@ -36,7 +36,7 @@ class Lookout:
 
     def __init__(self, robot: Footprint, limits: Limits) -> None:
         self._robot, self._limits = robot, limits
-        self._bare_body = self._wide_body = body_outline(robot, 0.0)
+        self._bare_body = self._wide_body = self._blurred_body = body_outline(robot, 0.0)
         self._origin = np.zeros(3)
         self._is_cramped = self._is_touching = False
         # This loads the kernels now, and not under way.
@@ -49,10 +49,12 @@ class Lookout:
         self._origin[:2], self._noise = scan.pose[:2], scan.noise
         self._walls = SeenWalls(self._robot.tolerance)
         self._walls.add(ring_segments(scan.points - self._origin[:2], scan.ring_ends, scan.is_wall))
+        self._set_back_walls: SeenWalls | None = None
 
     def set_off(self, tracker: RouteTracker) -> None:
         room = max(self._limits.max_error - 2 * self._noise, 0.0)
         self._wide_body = body_outline(self._robot, room)
+        self._blurred_body = body_outline(self._robot, self._noise)
         self._is_cramped = self._is_touching = True
         self._note_room(tracker)
 
@@ -73,18 +75,21 @@ class Lookout:
         speed = math.hypot(twist.speed, self._robot.radius * twist.turn)
         distance = speed * (braking_time / 2 + limits.response_time + seconds) + beyond
         body = self._bare_body if self._is_cramped else self._wide_body
-        walls = self._walls
-        if self._is_touching:
-            walls = walls.set_back(THICKENING * self._noise)
-        return self._blocks(walls, body, tracker.ahead(distance))
+        return self._blocks(self._walls_in_force(), body, tracker.ahead(distance))
+
+    def _walls_in_force(self) -> SeenWalls:
+        if not self._is_touching:
+            return self._walls
+        if self._set_back_walls is None:
+            self._set_back_walls = self._walls.set_back(THICKENING * self._noise)
+        return self._set_back_walls
 
     def _note_room(self, tracker: RouteTracker) -> None:
         if self._is_cramped:
             ahead = tracker.ahead(SETTING_OFF * self._robot.radius)
             self._is_cramped = self._blocks(self._walls, self._wide_body, ahead)
         if self._is_touching:
-            clear = body_outline(self._robot, self._noise)
-            self._is_touching = self._blocks(self._walls, clear, tracker.ahead(0.0))
+            self._is_touching = self._blocks(self._walls, self._blurred_body, tracker.ahead(0.0))
 
     def _blocks(self, walls: SeenWalls, body: Records, path: Floats) -> bool:
         return any(walls.block(body, *step) for step in pairwise(path - self._origin))

@@ -1,11 +1,9 @@
 """Runs a benchmark's jobs in other processes, so that no planner can take the benchmark down."""
 
-import ctypes
 import math
 import multiprocessing
 import os
 import signal
-import sys
 import time
 import traceback
 from collections import deque
@@ -26,11 +24,10 @@ from drvg.planners.baselines import ompl_link
 from drvg.planners.factory import load_planner
 from drvg.sensing.ideal import make_sensor
 from drvg.sensing.scan import Scan, Sensor
+from drvg.signals import STOP_SIGNALS, signal_when_orphaned
 
 GRACE = 30.0
 """A planner that asks for no scan in its whole budget and this many seconds more has hung."""
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-_PR_SET_PDEATHSIG = 1
 
 Record = dict[str, Any]
 Promise = Callable[[float], None]
@@ -124,8 +121,7 @@ def _serve(jobs: Sequence[Job], line: Connection, inherited: Sequence[Connection
     # workers, or else the closing of the line does.
     for number in STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)
-    if sys.platform == "linux":  # a hung worker would never see the line close
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    signal_when_orphaned(signal.SIGKILL)  # a hung worker would never see the line close
     for other in inherited:
         other.close()
     with suppress(OSError):  # when memory runs out, Linux is to kill this, not the benchmark

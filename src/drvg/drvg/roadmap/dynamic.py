@@ -80,7 +80,7 @@ class DynamicRoadmap:
         self._departures, self._docks = {}, {}
 
     def route_to_goal(self, start: Pose, goal: Pose) -> Route | None:
-        self._knowledge.settle()
+        self._prepare_for(goal)
         if direct := self._direct_route(start, goal):
             return direct
         here, dock = self._merge_for(start, goal)
@@ -91,7 +91,7 @@ class DynamicRoadmap:
         return None
 
     def sites(self, start: Pose, goal: Pose, *, count_travel: bool) -> Sites:
-        self._knowledge.settle()
+        self._prepare_for(goal)
         ends = self._merge_for(start, goal)
         sites = self._backlog.merged.sites(*ends, count_travel)
         sites.positions[:] += self._origin[:2]
@@ -125,7 +125,7 @@ class DynamicRoadmap:
         return True
 
     def _optimistic_route(self, start: Pose, goal: Pose, draft: bool) -> Route | None:
-        self._knowledge.settle()
+        self._prepare_for(goal)
         if direct := self._direct_route(start, goal):
             return direct
         ends, dock = self._guide_ends, self._dock(self._guide_ends, goal)
@@ -160,6 +160,10 @@ class DynamicRoadmap:
         if path is None or len(path) == 1:
             return True
         return shapely.LineString(path[:, :2]).distance(shapely.Point(pose[:2])) > radius
+
+    def _prepare_for(self, goal: Pose) -> None:
+        self._knowledge.head_for(goal)
+        self._knowledge.settle()
 
     def _better_view(self, here: Floats, stuck_at: Floats, onward: Floats) -> Floats | None:
         """A short way to a pose that may show the motion from `stuck_at` to `onward`."""

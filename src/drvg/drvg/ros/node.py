@@ -25,9 +25,9 @@ from rclpy.signals import SignalHandlerOptions
 from drvg.errors import BadInput, DrvgError
 from drvg.geometry.footprint import Footprint
 from drvg.ros.faults import Fault, write_error
-from drvg.ros.processes import STOP_SIGNALS
 from drvg.ros.stack import default_margin, described_robot
 from drvg.settings import Settings
+from drvg.signals import STOP_SIGNALS
 from drvg_msgs.msg import ErrorCode
 
 BEAT = 0.05

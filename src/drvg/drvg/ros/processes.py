@@ -1,6 +1,5 @@
 """Start nodes and stop them again, where there is no `ros2 launch`."""
 
-import ctypes
 import json
 import os
 import random
@@ -16,13 +15,12 @@ from pathlib import Path
 
 from drvg.errors import DrvgError
 from drvg.ros.stack import REMAPPINGS, Parameters
+from drvg.signals import signal_when_orphaned
 
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 GRACE = 5.0
 """Seconds that nodes get to stop before they are killed."""
 DOMAINS = range(1, 102)
 """Their ports lie below those that Linux hands out. Domain 0 is everyone's default."""
-_PR_SET_PDEATHSIG = 1
 
 
 class StackFailed(DrvgError):
@@ -122,13 +120,11 @@ def _start(
     command += ["--disable-external-lib-logs"]
     for source, target in remappings:
         command += ["--remap", f"{source}:={target}"]
-    prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
     return subprocess.Popen(
         command,
         env={**os.environ, "ROS_DOMAIN_ID": str(domain)},
         stdin=subprocess.DEVNULL,
         # Ctrl-C goes to the parent alone, so that it is not taken for a node's death.
         start_new_session=True,
-        # The node then stops even if its parent is killed.
-        preexec_fn=(lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)) if prctl else None,
+        preexec_fn=lambda: signal_when_orphaned(signal.SIGTERM),
     )

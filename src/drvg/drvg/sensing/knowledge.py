@@ -9,7 +9,13 @@ from drvg.geometry.segments import bounding_box, ring_segments
 from drvg.sensing.chart import Chart
 from drvg.sensing.conflict import outdated_scans, unmark_vanished
 from drvg.sensing.known import KnownSpace
+from drvg.sensing.redundancy import telling_scans
 from drvg.sensing.walls import SeenWalls
+
+SPARE_SCANS = 32
+"""At least this many exact scans pile up before those that add nothing are dropped."""
+CHART_POSES = 1000
+"""How many of the poses that a chart was seen from are remembered from one goal to the next."""
 
 
 class Knowledge:
@@ -30,6 +36,8 @@ class Knowledge:
         self.chart: Chart | None = None
         self.revision = 0
         self._is_settled = True
+        self._goal: Pose | None = None
+        self._prune_at = SPARE_SCANS
 
     def add(self, boundary: Records, pose: Pose, eye: Floats, noise: float) -> None:
         if noise and not self.chart:
@@ -45,6 +53,20 @@ class Knowledge:
             self.known.add(boundary)
             self.walls.add(boundary)
         self.poses.append(pose)
+
+    def head_for(self, goal: Pose) -> None:
+        """Between goals, drop what is held twice, so that memory levels off on a known map.
+
+        Not on the way to one: that a place has been looked from is what makes a run end.
+        """
+        if goal == self._goal:
+            return
+        self._goal = goal
+        if self.chart:
+            del self.poses[:-CHART_POSES]
+        elif len(self.poses) >= self._prune_at:
+            self._keep_only(telling_scans(self.known))
+            self._prune_at = len(self.poses) + max(len(self.poses), SPARE_SCANS)
 
     def doubt_newcomers(self) -> bool:
         """See `Chart.doubt_newcomers`."""
@@ -67,10 +89,12 @@ class Knowledge:
         if self.walls.withdraw(boundary, box):
             unmark_vanished(self.known.views.segments, boundary, box, self._robot.tolerance)
         is_outdated = outdated_scans(self.known.views, self.walls.segments, boundary)
-        if is_outdated.any():
-            kept = np.flatnonzero(~is_outdated).tolist()
-            self.known.replace([self.known.boundary(scan).copy() for scan in kept])
-            self.poses = [self.poses[scan] for scan in kept]
+        self._keep_only(np.flatnonzero(~is_outdated).tolist())
+
+    def _keep_only(self, scans: list[int]) -> None:
+        if len(scans) < len(self.poses):
+            self.known.replace([self.known.boundary(scan).copy() for scan in scans])
+            self.poses = [self.poses[scan] for scan in scans]
             self.walls.forget_guesses()
             self.revision += 1
 

@@ -94,6 +94,7 @@ class Optimist:
     def next_route(self, pose: Pose, goal: Pose) -> Route:
         if not all(map(math.isfinite, (*pose, *goal))):
             raise BadInput(f"the pose {tuple(pose)} or the goal {tuple(goal)} is not finite")
+        self._knowledge.head_for(goal)
         here, there = pose - self._origin, goal - self._origin
         there[2] = here[2] + wrap_angle(there[2] - here[2])
         if self._known.covers(self._ends.body, here, there):
