@@ -24,7 +24,7 @@ def test_the_example_in_the_docs_arrives(capsys):
 
 def test_the_planner_in_the_docs_arrives():
     rooms, settings = drvg.load_scenario("rooms"), drvg.Settings(layers=12)
-    planner = run_example("adding-a-planner.md")["Nearest"](DynamicRoadmap(rooms.robot, settings))
+    planner = run_example("adding-a-planner.md")["Explorer"](DynamicRoadmap(rooms.robot, settings))
     sensor = make_sensor(rooms.free_space, rooms.robot, settings)
     routes = list(navigate(planner, sensor, rooms.start, rooms.goal))
     assert len(routes) > 1
