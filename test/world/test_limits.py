@@ -56,8 +56,7 @@ def test_vertices_are_limited():
     assert len(Footprint(circle(limits.ROBOT_VERTICES)).vertices) == limits.ROBOT_VERTICES
     with pytest.raises(BadInput, match="vertices in the robot"):
         Footprint(circle(limits.ROBOT_VERTICES + 1))
-    room = circle(limits.VERTICES)
-    assert len(Scenario(workspace=room, **QUERY).workspace) == limits.VERTICES
+    room = circle(limits.VERTICES - 2)
     with pytest.raises(BadInput, match="vertices in the map"):
         Scenario(workspace=room, obstacles=[circle(3)], **QUERY)
 

@@ -11,8 +11,8 @@ MAGNITUDE = 1e12
 """Of any number in a file, and of any coordinate."""
 HEADING = 1e6
 """In radians. Far beyond it, rounding would swallow the turn through one layer."""
-VERTICES = 100_000
-"""Of the workspace and the obstacles together."""
+VERTICES = 250_000
+"""Of the workspace and the obstacles. It leaves room for all that tracing an image can yield."""
 ROBOT_VERTICES = 128
 PIXELS = 8192 * 8192
 CELL_CORNERS = 200_000

@@ -41,8 +41,9 @@ def compose(text: str, what: str = "scenario") -> yaml.MappingNode:
 def _without_tabs(text: str) -> str:
     """YAML forbids indenting with tabs. Allow it where only one reading makes sense."""
     tab = re.search(r"^[ -]*\t", text, re.MULTILINE)
+    is_mixed = tab and re.search(r"^\t*(?: +[^\s#]|[ -]+\t)", text, re.MULTILINE)
     widths, errors = {}, []
-    for width in _TAB_WIDTHS if tab else [1]:
+    for width in _TAB_WIDTHS if is_mixed else _TAB_WIDTHS[:1]:
         try:
             widths[_structure(text.expandtabs(width))] = width
         except yaml.YAMLError as error:
@@ -56,42 +57,42 @@ def _without_tabs(text: str) -> str:
 
 
 @dataclass
-class _Extent:
-    """Of a node, with its aliases written out."""
+class _Collection:
+    """One that has begun and not ended."""
 
-    values: float = 1
-    depth: int = 0
+    anchor: str | None
+    values_before: float
+    deepest: int
 
 
 def _structure(text: str) -> tuple[type, ...]:
     """The kinds of the text's events. This pass keeps what is too large from the composer."""
-    kinds, total = [], 0.0
-    anchored: dict[str | None, _Extent] = {}
-    parents: list[tuple[str | None, _Extent]] = [(None, _Extent())]
+    kinds, values, parents = [], 0.0, [_Collection(None, 0, 0)]
+    extents: dict[str | None, tuple[float, int]] = {}
+    """For each anchor, its node's values and depth, with aliases written out."""
     for event in yaml.parse(text, _LOADER):
-        kinds.append(type(event))
-        if isinstance(event, yaml.CollectionStartEvent):
-            anchored[event.anchor] = _Extent(math.inf)  # An alias within would have no end.
-            parents.append((event.anchor, _Extent(depth=1)))
-            node, total = _Extent(values=0), total + 1
-        elif isinstance(event, yaml.CollectionEndEvent):
-            anchor, node = parents.pop()
-            anchored[anchor] = node
-        elif isinstance(event, yaml.AliasEvent):
-            node = anchored.get(event.anchor, _Extent())
-            total += node.values
-        elif isinstance(event, yaml.ScalarEvent):
-            # A long text counts for more, since each alias of it is read again.
-            node = anchored[event.anchor] = _Extent(1 + len(event.value) // 64)
-            total += node.values
+        kinds.append(kind := type(event))
+        if kind is yaml.ScalarEvent:
+            values += 1
+            if event.anchor:  # A long text counts for more, since each alias of it is read again.
+                extents[event.anchor] = 1 + len(event.value) // 64, 0
+        elif kind in (yaml.SequenceStartEvent, yaml.MappingStartEvent):
+            extents[event.anchor] = math.inf, 0  # An alias within would have no end.
+            parents.append(_Collection(event.anchor, values, len(parents)))
+            values += 1
+        elif kind in (yaml.SequenceEndEvent, yaml.MappingEndEvent):
+            done = parents.pop()
+            extents[done.anchor] = values - done.values_before, done.deepest - len(parents) + 1
+            parents[-1].deepest = max(parents[-1].deepest, done.deepest)
+        elif kind is yaml.AliasEvent:
+            count, depth = extents.get(event.anchor, (1, 0))
+            values += count
+            parents[-1].deepest = max(parents[-1].deepest, len(parents) - 1 + depth)
         else:
-            node, total = _Extent(values=0), total + 1
-        parent = parents[-1][1]
-        parent.values += node.values
-        parent.depth = max(parent.depth, node.depth + 1)
-        if len(parents) - 1 + node.depth > limits.NESTING:
+            values += 1
+        if parents[-1].deepest > limits.NESTING:
             raise BadInput(f"the YAML is nested more than {limits.NESTING} deep")
-        limits.require_at_most(limits.VALUES, total, "values in the YAML, with aliases written out")
+        limits.require_at_most(limits.VALUES, values, "values in the YAML, aliases included")
     return tuple(kinds)
 
 
