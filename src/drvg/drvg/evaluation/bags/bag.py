@@ -31,6 +31,7 @@ class Bag:
 
     Attributes:
         topics: The type of each that has messages.
+        definitions: Of those types, if the bag has them.
     """
 
     def __init__(self, path: Path, scope: ExitStack, warn: Warn) -> None:
@@ -41,7 +42,7 @@ class Bag:
         self.topics = {each.topic: each.msgtype for each in sorted(used, key=lambda x: x.topic)}
         # The standard messages that are read here have been the same in every ROS 2.
         self._types = get_typestore(Stores.ROS2_JAZZY)
-        self._definitions = {
+        self.definitions = {
             each.msgtype: each.msgdef.data
             for each in used
             if each.msgdef.format == MessageDefinitionFormat.MSG
@@ -62,9 +63,9 @@ class Bag:
         kind = self.topics[entry.topic]
         with _reading(f"a message on {entry.topic} "):
             if kind not in self._types.types:
-                if kind not in self._definitions:
+                if kind not in self.definitions:
                     raise BadInput(f"it lacks the definition of {kind}, the type of {entry.topic}")
-                found = get_types_from_msg(self._definitions[kind], kind)
+                found = get_types_from_msg(self.definitions[kind], kind)
                 self._types.register({k: v for k, v in found.items() if k not in self._types.types})
             return entry._replace(message=self._types.deserialize_cdr(entry.message, kind))
 

@@ -1,5 +1,6 @@
 """What to put to a planner: the steps that one took, or steps along anyone's recorded way."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol, get_args
 
@@ -12,7 +13,7 @@ from drvg.evaluation.result import Status
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.messages.fields import from_floats, from_time, from_triple, from_visible_region
 from drvg.messages.placement import Placement
-from drvg.messages.step import Ask, Forget, Step, is_fair_way
+from drvg.messages.step import Ask, Forget, Step
 from drvg.roadmap.protocol import Route
 
 POSE = "geometry_msgs/msg/PoseStamped"
@@ -97,7 +98,7 @@ class Recorded:
 
 
 class Improvised:
-    """Hands every scan over, and asks for a route whenever the robot has come a fair way."""
+    """Hands every scan over, and asks for a route at each `HORIZON` of travel."""
 
     def __init__(self, source: Source, goal: Pose | None) -> None:
         self._source, self._trail, self._robot = source, source.trail, source.setup.robot
@@ -107,23 +108,18 @@ class Improvised:
         self._driven = _lengths(self._trail.path)
 
     def turns(self) -> Iterator[Turn]:
-        asked_at = None
+        times, due = [goal.time for goal in self.goals], 0.0
         for time, stamp, scan in self._source.sightings():
-            while (
-                self._current + 1 < len(self.goals) and self.goals[self._current + 1].time <= time
-            ):
-                self._current, asked_at = self._current + 1, None
-            if self._current < 0:
-                yield Turn(stamp, Forget.NOTHING, Step(scan, Ask.NOTHING, scan.pose, scan.pose))
-                continue
-            step = Step(scan, Ask.NOTHING, scan.pose, self.goals[self._current].pose)
-            self._note_arrival(scan.pose)
-            if asked_at is None or is_fair_way(asked_at, scan.pose, self._robot.diameter):
-                asked_at = scan.pose
-                # The last planner counts on the robot to have driven its route.
-                yield Turn(stamp, Forget.PLANNER, step._replace(ask=Ask.NEXT))
-            else:
-                yield Turn(stamp, Forget.NOTHING, step)
+            step = Step(scan, Ask.NOTHING, scan.pose, scan.pose)
+            if (current := bisect_right(times, time) - 1) != self._current:
+                self._current, due = current, 0.0
+            if current >= 0:
+                self._note_arrival(scan.pose)
+                if (driven := self._driven[self._trail.row_at(stamp)]) >= due:
+                    due = driven + HORIZON * self._robot.diameter
+                    step = step._replace(ask=Ask.NEXT, goal=self.goals[current].pose)
+            # The last planner counts on the robot to have driven its route.
+            yield Turn(stamp, Forget.PLANNER if step.ask else Forget.NOTHING, step)
         self._current = len(self.goals) - 1
         self._note_arrival(Pose.of(self._trail.path[-1]))
 

@@ -1,0 +1,150 @@
+import json
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rosbags", reason="drvg[bags] is not installed")
+
+import bag_files
+from nav2_msgs.action import NavigateToPose
+from ros.harness import PATIENCE, drvg_up, probe_in, probed, write_scenario
+from rosbags.rosbag2 import Reader
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+from std_srvs.srv import Empty
+
+from drvg.evaluation.bags.bag import open_bag
+from drvg.evaluation.bags.choose import choose_source
+from drvg.evaluation.bags.replay import replay
+from drvg.geometry.footprint import Footprint
+from drvg.geometry.pose import Pose
+from drvg.ros import convert
+from drvg.ros.processes import running_nodes, unused_domain
+from drvg.ros.replay_stack import NAMESPACE, replay_stack
+from drvg.ros.stack import online_stack
+from drvg.ros.step_log import WITH_HISTORY
+from drvg.world.load import load_scenario
+from drvg_msgs.msg import ErrorCode, PlanningStep
+
+
+@contextmanager
+def source_of(bag, **options):
+    warnings = []
+    with open_bag(bag, warnings.append) as opened:
+        yield choose_source(opened, **options), warnings
+
+
+def test_a_run_replays_to_the_same_sensing_goals_and_another_planner_does_not(tmp_path):
+    scenario, bag, file = write_scenario(tmp_path), tmp_path / "bag", tmp_path / "run.json"
+    with drvg_up(scenario, "--planner", "drvg", "--record", bag, "--json", file) as up:
+        output, _ = up.communicate(timeout=4 * PATIENCE)
+    assert up.returncode == 0, output
+    run = json.loads(file.read_text())
+    with source_of(bag) as (source, warnings):
+        again = replay(source)
+    assert (again.result.status, warnings, again.disagreements) == ("reached", [], [])
+    assert again.result.cost == pytest.approx(run["cost"])
+    stops = np.array(run["path"])[run["scans"][1:]]
+    targets = np.array([choice.route.end for choice in again.choices[:-1]])
+    assert len(stops) > 0
+    assert targets == pytest.approx(stops, abs=run["margin"])
+    world = load_scenario(scenario)
+    bodies = [world.robot.at(Pose(*pose)) for pose in run["path"]]
+    assert again.clearance == pytest.approx(world.free_space.boundary.distance(bodies).min())
+    with source_of(bag, settings={"planner": "astar", "layers": 8, "cell": 0.25}) as (source, _):
+        assert replay(source).disagreements
+
+    with Reader(bag) as reader:
+        offers = {each.topic: each.ext.offered_qos_profiles[0] for each in reader.connections}
+    assert offers["/plan"].durability.name == "TRANSIENT_LOCAL"
+    assert offers["/cmd_vel"].durability.name == "VOLATILE"
+    before = (bag / "bag.mcap").read_bytes()
+    with drvg_up(scenario, "--record", bag) as up:
+        assert "never overwritten" in up.communicate(timeout=PATIENCE)[0]
+    assert (up.returncode, (bag / "bag.mcap").read_bytes()) == (2, before)
+
+
+def test_a_killed_recorder_leaves_a_lidar_run_with_several_goals_to_replay(tmp_path):
+    scenario, bag = load_scenario(write_scenario(tmp_path, start=[3, 3, 0])), tmp_path / "bag"
+    fitted = online_stack(scenario, 0.0, "lidar")
+    stack = {name: own | {"margin": 0.05, "range": 3.0} for name, own in fitted.items()}
+    goals = [Pose(6.3, 3, 0), Pose(5, 3, 0), Pose(6.3, 4.5, 1)]
+    with probed(stack | {"recorder": {"bag": str(bag), "use_sim_time": True}}) as probe:
+        steps = probe.record(PlanningStep, "planning_step", WITH_HISTORY)
+        client = probe.client(NavigateToPose, "navigate_to_pose")
+        probe.wait_until(lambda: probe.count_subscribers("planning_step") == 2)
+        for goal in goals:
+            if goal == goals[-1]:
+                probe.call(Empty, "roadmap/clear")
+            client.send(
+                NavigateToPose.Goal(pose=convert.to_pose_stamped(goal, convert.to_header("map", 0)))
+            )
+            assert (probe.result(client).error_code == ErrorCode.NONE) == (goal != goals[1])
+        probe.wait_until(lambda: sum(bool(step.status) for step in steps) == 3)
+
+        def is_all_on_disk():
+            probe.wait_for_beat()
+            with open_bag(bag, lambda _: None) as live:
+                return len(list(live.raw(["/planning_step"]))) == len(steps)
+
+        probe.wait_until(is_all_on_disk)
+        probe.nodes["recorder"].kill()
+        probe.nodes["recorder"].wait()
+        with open_bag(bag, lambda _: None) as killed:
+            hashes = {
+                kind: probe.get_publishers_info_by_topic(topic)[0].topic_type_hash.value.hex()
+                for topic, kind in killed.topics.items()
+            }
+            definitions = killed.definitions
+    assert [file.name for file in bag.iterdir()] == ["bag.mcap"]
+    for kind, text in definitions.items():
+        store = get_typestore(Stores.EMPTY)
+        store.register(get_types_from_msg(text, kind))
+        assert store.hash_rihs01(kind) == f"RIHS01_{hashes[kind]}"
+
+    with source_of(bag) as (source, warnings):
+        again = replay(source)
+    assert "never closed" in warnings[0]
+    assert [goal.status for goal in again.goals] == ["reached", "no_path", "reached"]
+    assert not again.disagreements
+    for choice, step in zip(again.choices, [step for step in steps if step.ask], strict=True):
+        assert list(step.poses) == (choice.route.path.ravel().tolist() if choice.route else [])
+    with source_of(bag, topic="scan") as (source, _):
+        assert replay(source).bag_scans > again.bag_scans
+
+
+def test_a_bag_plays_into_the_nodes_and_nothing_is_driven(tmp_path):
+    twist = bag_files.odometry(0, (0, 0, 0)).twist.twist
+    entries = [*bag_files.with_odometry(), *(("/cmd_vel", seconds, twist) for seconds in range(5))]
+    entries += [  # at rest at the goal
+        (topic, 5 + step / 4, message)
+        for step in range(1, 400)
+        for topic, message in _resting(5 + step / 4, entries[40][2])
+    ]
+    bag = bag_files.write_bag(tmp_path / "bag", entries)
+    with source_of(bag, robot=Footprint(bag_files.ROBOT)) as (source, _):
+        stack = replay_stack(source, None, 1.5)
+    with (
+        unused_domain() as domain,
+        probe_in(domain, NAMESPACE) as probe,
+        running_nodes(stack, domain, namespace=NAMESPACE) as nodes,
+    ):
+        steps = probe.record(PlanningStep, "planning_step", WITH_HISTORY)
+        probe.wait_until(lambda: nodes.require_alive() or any(step.status for step in steps))
+        topics = [name for name, _ in probe.get_topic_names_and_types()]
+        published = {name for name in topics if probe.count_publishers(name)}
+    assert steps[-1].status == "reached", steps[-1].reason
+    assert steps[0].scan.header.stamp.sec >= bag_files.EPOCH
+    assert steps[0].goal.tolist() == pytest.approx([5, 1, 0])
+    assert {name for name in published if not name.startswith("/replay/")} <= {
+        "/rosout",
+        "/parameter_events",
+    }
+    assert "/replay/plan" in published
+    assert "/replay/cmd_vel" not in published
+
+
+def _resting(seconds, scan):
+    yield "/scan", replace(scan, header=bag_files.header(seconds, "laser"))
+    yield "/odom", bag_files.odometry(seconds, (5, 1, 0))
