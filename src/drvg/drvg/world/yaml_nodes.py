@@ -68,23 +68,22 @@ class _Collection:
 def _structure(text: str) -> tuple[type, ...]:
     """The kinds of the text's events. This pass keeps what is too large from the composer."""
     kinds, values, parents = [], 0.0, [_Collection(None, 0, 0)]
-    extents: dict[str | None, tuple[float, int]] = {}
-    """For each anchor, its node's values and depth, with aliases written out."""
+    extents: dict[str | None, tuple[float, int]] = {}  # The values and depth under each anchor.
     for event in yaml.parse(text, _LOADER):
-        kinds.append(kind := type(event))
-        if kind is yaml.ScalarEvent:
+        kinds.append(type(event))
+        if isinstance(event, yaml.ScalarEvent):
             values += 1
             if event.anchor:  # A long text counts for more, since each alias of it is read again.
                 extents[event.anchor] = 1 + len(event.value) // 64, 0
-        elif kind in (yaml.SequenceStartEvent, yaml.MappingStartEvent):
+        elif isinstance(event, yaml.CollectionStartEvent):
             extents[event.anchor] = math.inf, 0  # An alias within would have no end.
             parents.append(_Collection(event.anchor, values, len(parents)))
             values += 1
-        elif kind in (yaml.SequenceEndEvent, yaml.MappingEndEvent):
+        elif isinstance(event, yaml.CollectionEndEvent):
             done = parents.pop()
             extents[done.anchor] = values - done.values_before, done.deepest - len(parents) + 1
             parents[-1].deepest = max(parents[-1].deepest, done.deepest)
-        elif kind is yaml.AliasEvent:
+        elif isinstance(event, yaml.AliasEvent):
             count, depth = extents.get(event.anchor, (1, 0))
             values += count
             parents[-1].deepest = max(parents[-1].deepest, len(parents) - 1 + depth)
