@@ -1,6 +1,7 @@
 """Each stack, used as RViz would use it with the shipped configurations."""
 
 import math
+import os
 from contextlib import contextmanager
 from importlib.util import find_spec
 
@@ -32,6 +33,8 @@ STACKS = {
     "astar": ("ideal", "holonomic", {"scan", "display/roadmap", "display/quadtree"}),
 }
 """For each planner: the source, the drive, and the displays that do not apply."""
+if not os.getenv("DRVG_EVERY_PLANNER"):  # a stack takes long to start
+    del STACKS["astar"]
 
 
 @contextmanager
@@ -142,21 +145,7 @@ def test_displays_opened_after_a_goal_show_what_happened_and_so_do_a_second_set(
             assert len(quadtree["served"]) or probe.planner == "drvg-guided"
 
 
-def test_a_sensing_goal_is_shown_where_the_plan_ends(probe):
-    probe.call(Empty, "roadmap/clear")
-    probe.estimate.click(HOME)
-    ends = [probe.endpoints[topic] for topic in ("plan", "display/goals")]
-    plans, goals = (probe.record(message_class(e), e.topic, HISTORY) for e in ends)
-    probe.wait_until(lambda: goals and probe.pose == pytest.approx(HOME))
-    click_goal(probe, AWAY)
-    stops = [convert.from_pose(plan.poses[-1].pose)[:2] for plan in plans]
-    figures = [drawn(message)["sensing goal"] for message in goals]
-    centres = [figure[-1, 0] for figure in figures if len(figure)]
-    assert centres
-    assert all(min(math.dist(centre, stop) for stop in stops) < 1e-5 for centre in centres)
-
-
-def test_a_robot_placed_on_its_way_stands_and_then_takes_a_goal(probe):
+def test_a_robot_placed_on_its_way_stands_and_then_goes_home_by_sensing_goals(probe):
     goal = NavigateToPose.Goal(pose=convert.to_pose_stamped(AWAY, convert.to_header("map", 0)))
     unseen = Pose(5.2, 0.7, 2)
     for _ in range(10):  # until it is caught on the move
@@ -170,7 +159,19 @@ def test_a_robot_placed_on_its_way_stands_and_then_takes_a_goal(probe):
             break
     assert code == ErrorCode.OFF_ROUTE
     assert probe.rest() == pytest.approx(unseen)
+
+    click_goal(probe, AWAY)  # on the roadmap from before it was placed
+
+    probe.call(Empty, "roadmap/clear")  # or it might know all the way home
+    ends = [probe.endpoints[topic] for topic in ("plan", "display/goals")]
+    plans, goals = (probe.record(message_class(e), e.topic, HISTORY) for e in ends)
+    probe.wait_until(lambda: plans and goals)
     click_goal(probe, HOME)
+    stops = [convert.from_pose(plan.poses[-1].pose)[:2] for plan in plans]
+    figures = [drawn(message)["sensing goal"] for message in goals]
+    centres = [figure[-1, 0] for figure in figures if len(figure)]
+    assert centres
+    assert all(min(math.dist(centre, stop) for stop in stops) < 1e-5 for centre in centres)
 
 
 @pytest.mark.skipif(not find_spec("cv2"), reason="drvg[micromvp] is not installed")

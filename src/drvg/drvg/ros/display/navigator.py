@@ -5,7 +5,6 @@ The robot is drawn here too, and not by the executor, whose next twist would hav
 
 from contextlib import suppress
 from functools import partial
-from typing import Any
 
 from geometry_msgs.msg import Point32, Polygon, PolygonStamped
 from nav_msgs.msg import Path
@@ -60,8 +59,8 @@ class DisplayedNavigator(Navigator):
         self._show_route(route)
         return super()._drive(route, planner)
 
-    def _extended(self, route: Route, *arguments: Any, **options: Any) -> Route:
-        if (longer := super()._extended(route, *arguments, **options)) is not route:
+    def _extended(self, route: Route, planner: Planner, region: VisibleRegion) -> Route:
+        if (longer := super()._extended(route, planner, region)) is not route:
             self._show_route(longer)
         return longer
 

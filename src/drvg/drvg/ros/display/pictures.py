@@ -20,9 +20,9 @@ MOST_LINES = 1500
 MOST_LEAVES = 300
 
 SERVED = Style("served", (1.0, 0.75, 0.1, 0.3), 0.01)
-LEAVES = Style("leaves", (0.7, 0.5, 0.0, 0.8), 0.02, 0.03)
+LEAVES = Style("leaves", (0.7, 0.5, 0.0, 0.8), 0.02, 0.04)
 WORLD = Style("true walls", (0.2, 0.2, 0.2, 0.5), 0.03, 0.05)
-EDGES = Style("edges", (0.2, 0.45, 0.85, 0.4), 0.04, 0.02)
+EDGES = Style("edges", (0.2, 0.45, 0.85, 0.5), 0.04, 0.035)
 EDGE_OF_VIEW = Style("edge of view", (0.0, 0.7, 0.7, 0.8), 0.05, 0.04)
 WALLS = Style("walls", (0.85, 0.1, 0.1, 1.0), 0.06, 0.08)
 GOAL = Style("goal", (0.0, 0.6, 0.2, 1.0), 0.07, 0.08)
@@ -34,10 +34,11 @@ def roadmap(pen: Pen, edges: Floats) -> MarkerArray:
 
     Each line is a true edge, and none is made up by rounding.
     """
-    cells = np.floor(edges / (pen.radius / 2)) @ (1, 1j)
+    # One number for a cell, and one for a pair. Where two collide, a line is left out.
+    cells = np.floor(edges / (pen.radius / 2)).astype(np.int64) @ (1 << 15, 1)
     is_slide = cells[:, 0] != cells[:, 1]
-    pairs = np.sort(cells[is_slide], axis=1).view(np.float64)
-    rows = np.unique(pairs, axis=0, return_index=True)[1]
+    pairs = np.sort(cells[is_slide], axis=1) @ (1 << 30, 1)
+    rows = np.unique(pairs, return_index=True)[1]
     rows = rows[:: math.ceil(len(rows) / MOST_LINES) or 1]
     return MarkerArray(markers=[pen.lines(EDGES, edges[is_slide][rows])])
 
