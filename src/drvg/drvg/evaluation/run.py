@@ -148,7 +148,7 @@ def _word(record: dict[str, Any], key: str, kind: Any) -> Any:
     """A name, which can mean nothing else to a spreadsheet, a plot, a log or a file system."""
     value = _value(record, key, kind)
     if value is not None and not re.fullmatch(r"[A-Za-z0-9][\w.:+-]{0,63}", value, re.ASCII):
-        raise BadInput(f"{key!r} cannot be {value!r:.40}")
+        raise BadInput(f"{key!r} cannot be {value!r:.40}: use ASCII letters, digits and hyphens")
     return value
 
 
