@@ -5,6 +5,7 @@ import time
 from std_srvs.srv import Empty
 
 from drvg.geometry.pose import Pose
+from drvg.messages.step import Forget
 from drvg.planners.factory import load_planner, make_planner
 from drvg.planners.protocol import Planner
 from drvg.roadmap.protocol import RoadmapSize, Route
@@ -64,6 +65,7 @@ class BaselinePlanner(DisplayedNavigator):
     def _clear(self, *_: object) -> None:
         self._planner = make_planner(self._robot, self._settings, checkpoint=self._checkpoint)
         self._seen.clear()
+        self._steps.forget(Forget.SCANS)
 
     def _get_size(self, _: GetSize.Request, response: GetSize.Response) -> None:
         response.vertices, response.edges = map(int, self.size())
