@@ -8,7 +8,7 @@ import yaml
 from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import NavigateToPose
-from nav_msgs.msg import OccupancyGrid
+from nav_msgs.msg import OccupancyGrid, Odometry
 from nav_msgs.msg import Path as Plan
 from rcl_interfaces.srv import GetParameters
 from rclpy.action import ActionClient
@@ -59,9 +59,12 @@ def go(probe, pose, frame="map"):
 
 def set_off(probe):
     """Start a long drive, and return once the robot is well under way."""
+    # Not by `probe.pose`: a starved probe is still reading old poses when the robot arrives.
+    fresh = probe.record(Odometry, "ground_truth", qos.LATEST)
+    probe.wait_until(lambda: fresh)
     probe.first.send(NavigateToPose.Goal(pose=stamped(BEHIND_THE_WALL)))
-    probe.wait_until(lambda: probe.first.has_ended() or is_at(probe.pose, HOME, 0.1))
-    probe.wait_until(lambda: not is_at(probe.pose, HOME, 0.5))
+    probe.wait_until(lambda: not is_at(convert.from_pose(fresh[-1].pose.pose), HOME, 0.5))
+    probe.destroy_subscription([*probe.subscriptions][-1])
 
 
 def is_at(pose, wanted, tolerance=TOLERANCE):
