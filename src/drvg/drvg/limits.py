@@ -18,6 +18,8 @@ PIXELS = 8192 * 8192
 CELL_CORNERS = 200_000
 """On the outline of a map's free cells, before it is straightened."""
 LAYERS = 3600
+TABLE_BYTES = 512 * 2**20
+"""Of any one of a roadmap's tables."""
 LATTICE_CELLS = 2**24
 LATTICE_STATES = 2**29
 

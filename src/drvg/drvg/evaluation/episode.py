@@ -9,6 +9,7 @@ from drvg.evaluation.result import Result, Status
 from drvg.geometry.pose import Pose
 from drvg.planners.factory import load_planner, make_planner, processor_time
 from drvg.planners.protocol import navigate
+from drvg.roadmap.effort import watched_by
 from drvg.sensing.ideal import make_sensor
 from drvg.sensing.scan import Scan, Sensor
 from drvg.settings import Settings
@@ -68,13 +69,14 @@ def drive(scenario: Scenario, settings: Settings, sensor: Sensor) -> Result:
     status: Status = "reached"
     reason = ""
     try:
-        for route in navigate(planner, clock, scenario.start, scenario.goal):
-            clock.lap()
-            if clock.is_over_budget():
-                break
-            path.extend(route.path[1:])
-            if not route.reaches_goal:
-                scans.append(len(path) - 1)
+        with watched_by(clock.checkpoint):
+            for route in navigate(planner, clock, scenario.start, scenario.goal):
+                clock.lap()
+                if clock.is_over_budget():
+                    break
+                path.extend(route.path[1:])
+                if not route.reaches_goal:
+                    scans.append(len(path) - 1)
     except NoPath as error:
         clock.lap()
         status, reason = "no_path", str(error)

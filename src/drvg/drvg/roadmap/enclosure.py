@@ -14,6 +14,7 @@ from drvg.arrays import Floats, Records
 from drvg.geometry.envelope import Envelope, layers_at
 from drvg.geometry.pose import Pose
 from drvg.geometry.segments import segment_ends
+from drvg.roadmap.effort import checkpoint
 
 FIRST_WINDOW = 8.0
 """In envelope radii. A closet shows in a small window, so windows start small and grow."""
@@ -73,6 +74,7 @@ class _Window:
         }
 
     def _free_regions(self, layer: int) -> Records:
+        checkpoint()
         outline = self._envelope.outlines[layer]
         points = np.column_stack([outline["x"], outline["y"]])
         grown = []

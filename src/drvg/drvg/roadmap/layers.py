@@ -18,6 +18,7 @@ from drvg.geometry.grid import Grid, index_segments
 from drvg.geometry.pose import Pose
 from drvg.geometry.sweep import Corridor, gather, pieces_are_enclosed, sweep_is_clear
 from drvg.jit import FULL, helper, inlined
+from drvg.roadmap.effort import require_room
 
 NONE = -1
 
@@ -63,6 +64,7 @@ class Layers(NamedTuple):
 def make_layers(domain: Domain, envelope: Envelope, nodes: Records) -> Layers:
     """Empty layers, in which no corner has been given its nodes."""
     corners = len(domain.corners)
+    require_room(corners * len(envelope.outlines), SPAN)
     spans = np.empty((corners, len(envelope.outlines)), SPAN)
     return Layers(nodes, spans, np.full(3 * corners, NONE, np.int32).view(EXTENT))
 

@@ -15,7 +15,9 @@ from drvg.geometry.pose import Pose
 from drvg.geometry.segments import direction, norm
 from drvg.geometry.sweep import Corridor, make_corridor
 from drvg.jit import FULL, helper, kernel
+from drvg.roadmap.effort import checkpoint, corners_per_slice, most_rows, require_room
 from drvg.roadmap.graph import (
+    ARC,
     Graph,
     add_edge,
     empty_graph,
@@ -31,7 +33,8 @@ from drvg.roadmap.slides import SLIDE, add_slides, may_be_joined
 
 START, GOAL = 0, 1
 """The anchors' corners, and the vertices of their exact poses. Other vertices are nodes' rows."""
-NO_PATH = -2
+NO_PATH, UNFINISHED = -2, -3
+_ARCS_PER_NODE = 8
 
 
 class Near(NamedTuple):
@@ -75,9 +78,11 @@ class LazyRvg:
         envelope = self.envelope
         domain = search_domain(walls, envelope, start, goal, near)
         # Memory that is never touched costs nothing, so the first guess can be generous.
-        guess = (min(len(domain.corners), 2000) + 20) * envelope.outlines.size
+        most = most_rows(ARC) // _ARCS_PER_NODE
+        guess = min((min(len(domain.corners), 2000) + 20) * envelope.outlines.size, most)
         if guess > len(self._nodes):
-            self._allocate(2 * guess)
+            self._allocate(min(2 * guess, most))
+        quota = corners_per_slice(len(domain.corners), envelope.outlines)
         while True:
             workspace = Workspace(
                 self._graph,
@@ -86,15 +91,19 @@ class LazyRvg:
                 self._slides,
                 np.zeros(len(domain.corners), np.bool_),
             )
-            target = _search(domain, envelope, workspace)
+            target, goal_state = _search(domain, envelope, workspace, NONE, quota)
+            while target == UNFINISHED:
+                checkpoint()
+                target, _ = _search(domain, envelope, workspace, goal_state, quota)
             if target != FULL:
                 break
-            self._allocate(4 * len(self._nodes))
+            require_room(_ARCS_PER_NODE * (len(self._nodes) + 1), ARC)
+            self._allocate(min(4 * len(self._nodes), most))
         return None if target == NO_PATH else found_path(self._graph, envelope, start, target)
 
     def _allocate(self, nodes: int) -> None:
         self._nodes, self._slides = np.empty(nodes, NODE), np.empty(nodes, SLIDE)
-        self._graph = empty_graph(self.envelope.sheets, nodes, 4 * nodes)
+        self._graph = empty_graph(self.envelope.sheets, nodes, _ARCS_PER_NODE * nodes // 2)
 
 
 def search_domain(
@@ -127,8 +136,22 @@ def _keep_corners_near(corners: Records, path: Floats, reach: float) -> int:
 
 
 @kernel
-def _search(domain: Domain, envelope: Envelope, work: Workspace) -> int:
-    """The goal's state once the way to it is found, or else `NO_PATH` or `FULL`."""
+def _search(
+    domain: Domain, envelope: Envelope, work: Workspace, target: int, quota: int
+) -> tuple[int, int]:
+    """Begin if the target is `NONE`, and go on until the quota of corners have got their edges.
+
+    Returns the goal's state once the way to it is found, or else `NO_PATH`, `FULL` or
+    `UNFINISHED`; and the target to go on with.
+    """
+    if target == NONE:
+        target = _begin(domain, envelope, work)
+    return (target if target < 0 else _go_on(domain, envelope, work, target, quota)), target
+
+
+@helper
+def _begin(domain: Domain, envelope: Envelope, work: Workspace) -> int:
+    """The goal's state, or else `NO_PATH` or `FULL`."""
     graph, corners, headings = work.graph, domain.corners, domain.anchor_headings
     graph.counts[0].vertices = graph.counts[0].arcs = 0
     start = new_state(graph, envelope, corners[START].x, corners[START].y, headings[START])
@@ -143,16 +166,25 @@ def _search(domain: Domain, envelope: Envelope, work: Workspace) -> int:
             for row in range(span.own_begin, span.own_end):
                 add_edge(graph, envelope, anchor, row)
     begin_search(graph, envelope, start)
-    while True:
+    return target
+
+
+@helper
+def _go_on(domain: Domain, envelope: Envelope, work: Workspace, target: int, quota: int) -> int:
+    graph = work.graph
+    while quota:
         row = next_vertex(graph, target)
         if row == NONE:
             return target if graph.states[target].cost < math.inf else NO_PATH
         if row > GOAL:
             corner = work.layers.nodes[row].corner
-            if not work.has_edges[corner] and not _make_edges(domain, envelope, work, corner):
-                return FULL
+            if not work.has_edges[corner]:
+                quota -= 1
+                if not _make_edges(domain, envelope, work, corner):
+                    return FULL
         if not relax_arcs(graph, envelope, row, target):
             return FULL
+    return UNFINISHED
 
 
 @helper

@@ -10,6 +10,7 @@ from drvg.geometry.envelope import Envelope, layer_heading, layers_at
 from drvg.geometry.grid import Indices
 from drvg.geometry.sweep import Corridor, make_corridor
 from drvg.jit import FULL, inlined, kernel
+from drvg.roadmap.effort import checkpoint, corners_per_slice, require_room
 from drvg.roadmap.graph import Graph, are_joined, join, new_site, new_vertex
 from drvg.roadmap.layers import NONE, Domain, Layers, add_nodes
 from drvg.roadmap.slides import SLIDE, add_slides, may_be_joined
@@ -46,6 +47,20 @@ class SlideFinder:
         self, domain: Domain, envelope: Envelope, layers: Layers, corners: Ints, node_count: int
     ) -> list[Records]:
         """The edges of some corners, in an order that does not depend on the number of threads."""
+        batches: list[Records] = []
+        step = corners_per_slice(len(domain.corners), envelope.outlines)
+        for first in range(0, len(corners), step):
+            found = self._find(domain, envelope, layers, corners[first : first + step], node_count)
+            if first + step < len(corners):
+                found = [slides.copy() for slides in found]  # The next slice writes over them.
+                require_room(sum(map(len, batches + found)), SLIDE)
+                checkpoint()
+            batches += found
+        return batches
+
+    def _find(
+        self, domain: Domain, envelope: Envelope, layers: Layers, corners: Ints, node_count: int
+    ) -> list[Records]:
         threads = min(len(self._tables), 1 + node_count // NODES_PER_THREAD)
         # A corner is paired with later ones only, so the first have the most work.
         own = (layers.extents["own_end"] - layers.extents["begin"])[corners]
@@ -57,7 +72,9 @@ class SlideFinder:
         def find_share(index: int) -> Records:
             arguments = domain, envelope, layers, make_corridor(domain.grid), shares[index]
             while (count := _find_slides(*arguments, self._tables[index])) == FULL:
-                self._tables[index] = np.empty(4 * len(self._tables[index]), SLIDE)
+                self._tables[index] = np.empty(
+                    require_room(4 * len(self._tables[index]), SLIDE), SLIDE
+                )
             return self._tables[index][:count]
 
         others = self._pool.map(find_share, range(1, threads))

@@ -7,7 +7,9 @@ from drvg.geometry.envelope import Envelope
 from drvg.geometry.pose import Pose
 from drvg.geometry.sweep import make_corridor
 from drvg.jit import FULL
+from drvg.roadmap.effort import checkpoint, require_room
 from drvg.roadmap.graph import (
+    ARC,
     add_chain,
     are_connected,
     empty_graph,
@@ -53,7 +55,8 @@ class MergedRvg:
         domain = make_domain(boundary, envelope, anchors, closed=True)
         layers, corridor = make_layers(domain, envelope, self._nodes), make_corridor(domain.grid)
         while (node_count := make_nodes(domain, envelope, layers, corridor)) == FULL:
-            self._nodes = np.empty(4 * len(self._nodes), NODE)
+            checkpoint()
+            self._nodes = np.empty(require_room(4 * len(self._nodes), NODE), NODE)
             layers = layers._replace(nodes=self._nodes)
         corners = np.flatnonzero(layers.extents["end"] - layers.extents["begin"])
         if only_anchors:
@@ -135,6 +138,7 @@ class MergedRvg:
         """The id of each anchor and corner, which is the same in every scan."""
         keys = [*anchors, *domain.corners[["x", "y"]][len(anchors) :].tolist()]
         ids = [self._corner_ids.setdefault(key, len(self._corner_ids)) for key in keys]
+        require_room(len(self._corner_ids) * self.envelope.outlines.size, SLOTS)
         self._slots = grown(self._slots, len(self._corner_ids))
         return np.array(ids, np.int64)
 
@@ -152,4 +156,5 @@ class MergedRvg:
         return row
 
     def _reserve(self, vertices: int = 0, edges: int = 0) -> None:
+        require_room(int(self._graph.counts[0].arcs) + 2 * edges, ARC)
         self._graph = with_room(self._graph, self.envelope.sheets, vertices, edges)

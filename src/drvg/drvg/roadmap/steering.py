@@ -15,6 +15,7 @@ from drvg.geometry.pose import ALPHA, BETA, Pose
 from drvg.geometry.segments import norm
 from drvg.geometry.sweep import Corridor, crosses_wall, gather, make_corridor, sweep_is_clear
 from drvg.jit import FULL, helper, inlined, kernel
+from drvg.roadmap.effort import checkpoint, require_room
 from drvg.roadmap.heap import ENTRY, pop, push
 from drvg.roadmap.layers import NODE, NONE, Domain, Layers, make_layers
 from drvg.roadmap.lazy import GOAL, NO_PATH, START, Near, search_domain
@@ -89,6 +90,8 @@ class Steering:
             state, heading, *size = _search(domain, self._vehicle, tables)
             if state != FULL:
                 break
+            checkpoint()
+            require_room(4 * states, ARRIVAL)
             self._capacity *= 4
         self.size = RoadmapSize(*size)
         self._nodes, self._arrivals = nodes, tables.arrivals[: self.size.vertices * SECTORS]
