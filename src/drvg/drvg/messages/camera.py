@@ -6,7 +6,7 @@ import numpy as np
 from drvg.errors import BadInput
 from drvg.messages import Message
 from drvg.messages.fields import from_floats
-from drvg.micromvp.lens import Lens
+from drvg.micromvp.lens import DISTORTION_MODELS, Lens
 from drvg.micromvp.markers import Image
 
 ENCODINGS = {
@@ -21,7 +21,6 @@ ENCODINGS = {
     "yuyv": (2, cv2.COLOR_YUV2BGR_YUY2),
 }
 """The bytes of a pixel, and the conversion to blue, green and red."""
-DISTORTION_MODELS = ("plumb_bob", "rational_polynomial")
 
 
 def from_image(message: Message, *, in_colour: bool) -> Image:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import NavigateToPose
 from nav_msgs.msg import Odometry
@@ -16,9 +17,10 @@ from drvg.ros.goal_client import GoalClient
 from drvg.ros.node import BEAT, DrvgNode, ShuttingDown
 from drvg.ros.processes import RunningNodes, StackFailed
 from drvg.ros.remote_roadmap import RemoteRoadmap
+from drvg.ros.step_log import WITH_HISTORY
 from drvg.settings import Settings
 from drvg.world.scenario import Scenario
-from drvg_msgs.msg import ErrorCode, GoalReport
+from drvg_msgs.msg import ErrorCode, GoalReport, PlanningStep
 
 START_UP = 120.0
 """Wall seconds that the nodes get to find each other."""
@@ -46,6 +48,8 @@ class Trial(DrvgNode):
         self.create_subscription(PoseStamped, "contact", self._on_contact, qos.LATCHED)
         self._reports: list[GoalReport] = []
         self.create_subscription(GoalReport, "goal_report", self._reports.append, qos.LATCHED)
+        self._steps: list[PlanningStep] = []
+        self.create_subscription(PlanningStep, "planning_step", self._steps.append, WITH_HISTORY)
 
     def wait_until(self, condition: Callable[[], object]) -> None:
         def holds() -> object:
@@ -58,7 +62,8 @@ class Trial(DrvgNode):
 
     def _wait_until_ready(self) -> None:
         def ready() -> bool:
-            if "recorder" in self._nodes.processes and not self.count_subscribers("planning_step"):
+            listeners = 1 + ("recorder" in self._nodes.processes)
+            if self.count_subscribers("planning_step") < listeners:
                 return False
             return bool(self._rows) and self._navigate.is_ready() and self._roadmap.can_tell_size()
 
@@ -94,11 +99,19 @@ class Trial(DrvgNode):
             status=status,
             reason=reason,
             path=np.array(self._path),
-            scans=[self._rows.get(convert.from_time(stamp), 0) for stamp in report.scan_stamps],
+            scans=[self._row_at(stamp) for stamp in report.scan_stamps],
             step_times=list(report.step_times),
             sensing_time=report.sensing_time,
             roadmap=size,
+            sensed=[
+                (self._row_at(step.scan.header.stamp), convert.from_visible_region(step.scan))
+                for step in self._steps
+                if not step.status
+            ],
         )
+
+    def _row_at(self, stamp: Time) -> int:
+        return self._rows.get(convert.from_time(stamp), 0)
 
     def _catch_up(self) -> None:
         """Read the ground truth up to the present."""

@@ -9,9 +9,8 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from sensor_msgs import msg as sensor
 from std_msgs.msg import Header
 
-from drvg.messages.camera import DISTORTION_MODELS
 from drvg.micromvp.health import Health
-from drvg.micromvp.lens import Lens
+from drvg.micromvp.lens import DISTORTION_MODELS, Lens
 from drvg.micromvp.markers import Image
 from drvg.ros import convert
 

@@ -4,7 +4,6 @@ Whatever it publishes has the stamp of the image that showed it. Without a trust
 publishes nothing, and that stops the car.
 """
 
-import json
 import math
 
 import cv2
@@ -16,7 +15,7 @@ from tf2_msgs.msg import TFMessage
 
 from drvg.control.twist import STOP, twist_for
 from drvg.errors import BadInput
-from drvg.geometry.polygon import simple_ring
+from drvg.geometry.polygon import parse_points, simple_ring
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.micromvp.annotate import annotated
 from drvg.micromvp.colours import Hues
@@ -65,12 +64,7 @@ class OverheadPerception(PlatformNode):
         if not 0 <= least_height <= self.platform.car.marker.height:
             raise BadInput(f"obstacle_min_height must be from 0 to the car's, not {least_height}")
         text = self.parameter("bounds", "")
-        try:
-            bounds = simple_ring(json.loads(text), "bounds") if text else None
-        except json.JSONDecodeError:
-            raise BadInput(
-                f'bounds must look like "[[x, y], [x, y], [x, y]]", not {text!r}'
-            ) from None
+        bounds = simple_ring(parse_points(text, "bounds"), "bounds") if text else None
         return Options(
             car=self.car_id,
             origin=self._pair("origin") or Options.origin,
