@@ -33,7 +33,8 @@ def build(hook, source, out):
 
 
 def floors(requirements):
-    return dict(re.findall(r"^([\w-]+)>=([\d.]+)", "\n".join(requirements), re.MULTILINE))
+    pattern = r"^([\w-]+)(?:<[\d.]+,)?>=([\d.]+)"
+    return dict(re.findall(pattern, "\n".join(requirements), re.MULTILINE))
 
 
 def beside_ros():
