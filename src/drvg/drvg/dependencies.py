@@ -5,7 +5,7 @@ import sys
 from importlib.metadata import PackageNotFoundError, version
 from importlib.util import find_spec
 
-OLDEST = {"numba": "0.59", "numpy": "1.26", "shapely": "2.1", "typer": "0.16"}
+OLDEST = {"numba": "0.59", "numpy": "1.26", "shapely": "2.1", "typer": "0.26"}
 
 
 def require_dependencies() -> None:
