@@ -19,7 +19,7 @@ unexport LD_LIBRARY_PATH
 endif
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 
-.PHONY: demo test kernels lint setup clean
+.PHONY: demo test soak kernels lint setup clean
 
 demo: setup
 	@mkdir -p out
@@ -30,6 +30,11 @@ demo: setup
 test: .venv/library.done
 	$(MAKE) --jobs 2 kernels lint
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+CASES ?= 10000
+SEED ?= 0
+soak: .venv/library.done
+	cd test && ../$(BIN)/python -m soak --cases $(CASES) --seed $(SEED)
 
 # Once, before the tests: else every worker and node would compile them at the same time.
 kernels: .venv/library.done

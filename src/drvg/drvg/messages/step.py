@@ -67,7 +67,9 @@ class Setup(NamedTuple):
             given = yaml.safe_load(text)
             if given["format"] != FORMAT:
                 raise BadInput(f"this drvg reads format {FORMAT}, not {given['format']}: upgrade")
-            settings = Settings(**{field.name: given[field.name] for field in fields(Settings)})
+            # A setting that came after the bag keeps its default.
+            names = given.keys() & {field.name for field in fields(Settings)}
+            settings = Settings(**{name: given[name] for name in names})
             return cls(Footprint(given["footprint"]), settings, given["robot_base_frame"])
         except (yaml.YAMLError, KeyError, TypeError):
             raise BadInput(f"a planning step's parameters cannot be {text!r:.60}") from None
