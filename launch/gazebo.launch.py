@@ -11,22 +11,22 @@ from launch.actions import GroupAction, IncludeLaunchDescription, SetEnvironment
 
 from drvg.errors import BadInput
 from drvg.export.gazebo import BRIDGE, WORLD, gazebo_files
-from drvg.ros.external_launching import chosen_scene, exported, foreign_node, navigation
+from drvg.ros.external_launching import ARGUMENTS, chosen_scene, exported, foreign_node, navigation
 from drvg.ros.external_stack import lidar_link, map_link
-from drvg.ros.launch_arguments import SCENARIO, SHARED, Given, file_parameters, parse_argument
+from drvg.ros.launch_arguments import Given, file_parameters, parse_argument
 from drvg.ros.launching import describe, install_hint, is_installed
 
 PACKAGES = ("ros_gz_sim", "ros_gz_bridge", "tf2_ros")
-ARGUMENTS = {**SCENARIO, "gui": ("true", "Whether Gazebo opens its window"), **SHARED}
+GUI = {"gui": ("true", "Whether Gazebo opens its window")}
 
 
 def generate_launch_description() -> LaunchDescription:
-    return describe(ARGUMENTS, "online.yaml", _actions)
+    return describe(ARGUMENTS | GUI, "simulators.yaml", _actions)
 
 
 def _actions(given: Given) -> list[Action]:
     if missing := [package for package in PACKAGES if not is_installed(package)]:
-        raise BadInput(f"Gazebo needs {' and '.join(missing)}: {install_hint(*missing)}")
+        raise BadInput(f"Gazebo needs {', '.join(missing)}: {install_hint(*missing)}")
     window = [] if parse_argument("gui", given["gui"], bool) else ["-s", "--headless-rendering"]
     is_stamped = bool(file_parameters(given).get("enable_stamped_cmd_vel", True))
     scene = chosen_scene(given)

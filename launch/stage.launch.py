@@ -7,14 +7,14 @@ from launch import Action, LaunchDescription
 
 from drvg.errors import BadInput
 from drvg.export.stage import stage_files
-from drvg.ros.external_launching import chosen_scene, exported, foreign_node, navigation
+from drvg.ros.external_launching import ARGUMENTS, chosen_scene, exported, foreign_node, navigation
 from drvg.ros.external_stack import map_link, stage_parameters
-from drvg.ros.launch_arguments import SCENARIO, SHARED, Given
+from drvg.ros.launch_arguments import Given
 from drvg.ros.launching import describe, install_hint, is_installed
 
 
 def generate_launch_description() -> LaunchDescription:
-    return describe({**SCENARIO, **SHARED}, "online.yaml", _actions)
+    return describe(ARGUMENTS, "simulators.yaml", _actions)
 
 
 def _actions(given: Given) -> list[Action]:

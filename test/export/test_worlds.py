@@ -10,6 +10,7 @@ import pytest
 import shapely
 from export.readers import numbers, read_gazebo, read_stage, read_stl
 
+from drvg.errors import BadInput
 from drvg.export.folder import write_files
 from drvg.export.gazebo import gazebo_files
 from drvg.export.scene import Scene
@@ -142,3 +143,11 @@ def test_sdformat_accepts_every_bundled_scenario(tmp_path, drive):
         assert not complaints(world), name
     world.write_text(world.read_text().replace('name="walls"', 'name="floor"'))
     assert complaints(world)
+
+
+def test_the_clock_runs_at_the_factor():
+    scene = Scene(awkward(), "holonomic", real_time_factor=0.25)
+    assert b"<real_time_factor>0.25<" in gazebo_files(scene)["world.sdf"]
+    assert b"\nspeedup 0.25\n" in stage_files(scene)["stage.world"]
+    with pytest.raises(BadInput, match="above 0"):
+        Scene(awkward(), "holonomic", real_time_factor=0)

@@ -24,8 +24,6 @@ from drvg_msgs.msg import VisibleRegion
 
 BRIDGE_QOS = QoSProfile(depth=10)
 """What ros_gz_bridge gives every topic."""
-FOR_OTHERS = {"odom"}
-"""The nodes take the pose from tf."""
 EAST, NORTH = 500_000, 4_000_000
 
 
@@ -34,7 +32,6 @@ def bridged(scene, is_stamped):
     return [
         Endpoint(e["ros_topic_name"], e["ros_type_name"], BRIDGE_QOS, e["direction"] == "GZ_TO_ROS")
         for e in entries
-        if e["ros_topic_name"] not in FOR_OTHERS
     ]
 
 
@@ -59,9 +56,10 @@ def scene(scenario):
 
 
 @pytest.fixture(scope="module")
-def probe(scene):
+def probe(scene, tmp_path_factory):
     load_kernels("holonomic")  # here, or every node would compile them at once
-    with probed(external_stack(scene)) as probe:
+    recorder = {"bag": str(tmp_path_factory.mktemp("bags") / "run")}  # no other node reads odom
+    with probed(external_stack(scene) | {"recorder": recorder}) as probe:
         yield probe
 
 

@@ -45,7 +45,9 @@ def _world(scene: Scene) -> str:
         visual("walls", mesh, (0.4, 0.4, 0.4)),
         collision("walls", mesh, BUMPING, 0),
     )
-    physics = element("physics", "default", max_step_size=STEP, real_time_factor=1)
+    physics = element(
+        "physics", "default", max_step_size=STEP, real_time_factor=scene.real_time_factor
+    )
     physics.set("type", "dart")
     sun = element("light", "sun", direction=(-0.4, 0.2, -0.9), diffuse=(0.9, 0.9, 0.9, 1))
     sun.set("type", "directional")

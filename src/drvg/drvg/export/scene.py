@@ -11,6 +11,7 @@ import shapely
 from shapely.affinity import translate
 
 from drvg.arrays import Floats
+from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
 from drvg.settings import Settings
 from drvg.world.scenario import Scenario
@@ -19,9 +20,9 @@ STAMP = "Written by drvg export"
 HEADER = f"{STAMP}, format 1. The next export replaces it."
 """How every file begins. No text of the user's goes into one."""
 WORLD_FRAME, BASE_FRAME, LIDAR_FRAME = "odom", "base_link", "laser"
-FIELD_OF_VIEW = math.radians(270)
-BEAMS = 1081
-"""A quarter of a degree apart, with one at each end."""
+BEAMS = 1440
+FIELD_OF_VIEW = math.tau * (BEAMS - 1) / BEAMS
+"""All round, for both simulators put a beam at each end."""
 FAR = 1000.0
 """A map farther out than this is moved: meshes hold 32-bit floats, and Stage counts cells."""
 WALL_CELLS = 100_000
@@ -35,13 +36,16 @@ class Scene:
         origin: Where that frame lies in the map. Their axes are parallel.
         walls: Simple polygons that do not overlap: the obstacles, and a rim round the workspace.
         lidar: Its x, y and z on the robot. It faces forward, and is above the body.
-        grain: The side of Stage's cells, and the error to expect of a range.
+        grain: The side of Stage's cells.
 
     Raises:
-        BadInput: The drive is unknown.
+        BadInput: The drive is unknown, or the clock would not run.
     """
 
-    def __init__(self, scenario: Scenario, drive: str) -> None:
+    def __init__(self, scenario: Scenario, drive: str, real_time_factor: float = 1.0) -> None:
+        if not 0 < real_time_factor < math.inf:
+            raise BadInput(f"real_time_factor must be finite and above 0, not {real_time_factor}")
+        self.real_time_factor = real_time_factor
         self.robot, radius = scenario.robot, scenario.robot.radius
         self.is_holonomic = Settings(drive=drive).drive == "holonomic"
         self.origin = x, y = _origin(scenario.workspace)

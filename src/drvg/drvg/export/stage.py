@@ -26,6 +26,7 @@ def stage_files(scene: Scene) -> dict[str, bytes]:
 # {HEADER}
 resolution {spell(scene.grain)}
 interval_sim {STEP}
+speedup {spell(scene.real_time_factor)}
 confirm_on_quit 0
 
 window(

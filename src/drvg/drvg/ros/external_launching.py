@@ -15,10 +15,24 @@ from drvg.export.folder import write_files
 from drvg.export.scene import BASE_FRAME, Scene, spell
 from drvg.planners.factory import load_kernels
 from drvg.ros.external_stack import Link, external_stack
-from drvg.ros.launch_arguments import Given, chosen_scenario, chosen_settings, file_parameters
+from drvg.ros.launch_arguments import (
+    SCENARIO,
+    SHARED,
+    Given,
+    chosen_scenario,
+    chosen_settings,
+    file_parameters,
+    parse_argument,
+)
 from drvg.ros.launching import stack_actions
 from drvg.ros.stack import REMAPPINGS
 from drvg.settings import Settings
+
+ARGUMENTS = {
+    **SCENARIO,
+    "real_time_factor": ("1.0", "How fast the clock runs; below 1 for a slow computer"),
+    **SHARED,
+}
 
 
 def chosen_scene(given: Given) -> Scene:
@@ -28,7 +42,9 @@ def chosen_scene(given: Given) -> Scene:
     if not (given["footprint"] or given["robot_radius"]):
         robot = {name: str(in_file.get(name, "")) for name in ("footprint", "robot_radius")}
         given = {**given, **robot}
-    return Scene(chosen_scenario(given), given["drive"] or in_file.get("drive", Settings.drive))
+    drive = given["drive"] or in_file.get("drive", Settings.drive)
+    factor = parse_argument("real_time_factor", given["real_time_factor"], float)
+    return Scene(chosen_scenario(given), drive, factor)
 
 
 def exported(files: Mapping[str, bytes]) -> Path:

@@ -9,6 +9,8 @@ from drvg.ros.stack import Parameters, robot_stack
 
 MARGIN = 0.1
 """Robot radii. These simulators wait for no node, so twists come late."""
+NOISE = 2.0
+"""Stage's cells. It draws a wall up to three out of place, and the same way in every scan."""
 SPEED, ACCELERATION = 0.6, 1.2
 """Robot radii, and radians, per second and per second squared."""
 
@@ -25,7 +27,7 @@ def external_stack(scene: Scene) -> dict[str, Parameters]:
     """Each executable, and the parameters that fit it to the scene's robot and lidar."""
     radius = scene.robot.radius
     stack = robot_stack({"footprint": str(scene.robot), "margin": MARGIN * radius})
-    stack["lidar_perception"] |= {"noise": scene.grain, "widest_gap": radius / 10}
+    stack["lidar_perception"] |= {"noise": NOISE * scene.grain, "widest_gap": radius / 10}
     stack["path_executor"] |= {
         "max_linear_speed": SPEED * radius,
         "max_angular_speed": SPEED,
