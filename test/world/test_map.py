@@ -1,9 +1,10 @@
+import io
 import math
 
 import numpy as np
 import pytest
 import shapely
-from PIL import Image
+from PIL import Image, PngImagePlugin
 
 from drvg.errors import BadInput
 from drvg.geometry.pose import Pose, place
@@ -23,6 +24,14 @@ HOME = (0.5, 0.5, 0)
 
 def row(*pixels, dtype=np.uint8):
     return Image.fromarray(np.array([pixels], dtype))
+
+
+def deep_png(greys, transparent):
+    """Pillow 10.2 reads a transparent 16-bit grey, but cannot write one."""
+    png, chunk = io.BytesIO(), io.BytesIO()
+    row(*greys, dtype=np.uint16).save(png, "png")
+    PngImagePlugin.putchunk(chunk, b"tRNS", transparent.to_bytes(2, "big"))
+    return png.getvalue()[:33] + chunk.getvalue() + png.getvalue()[33:]  # after the header
 
 
 @pytest.fixture
@@ -74,7 +83,7 @@ def test_greys_are_read_as_map_server_reads_them(load, old, new, greys, expected
         (b"P2\n# by hand\n4 1\n15\n15 0 13 11\n", "a.pgm", {}),
         (b"P5 4 1 1000 " + np.array([1000, 0, 850, 750], ">u2").tobytes(), "a.pgm", {}),
         (row(65535, 300, 53000, 52000, dtype=np.uint16), "a.png", {}),
-        (row(65535, 300, 53000, 65000, dtype=np.uint16), "a.png", {"transparency": 65000}),
+        (deep_png([65535, 300, 53000, 65000], 65000), "a.png", {}),
         # Yellow and magenta have the same mean, but yellow is the brighter.
         (row((255, 255, 255), (255, 0, 0), (255, 255, 0), (255, 0, 255)), "a.png", {}),
         (row((255, 255), (255, 0), (255, 255), (255, 254)), "a.png", {}),
