@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import pytest
 from records import BARE_RESULT
 
-from drvg.cli.merge import hand_over
+from drvg.cli.merge import report_on
 from drvg.evaluation import episode
 from drvg.evaluation.run_log import RunLog
 from drvg.planners.factory import make_planner
@@ -132,7 +132,7 @@ def test_a_shard_that_waited_to_report_reads_the_runs_again(drvg):
     log = RunLog(Path("out"))
     drvg("bench narrow-door --out out")
     with log.reporting():
-        shard = multiprocessing.get_context("fork").Process(target=hand_over, args=[log])
+        shard = multiprocessing.get_context("fork").Process(target=report_on, args=[log])
         shard.start()
         shard.join(1)
         assert shard.is_alive()

@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
 from drvg.cli import options
-from drvg.cli.merge import OutOption, hand_over
+from drvg.cli.merge import OutOption, report_on
 from drvg.cli.options import BUNDLED, DEFAULTS
 from drvg.errors import BadInput, printable
 from drvg.settings import PLANNER_NAMES, Settings
@@ -69,26 +69,21 @@ ShardOption = Annotated[
 ]
 
 
+@options.with_settings
 def bench(
     sources: SourcesArgument,
     out: OutOption,
-    planners: PlannersOption = None,
-    layer_counts: LayerCountsOption = None,
-    cells: CellsOption = None,
-    seeds: SeedsOption = None,
+    planner: PlannersOption = None,
+    layers: LayerCountsOption = None,
+    cell: CellsOption = None,
+    seed: SeedsOption = None,
     protocol: ProtocolOption = None,
     workers: JobsOption = 1,
     share: ShardOption = "1/1",
-    sensing: options.SensingOption = DEFAULTS.sensing,
-    sensor_range: options.Range = DEFAULTS.range,
-    margin: options.MarginOption = DEFAULTS.margin,
-    drive: options.Drive = DEFAULTS.drive,
-    reverse: options.Reverse = DEFAULTS.reverse,
     footprint: options.FootprintOption = None,
     start: options.StartOption = None,
     goal: options.GoalOption = None,
-    budget: options.BudgetOption = DEFAULTS.budget,
-    shorten: options.ShortenOption = DEFAULTS.shorten,
+    **common: Any,
 ) -> None:
     """Compare planners on scenarios, and write a report. Run it again to resume.
 
@@ -100,21 +95,12 @@ def bench(
     if protocol is not None and protocol not in PROTOCOLS:
         raise BadInput(f"unknown protocol {protocol!r}: choose from {', '.join(PROTOCOLS)}")
     preset, (index, count) = PROTOCOLS.get(protocol or "", PLAIN), _parse_shard(share)
-    common = Settings(
-        sensing=sensing,
-        range=sensor_range,
-        margin=margin,
-        drive=drive,
-        reverse=reverse,
-        budget=budget,
-        shorten=shorten,
-    )
     matrix = settings_matrix(
-        common,
-        planners or preset.planners,
-        layer_counts or preset.layer_counts,
-        cells or preset.cells,
-        seeds or preset.seeds,
+        Settings(**common),
+        planner or preset.planners,
+        layers or preset.layer_counts,
+        cell or preset.cells,
+        seed or preset.seeds,
     )
     scenarios = [
         options.load_with_overrides(name, footprint, start, goal)
@@ -129,7 +115,7 @@ def bench(
     except KeyboardInterrupt:
         typer.echo(f"Stopped. The same command resumes from {log.path}", err=True)
         raise typer.Exit(130) from None
-    hand_over(log)
+    report_on(log)
 
 
 def _parse_shard(text: str) -> tuple[int, int]:

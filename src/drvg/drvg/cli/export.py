@@ -13,7 +13,7 @@ def export(
     scenario: options.ScenarioArgument,
     to: Annotated[str, typer.Option(metavar="SIMULATOR", help="gazebo or stage.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the files.")],
-    drive: options.Drive = options.DEFAULTS.drive,
+    drive: options.DriveOption = options.DEFAULTS.drive,
     footprint: options.FootprintOption = None,
     start: options.StartOption = None,
 ) -> None:

@@ -1,4 +1,4 @@
-"""`drvg merge`, and how a benchmark hands its report over."""
+"""`drvg merge`, and the report that it shares with `drvg bench`."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -34,10 +34,10 @@ def merge(
         if not part.path.is_file():
             raise BadInput(f"{part.folder}: this is not a folder with a {part.path.name}")
     log.absorb(parts)
-    hand_over(log)
+    report_on(log)
 
 
-def hand_over(log: "RunLog") -> None:
+def report_on(log: "RunLog") -> None:
     """Write the report on all the runs in a folder, and sum them up."""
     from drvg.evaluation.report import write_report
     from drvg.evaluation.run_log import distinct

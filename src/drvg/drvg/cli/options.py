@@ -1,5 +1,7 @@
 """The options that commands share, and the scenario that they describe."""
 
+import inspect
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -39,17 +41,17 @@ SensingOption = Annotated[
         help="footprint: look from the robot's centre and vertices. center: from its centre alone.",
     ),
 ]
-Range = Annotated[
+RangeOption = Annotated[
     float, typer.Option("--range", metavar="R", help="How far the sensor sees, in map units.")
 ]
 MarginOption = Annotated[
     float, typer.Option("--margin", metavar="M", help="Clearance to keep, in map units.")
 ]
-Drive = Annotated[
+DriveOption = Annotated[
     str,
     typer.Option("--drive", metavar="KIND", help=f"How the robot moves: {' or '.join(DRIVES)}."),
 ]
-Reverse = Annotated[
+ReverseOption = Annotated[
     bool,
     typer.Option("--reverse/--no-reverse", help="Whether a differential robot may back up."),
 ]
@@ -86,6 +88,38 @@ PlotOption = Annotated[
     Path | None,
     typer.Option("--plot", metavar="FILE", help="Draw the run as .png, .svg or an animated .gif."),
 ]
+
+
+_SETTINGS = {
+    "planner": PlannerOption,
+    "layers": LayersOption,
+    "sensing": SensingOption,
+    "range": RangeOption,
+    "margin": MarginOption,
+    "drive": DriveOption,
+    "reverse": ReverseOption,
+    "budget": BudgetOption,
+    "cell": CellOption,
+    "seed": SeedOption,
+    "shorten": ShortenOption,
+}
+
+
+def with_settings(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command an option for each field of `Settings`, which it receives in its `**`.
+
+    A command that has its own form of one declares it under the field's name.
+    """
+    argument, *declared, _ = inspect.signature(command).parameters.values()
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters = {
+        name: inspect.Parameter(name, keyword, default=getattr(DEFAULTS, name), annotation=option)
+        for name, option in _SETTINGS.items()
+    }
+    parameters |= {parameter.name: parameter.replace(kind=keyword) for parameter in declared}
+    signature = inspect.Signature([argument, *parameters.values()])
+    command.__signature__ = signature  # type: ignore[attr-defined]
+    return command
 
 
 def parse_footprint(text: str) -> "Footprint":

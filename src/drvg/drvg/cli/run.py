@@ -1,50 +1,30 @@
 """`drvg run`."""
 
+from typing import Any
+
 from drvg.cli import options
-from drvg.cli.options import DEFAULTS
-from drvg.cli.report import check_outputs, report
+from drvg.cli.outcome import check_outputs, conclude
 from drvg.settings import Settings
 
 
+@options.with_settings
 def run(
     source: options.ScenarioArgument,
-    planner: options.PlannerOption = DEFAULTS.planner,
-    layers: options.LayersOption = DEFAULTS.layers,
-    sensing: options.SensingOption = DEFAULTS.sensing,
-    sensor_range: options.Range = DEFAULTS.range,
-    margin: options.MarginOption = DEFAULTS.margin,
-    drive: options.Drive = DEFAULTS.drive,
-    reverse: options.Reverse = DEFAULTS.reverse,
     footprint: options.FootprintOption = None,
     start: options.StartOption = None,
     goal: options.GoalOption = None,
-    budget: options.BudgetOption = DEFAULTS.budget,
-    cell: options.CellOption = DEFAULTS.cell,
-    seed: options.SeedOption = DEFAULTS.seed,
-    shorten: options.ShortenOption = DEFAULTS.shorten,
     json_file: options.JsonOption = None,
     plot_file: options.PlotOption = None,
+    **chosen: Any,
 ) -> None:
     """Drive to one goal in this process, with no ROS.
 
     Exits 0 on arrival, 1 on no_path or timeout, and 2 on bad input.
     """
-    settings = Settings(
-        planner=planner,
-        layers=layers,
-        sensing=sensing,
-        range=sensor_range,
-        margin=margin,
-        drive=drive,
-        reverse=reverse,
-        budget=budget,
-        shorten=shorten,
-        cell=cell,
-        seed=seed,
-    )
+    settings = Settings(**chosen)
     scenario = options.load_with_overrides(source, footprint, start, goal)
     check_outputs(scenario, json_file, plot_file)
 
     from drvg.evaluation.episode import run_episode
 
-    report(scenario, run_episode(scenario, settings), json_file, plot_file)
+    conclude(scenario, run_episode(scenario, settings), json_file, plot_file)

@@ -6,13 +6,13 @@ from dataclasses import asdict
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from drvg.cli import options
 from drvg.cli.options import DEFAULTS
-from drvg.cli.report import check_outputs, report
+from drvg.cli.outcome import check_outputs, conclude
 from drvg.errors import BadInput
 from drvg.settings import DRIVES, Settings
 from drvg.signals import STOP_SIGNALS
@@ -71,22 +71,14 @@ DomainOption = Annotated[
 ]
 
 
+@options.with_settings
 def up(
     scenario_name: options.ScenarioArgument,
-    planner: options.PlannerOption = DEFAULTS.planner,
-    layers: options.LayersOption = DEFAULTS.layers,
-    sensing: options.SensingOption = DEFAULTS.sensing,
-    sensor_range: options.Range = DEFAULTS.range,
     margin: MarginOption = None,
     drive: DriveOption = None,
-    reverse: options.Reverse = DEFAULTS.reverse,
     footprint: options.FootprintOption = None,
     start: options.StartOption = None,
     goal: options.GoalOption = None,
-    budget: options.BudgetOption = DEFAULTS.budget,
-    cell: options.CellOption = DEFAULTS.cell,
-    seed: options.SeedOption = DEFAULTS.seed,
-    shorten: options.ShortenOption = DEFAULTS.shorten,
     source: SourceOption = "ideal",
     real_time_factor: FactorOption = 0.0,
     serve: ServeOption = False,
@@ -94,6 +86,7 @@ def up(
     record: RecordOption = None,
     json_file: options.JsonOption = None,
     plot_file: options.PlotOption = None,
+    **chosen: Any,
 ) -> None:
     """Start the ROS 2 nodes with a simulated robot, and drive it to one goal.
 
@@ -116,17 +109,9 @@ def up(
 
         usual = CAR_SETTINGS
     settings = Settings(
-        planner=planner,
-        layers=layers,
-        sensing=sensing,
-        range=sensor_range,
         margin=usual.margin if margin is None else margin,
         drive=usual.drive if drive is None else drive,
-        reverse=reverse,
-        budget=budget,
-        shorten=shorten,
-        cell=cell,
-        seed=seed,
+        **chosen,
     )
     if settings.margin == 0:
         raise BadInput("--margin must be above 0: a driven robot needs room for its tracking error")
@@ -151,7 +136,7 @@ def up(
             if source == CAMERA:
                 fitted = table_stack(scenario, real_time_factor, Path(folder))
             else:
-                fitted = online_stack(scenario, real_time_factor, source, planner)
+                fitted = online_stack(scenario, real_time_factor, source, settings.planner)
             stack = {name: own | asdict(settings) for name, own in fitted.items()}
             if record is not None:
                 stack["recorder"] = {"bag": str(record.absolute()), "use_sim_time": True}
@@ -160,7 +145,7 @@ def up(
         typer.echo(f"drvg: {failure}", err=True)
         raise typer.Exit(1) from None
     if result is not None:
-        report(scenario, result, json_file, plot_file)
+        conclude(scenario, result, json_file, plot_file)
 
 
 def _run_nodes(

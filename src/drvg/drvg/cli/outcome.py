@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def check_outputs(scenario: "Scenario", json_file: Path | None, plot_file: Path | None) -> None:
-    """Find out before the run whether `report` can write its files.
+    """Find out before the run whether `conclude` can write its files.
 
     Raises:
         BadInput: It cannot, or one file would replace another.
@@ -35,7 +35,7 @@ def check_outputs(scenario: "Scenario", json_file: Path | None, plot_file: Path 
                 raise BadInput(f"{path}: {option} and {owner} are the same file")
 
 
-def report(
+def conclude(
     scenario: "Scenario", result: "Result", json_file: Path | None, plot_file: Path | None
 ) -> NoReturn:
     """Write the files, say how the run ended, and exit: 0 on arrival, otherwise 1."""
