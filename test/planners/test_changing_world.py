@@ -23,6 +23,8 @@ from drvg.geometry.pose import Pose, path_cost
 from drvg.geometry.segments import ring_segments
 from drvg.planners.factory import make_planner
 from drvg.planners.protocol import navigate
+from drvg.roadmap.dynamic import DynamicRoadmap
+from drvg.roadmap.merged import MergedRvg
 from drvg.sensing.ideal import make_sensor
 from drvg.sensing.knowledge import Knowledge
 from drvg.settings import Settings
@@ -116,3 +118,18 @@ def test_a_world_that_stands_still_is_never_thought_to_have_changed(rng):
         walls.append(scan.is_wall.sum())
     assert knowledge.revision == 0
     assert knowledge.known.views.segments["is_wall"].sum() == sum(walls)
+
+
+def test_a_merge_that_was_cut_short_leaves_no_edge_through_a_door_shut_since(monkeypatch):
+    def give_up(*_):
+        raise NoPath
+
+    options, goal = Settings(planner="drvg", layers=8, shorten=False), GOAL._replace(theta=1.0)
+    roadmap = DynamicRoadmap(ROVER, options)
+    roadmap.observe(sensor_in(world(), "ideal", options).scan(START))
+    with monkeypatch.context() as patch:
+        patch.setattr(MergedRvg, "mark_scanned", give_up)
+        with pytest.raises(NoPath):
+            roadmap.route_to_goal(START, goal)
+    roadmap.observe(sensor_in(world(DOOR), "ideal", options).scan(START))
+    assert roadmap.route_to_goal(START, goal) is None

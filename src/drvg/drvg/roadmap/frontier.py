@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
+import shapely
 
 from drvg.arrays import Floats, Records
 from drvg.geometry.pose import Pose
@@ -16,6 +17,16 @@ from drvg.sensing.known import KnownSpace
 INSETS = (1.05, 2.0)
 """How far inside the edge a place is tried, in envelope radii."""
 HEADINGS = 8
+
+
+def is_landing(pose: Floats, scanned: list[Pose], last_path: Floats | None, radius: float) -> bool:
+    """Whether the robot was carried to a pose: it is far from the last scan and the last route."""
+    ends = scanned[-1:] if last_path is None else [last_path[-1], *scanned[-1:]]
+    if not ends or any(math.dist(end[:2], pose[:2]) <= radius for end in ends):
+        return False
+    if last_path is None or len(last_path) == 1:
+        return True
+    return shapely.LineString(last_path[:, :2]).distance(shapely.Point(pose[:2])) > radius
 
 
 class Frontier:

@@ -15,7 +15,18 @@ SHARES = (1.0, 0.5, 0.25)
 """Of the turn that is wanted. A part of it shows something too."""
 
 
-def glance(known: KnownSpace, ends: Ends, here: Floats, heading: float) -> Floats | None:
+def better_view(
+    known: KnownSpace, ends: Ends, path: Floats, onward: Floats, drive: str
+) -> Floats | None:
+    """A short way from a path's start to a pose that may show the motion on from its end."""
+    here, stuck_at = path[0], path[-1]
+    if drive == "differential" and (stuck_at[:2] == onward[:2]).all():
+        return _glance(known, ends, here, onward[2])
+    bearing = _bearing_of_unseen(known.boundary(0), np.append(stuck_at[:2], here[2]))
+    return None if bearing is None else _glance(known, ends, here, bearing)
+
+
+def _glance(known: KnownSpace, ends: Ends, here: Floats, heading: float) -> Floats | None:
     """A turn towards a heading, after as short a move as it takes to find seen room for it."""
     turn = wrap_angle(heading - here[2])
     for share in SHARES:
@@ -25,7 +36,7 @@ def glance(known: KnownSpace, ends: Ends, here: Floats, heading: float) -> Float
     return None
 
 
-def bearing_of_unseen(boundary: Records, pose: Floats) -> float | None:
+def _bearing_of_unseen(boundary: Records, pose: Floats) -> float | None:
     """The direction of the nearest edge of view, unless the robot faces it already."""
     edges = boundary[~boundary["is_wall"]]
     if not len(edges):
