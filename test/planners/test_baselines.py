@@ -11,7 +11,7 @@ from oracle import stays_within
 from worlds import RECTANGLE, box, make_scenario
 
 from drvg.errors import BadInput
-from drvg.evaluation.episode import drive, run_episode
+from drvg.evaluation.episode import run_episode, run_with_sensor
 from drvg.planners.baselines import ompl_link
 from drvg.planners.factory import load_planner, make_planner
 from drvg.planners.protocol import navigate
@@ -56,7 +56,7 @@ def test_the_death_of_ompl_ends_one_run_only():
     load_planner(EITSTAR)
     ompl_link._children[os.getpid()].kill()
     with pytest.raises(ompl_link.OmplCrashed, match="died, with code -9"):
-        drive(SCENARIO, EITSTAR, make_sensor(SCENARIO.free_space, RECTANGLE, EITSTAR))
+        run_with_sensor(SCENARIO, EITSTAR, make_sensor(SCENARIO.free_space, RECTANGLE, EITSTAR))
     assert run_episode(SCENARIO, EITSTAR).roadmap.vertices > 0
 
 

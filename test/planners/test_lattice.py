@@ -26,6 +26,7 @@ from drvg.planners.baselines.lattice import (
     poses_of,
     state_of,
 )
+from drvg.roadmap.effort import watched_by
 from drvg.settings import Settings
 
 BOUNDS = np.array([[-5.0, -4], [5, 4]])
@@ -105,7 +106,7 @@ def test_astar_finds_a_cheapest_chain_or_none(rng):
     lattice = empty_lattice(BOUNDS, 0.4, envelope)
     for _ in range(rng.integers(4, 14)):
         draw_walls(lattice, envelope, wall(random_ends(rng)))
-    search = astar.AStar(lattice, lambda: None)
+    search = astar.AStar(lattice)
     for start, goal in rng.choice(free_states(lattice), (2, 2)).tolist():
         cost = cost_of_chain(lattice, search.states(start, goal), start, goal)
         assert cost == dijkstra(lattice, start, goal)
@@ -116,7 +117,7 @@ def test_astar_finds_a_cheapest_chain_or_none(rng):
 def test_dstar_lite_costs_what_a_fresh_astar_does_after_every_update(rng):
     envelope = centred_envelope(star_shaped_robot(rng), int(rng.choice([8, 36, 130])), 0.0)
     lattice = empty_lattice(BOUNDS, float(rng.choice([0.15, 0.3])), envelope)
-    repaired = dstar_lite.DStarLite(lattice, lambda: None)
+    repaired = dstar_lite.DStarLite(lattice)
 
     def somewhere():
         while True:
@@ -127,7 +128,7 @@ def test_dstar_lite_costs_what_a_fresh_astar_does_after_every_update(rng):
     start, goal = somewhere(), somewhere()
     for _ in range(20):
         states = repaired.states(start, goal)
-        fresh = astar.AStar(lattice, lambda: None).states(start, goal)
+        fresh = astar.AStar(lattice).states(start, goal)
         assert cost_of_chain(lattice, states, start, goal) == cost_of_chain(
             lattice, fresh, start, goal
         )
@@ -151,7 +152,7 @@ def corridor():
 
 def test_dstar_lite_repairs_its_search_and_does_not_repeat_it():
     envelope, lattice, start, goal = corridor()
-    search = dstar_lite.DStarLite(lattice, lambda: None)
+    search = dstar_lite.DStarLite(lattice)
     states = search.states(start, goal)
     first = search.expansions
     search.states(int(states[3]), goal)
@@ -160,7 +161,7 @@ def test_dstar_lite_repairs_its_search_and_does_not_repeat_it():
     x, y, _ = next(pose for pose in poses_of(lattice, states) if pose[0] > -15)
     draw_walls(lattice, envelope, wall([[x, y - 0.2], [x, y + 0.2]]))
     assert list(search.states(start, goal)) != list(states)
-    afresh = dstar_lite.DStarLite(lattice, lambda: None)
+    afresh = dstar_lite.DStarLite(lattice)
     afresh.states(start, goal)
     assert 0 < search.expansions - first < afresh.expansions / 5
 
@@ -175,11 +176,11 @@ def test_a_search_that_was_abandoned_leaves_the_next_one_right(algorithm):
         if len(calls) == 2:
             raise TimeoutError
 
-    search = algorithm(lattice, checkpoint)
+    search = algorithm(lattice)
     search._heap = search._heap[:64]  # a heap that must grow ends a slice early
-    with pytest.raises(TimeoutError):
+    with pytest.raises(TimeoutError), watched_by(checkpoint):
         search.states(start, goal)
-    chains = [each.states(start, goal) for each in (search, astar.AStar(lattice, lambda: None))]
+    chains = [each.states(start, goal) for each in (search, astar.AStar(lattice))]
     assert len({cost_of_chain(lattice, chain, start, goal) for chain in chains} - {None}) == 1
     assert chains[0] is not None
 

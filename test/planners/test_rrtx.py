@@ -12,8 +12,8 @@ from drvg.evaluation.episode import run_episode
 from drvg.geometry.pose import path_cost
 from drvg.geometry.segments import ring_segments
 from drvg.planners.baselines import rrtx
-from drvg.planners.baselines.optimist import Query
 from drvg.planners.baselines.rrtx_graph import NONE, ROOT
+from drvg.planners.baselines.search import Query
 from drvg.roadmap.paths import unwrapped
 from drvg.settings import Settings
 
@@ -77,7 +77,7 @@ def assert_consistent(search, robot, room, path):
 @given(rngs)
 def test_the_tree_is_repaired_and_stays_consistent_as_obstacles_appear(rng):
     robot, rings = star_shaped_robot(rng), [box(-10, -10, 10, 10)]
-    search = rrtx.Rrtx(robot, Settings(planner="rrtx", seed=int(rng.integers(99))), lambda: None)
+    search = rrtx.Rrtx(robot, Settings(planner="rrtx", seed=int(rng.integers(99))))
     search.graph = search.graph._replace(epsilon=0.0)
     path = search.path(Query(walls_of(rings), START, GOAL))
     for _ in range(3):
@@ -95,7 +95,7 @@ def test_the_tree_is_repaired_and_stays_consistent_as_obstacles_appear(rng):
 
 
 def test_more_samples_bring_the_route_near_to_the_shortest():
-    search = rrtx.Rrtx(RECTANGLE, Settings(planner="rrtx"), lambda: None)
+    search = rrtx.Rrtx(RECTANGLE, Settings(planner="rrtx"))
     query = Query(walls_of([box(-10, -10, 10, 10)]), START, GOAL)
     costs = [path_cost(unwrapped(search.path(query), math.tau)) for _ in range(20)]
     assert costs[-1] < min(costs[0], 1.15 * path_cost(np.array([START, GOAL])))

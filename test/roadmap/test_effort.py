@@ -1,8 +1,11 @@
+import threading
+import time
+
 import pytest
 
 from drvg import Settings, limits, load_scenario, run_episode
 from drvg.planners.factory import load_planner
-from drvg.roadmap import effort
+from drvg.roadmap import effort, slide_finder
 
 
 @pytest.mark.parametrize("planner", ["rvg", "drvg"])
@@ -22,3 +25,22 @@ def test_a_roadmap_over_the_limit_ends_the_run(monkeypatch, planner):
     monkeypatch.setattr(limits, "TABLE_BYTES", 2**17)
     result = run_episode(load_scenario("clutter"), Settings(planner=planner))
     assert (result.status, "too large" in result.reason) == ("no_path", True)
+
+
+def test_the_work_of_helper_threads_counts_as_processor_time(monkeypatch):
+    load_planner(Settings())
+    clock, helper_readings = time.thread_time, []
+
+    def thread_time():
+        """Each share that a helper finds takes 1000 s."""
+        if threading.current_thread() is threading.main_thread():
+            return clock()
+        helper_readings.append(None)
+        return 1000.0 * len(helper_readings)
+
+    monkeypatch.setattr(time, "thread_time", thread_time)
+    monkeypatch.setattr(slide_finder, "cpu_time", 0.0)
+    monkeypatch.setattr(slide_finder, "NODES_PER_THREAD", 1)
+    monkeypatch.setattr(slide_finder.os, "cpu_count", lambda: 2)
+    result = run_episode(load_scenario("narrow-door"), Settings(planner="drvg", layers=12))
+    assert result.cpu_time // 1000 == len(helper_readings) / 2 > 0

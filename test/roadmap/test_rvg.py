@@ -19,7 +19,7 @@ from drvg.geometry.envelope import layer_envelope
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose, path_cost
 from drvg.geometry.segments import ring_segments
-from drvg.roadmap import local
+from drvg.roadmap import slide_finder
 from drvg.roadmap.lazy import LazyRvg
 from drvg.roadmap.merged import MergedRvg
 from drvg.sensing.ideal import make_sensor
@@ -104,9 +104,9 @@ def test_tables_that_fill_up_grow_without_changing_the_route():
 
 def test_threads_do_not_change_the_route(monkeypatch):
     scenario = generate_scenario(2)
-    monkeypatch.setattr(local.os, "cpu_count", lambda: 3)
+    monkeypatch.setattr(slide_finder.os, "cpu_count", lambda: 3)
     threaded = merged_path(scenario, 36)
-    monkeypatch.setattr(local.os, "cpu_count", lambda: 1)
+    monkeypatch.setattr(slide_finder.os, "cpu_count", lambda: 1)
     np.testing.assert_array_equal(merged_path(scenario, 36), threaded)
 
 

@@ -7,9 +7,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from drvg.errors import BadInput
-from drvg.evaluation.result import FORMAT, settings_json
+from drvg.evaluation.result import Result
 from drvg.evaluation.run import Run, read_run
+from drvg.roadmap.protocol import RoadmapSize
 from drvg.settings import RANDOM_PLANNERS, Settings
 from drvg.world.bundled import bundled_scenarios
 from drvg.world.scenario import Scenario
@@ -26,22 +29,18 @@ class Job(NamedTuple):
 
     def unstarted(self) -> dict[str, Any]:
         """The record of a run in which the robot never moved."""
-        return {
-            "format": FORMAT,
-            "scenario": self.scenario.name,
-            **settings_json(self.settings),
-            "status": "no_path",
-            "reason": "",
-            "path": [list(self.scenario.start)],
-            "scans": [],
-            "cost": 0.0,
-            "planning_time": 0.0,
-            "cpu_time": None,
-            "step_times": [],
-            "sensing_time": 0.0,
-            "roadmap": {"vertices": 0, "edges": 0},
-            "digest": self.digest,
-        }
+        result = Result(
+            scenario=self.scenario.name,
+            settings=self.settings,
+            status="no_path",
+            reason="",
+            path=np.array([self.scenario.start], float),
+            scans=[],
+            step_times=[],
+            sensing_time=0.0,
+            roadmap=RoadmapSize(0, 0),
+        )
+        return result.to_json() | {"digest": self.digest}
 
     def as_run(self) -> Run:
         return read_run(self.unstarted())

@@ -58,13 +58,14 @@ def run_episode(scenario: Scenario, settings: Settings | None = None) -> Result:
     """
     settings = settings or Settings()
     load_planner(settings)
-    return drive(scenario, settings, make_sensor(scenario.free_space, scenario.robot, settings))
+    sensor = make_sensor(scenario.free_space, scenario.robot, settings)
+    return run_with_sensor(scenario, settings, sensor)
 
 
-def drive(scenario: Scenario, settings: Settings, sensor: Sensor) -> Result:
-    """The same with a given sensor, once the planner is loaded."""
+def run_with_sensor(scenario: Scenario, settings: Settings, sensor: Sensor) -> Result:
+    """`run_episode` with a given sensor, once the planner is loaded."""
     clock = _PlanningClock(sensor, settings.budget)
-    planner = make_planner(scenario.robot, settings, checkpoint=clock.checkpoint)
+    planner = make_planner(scenario.robot, settings)
     path, scans = [np.array(scenario.start, float)], [0]
     status: Status = "reached"
     reason = ""

@@ -48,14 +48,14 @@ class Result:
 
     @property
     def planning_time(self) -> float:
-        return sum(self.step_times)
+        return sum(self.step_times, 0.0)
 
     def to_json(self) -> dict[str, Any]:
         """The result as `json.dumps` takes it."""
         return {
             "format": FORMAT,
             "scenario": self.scenario,
-            **settings_json(self.settings),
+            **_settings_json(self.settings),
             "status": self.status,
             "reason": self.reason,
             "path": self.path.tolist(),
@@ -69,7 +69,7 @@ class Result:
         }
 
 
-def settings_json(settings: Settings) -> dict[str, Any]:
+def _settings_json(settings: Settings) -> dict[str, Any]:
     """The settings as a result records them. One that the planner does not use is None."""
     return {
         "planner": settings.planner,

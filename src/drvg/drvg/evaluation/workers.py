@@ -16,7 +16,7 @@ from typing import Any
 
 from drvg.errors import DrvgError
 from drvg.evaluation.bench import Job
-from drvg.evaluation.episode import drive
+from drvg.evaluation.episode import run_with_sensor
 from drvg.evaluation.machine import describe_machine
 from drvg.evaluation.validation import path_fault
 from drvg.geometry.pose import Pose
@@ -158,7 +158,7 @@ def _perform(job: Job, promise: Promise) -> Record:
     promise(settings.budget + GRACE)
     load_planner(settings)
     sensor = make_sensor(scenario.free_space, scenario.robot, settings)
-    result = drive(scenario, settings, _WatchedSensor(sensor, promise, settings.budget))
+    result = run_with_sensor(scenario, settings, _WatchedSensor(sensor, promise, settings.budget))
     promise(math.inf)
     record = result.to_json() | {"fault": None}
     if reason := path_fault(scenario, settings, result.path, result.status == "reached"):

@@ -3,21 +3,26 @@
 import functools
 import sys
 import time
+from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 
 import shapely
 
+from drvg.arrays import Floats
 from drvg.errors import NoPath
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.jit import on_first_compile
 from drvg.planners.baselines import ompl_link
+from drvg.planners.baselines.search import Query, Search
 from drvg.planners.guided import GuidedDrvg
 from drvg.planners.paper import Drvg, FullMapRvg
-from drvg.planners.protocol import Checkpoint, Planner, navigate
+from drvg.planners.protocol import Planner, navigate
 from drvg.planners.quadtree import Quadtree
+from drvg.roadmap import slide_finder
 from drvg.roadmap.dynamic import DynamicRoadmap
-from drvg.roadmap.protocol import Roadmap
+from drvg.roadmap.effort import watched_by
+from drvg.roadmap.protocol import Roadmap, RoadmapSize
 from drvg.sensing.ideal import make_sensor
 from drvg.settings import Settings
 
@@ -26,11 +31,11 @@ def make_planner(
     robot: Footprint,
     settings: Settings,
     roadmap: Roadmap | None = None,
-    checkpoint: Checkpoint = lambda: None,
+    checkpoint: Callable[[], None] | None = None,
 ) -> Planner:
     """The planner that the settings name, on a new roadmap unless one is given.
 
-    A baseline has no roadmap. Its searches can be long, so it calls the checkpoint during them.
+    A baseline has no roadmap. Searches can be long: `watched_by` lets the caller end them.
     """
     if settings.is_baseline:
         return _make_baseline(robot, settings, checkpoint)
@@ -46,28 +51,44 @@ def make_planner(
     return Drvg(roadmap, quadtree, count_travel=settings.planner == "drvg-gh")
 
 
-def _make_baseline(robot: Footprint, settings: Settings, checkpoint: Checkpoint) -> Planner:
+def _make_baseline(
+    robot: Footprint, settings: Settings, checkpoint: Callable[[], None] | None
+) -> Planner:
     # Imported here, so that dRVG does not wait for them.
     from drvg.planners.baselines import astar, dstar_lite, eitstar, lattice_search, optimist, rrtx
 
     settings.require_installed()
-    search: optimist.Search
+    search: Search
     if settings.planner == "rrtx":
-        search = rrtx.Rrtx(robot, settings, checkpoint)
+        search = rrtx.Rrtx(robot, settings)
     elif settings.planner == "eitstar":
-        search = eitstar.EitStar(robot, settings, checkpoint)
+        search = eitstar.EitStar(robot, settings)
     else:
         algorithm = astar.AStar if settings.planner == "astar" else dstar_lite.DStarLite
-        search = lattice_search.LatticeSearch(robot, settings, checkpoint, algorithm)
-    return optimist.Optimist(robot, settings, search)
+        search = lattice_search.LatticeSearch(robot, settings, algorithm)
+    return optimist.Optimist(
+        robot, settings, _Watched(search, checkpoint) if checkpoint else search
+    )
+
+
+class _Watched:
+    def __init__(self, search: Search, watcher: Callable[[], None]) -> None:
+        self._search, self._watcher = search, watcher
+
+    def path(self, query: Query) -> Floats:
+        with watched_by(self._watcher):
+            return self._search.path(query)
+
+    def size(self) -> RoadmapSize:
+        return self._search.size()
 
 
 def processor_time() -> float:
-    """Processor seconds used so far, by this thread and by the process that runs OMPL.
+    """Processor seconds used so far, by this thread, its helpers and the process that runs OMPL.
 
-    No planner has other threads, but numpy's may spin while they wait for work.
+    Not by the whole process, because numpy's threads may spin while they wait for work.
     """
-    return time.thread_time() + ompl_link.cpu_time
+    return time.thread_time() + slide_finder.cpu_time + ompl_link.cpu_time
 
 
 def load_planner(settings: Settings) -> None:

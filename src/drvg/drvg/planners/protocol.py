@@ -1,14 +1,11 @@
 """What every planner does, and the loop that drives one."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Protocol
 
 from drvg.geometry.pose import Pose
 from drvg.roadmap.protocol import RoadmapSize, Route
 from drvg.sensing.scan import Scan, Sensor
-
-Checkpoint = Callable[[], None]
-"""Called every so often during a long search, which it may abandon by raising."""
 
 
 class Planner(Protocol):

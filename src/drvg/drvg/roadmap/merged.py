@@ -21,9 +21,10 @@ from drvg.roadmap.graph import (
     with_room,
 )
 from drvg.roadmap.layers import NODE, NONE, Domain, make_domain, make_layers
-from drvg.roadmap.local import SLOTS, SlideFinder, make_nodes, merge_nodes, merge_slides
+from drvg.roadmap.local import SLOTS, make_nodes, merge_nodes, merge_slides
 from drvg.roadmap.protocol import RoadmapSize, Sites
 from drvg.roadmap.search import found_path, search
+from drvg.roadmap.slide_finder import SlideFinder
 
 
 class MergedRvg:

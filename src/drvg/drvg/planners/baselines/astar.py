@@ -19,15 +19,15 @@ from drvg.planners.baselines.lattice import (
     is_free,
     state_of,
 )
-from drvg.planners.protocol import Checkpoint
+from drvg.roadmap.effort import checkpoint
 from drvg.roadmap.heap import ENTRY, pop, push
 
 
 class AStar:
     """Implements `StateSearch`."""
 
-    def __init__(self, lattice: Lattice, checkpoint: Checkpoint) -> None:
-        self._lattice, self._checkpoint = lattice, checkpoint
+    def __init__(self, lattice: Lattice) -> None:
+        self._lattice = lattice
         self._costs, self._heap = unknown_costs(lattice), np.zeros(1 << 16, ENTRY)
         self.expansions = 0
 
@@ -40,7 +40,7 @@ class AStar:
         set_cost(costs, cell, layer, 0)
         self._heap[0], size = (priority(estimate, cell, layer, 0), start), 1
         while size:
-            self._checkpoint()
+            checkpoint()
             self._heap = grown(self._heap, 2 * size)
             size, expansions = _expand(lattice, costs, estimate, self._heap, size, goal)
             self.expansions += expansions

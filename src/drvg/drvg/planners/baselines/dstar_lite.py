@@ -31,7 +31,7 @@ from drvg.planners.baselines.lattice import (
     is_free,
     state_of,
 )
-from drvg.planners.protocol import Checkpoint
+from drvg.roadmap.effort import checkpoint
 from drvg.roadmap.heap import ENTRY, pop, push
 
 
@@ -49,8 +49,8 @@ class Tables(NamedTuple):
 class DStarLite:
     """Implements `StateSearch`. Only a new goal starts the search afresh."""
 
-    def __init__(self, lattice: Lattice, checkpoint: Checkpoint) -> None:
-        self._lattice, self._checkpoint = lattice, checkpoint
+    def __init__(self, lattice: Lattice) -> None:
+        self._lattice = lattice
         self._g, self._rhs = unknown_costs(lattice), unknown_costs(lattice)
         self._heap, self._size = np.zeros(1 << 16, ENTRY), 0
         self._goal: int | None = None
@@ -71,7 +71,7 @@ class DStarLite:
             self._size, is_done = _block(self._tables(estimate), self._size, self._known_blocked)
         is_done = False
         while not is_done:
-            self._checkpoint()
+            checkpoint()
             self._size, expansions, is_done = _repair(self._tables(estimate), self._size, start)
             self.expansions += expansions
         if cost_of(self._g, *cell_and_layer(start)) == FAR:

@@ -14,8 +14,8 @@ from drvg.errors import NoPath
 from drvg.geometry.envelope import body_outline
 from drvg.geometry.footprint import Footprint
 from drvg.planners.baselines import ompl_link
-from drvg.planners.baselines.optimist import Query, cell_size
-from drvg.planners.protocol import Checkpoint
+from drvg.planners.baselines.search import Query, cell_size
+from drvg.roadmap.effort import checkpoint
 from drvg.roadmap.protocol import RoadmapSize
 from drvg.settings import Settings
 
@@ -28,7 +28,7 @@ CHECKS_PER_STEP = 4
 class EitStar:
     """Implements `Search`."""
 
-    def __init__(self, robot: Footprint, settings: Settings, checkpoint: Checkpoint) -> None:
+    def __init__(self, robot: Footprint, settings: Settings) -> None:
         self._body, self._tolerance = body_outline(robot, settings.margin), robot.tolerance
         self._radius = float(np.hypot(self._body["x"], self._body["y"]).max())
         # With no limit to its range the robot sees a wall beyond whatever it can go round, and
@@ -36,11 +36,11 @@ class EitStar:
         self._padding = self._radius * (0.1 if math.isinf(settings.range) else 2)
         self._travel_step = cell_size(robot, settings) / CHECKS_PER_STEP
         self._turn_step = math.tau / settings.layers / CHECKS_PER_STEP
-        self._random, self._checkpoint = np.random.default_rng(settings.seed), checkpoint
+        self._random = np.random.default_rng(settings.seed)
         self._size = RoadmapSize(0, 0)
 
     def path(self, query: Query) -> Floats:
-        self._checkpoint()
+        checkpoint()
         answer = ompl_link.ask(
             ompl_link.Problem(
                 walls=query.walls,

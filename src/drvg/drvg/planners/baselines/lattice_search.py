@@ -27,8 +27,7 @@ from drvg.planners.baselines.lattice import (
     poses_of,
     state_of,
 )
-from drvg.planners.baselines.optimist import Query, cell_size
-from drvg.planners.protocol import Checkpoint
+from drvg.planners.baselines.search import Query, cell_size
 from drvg.roadmap.protocol import RoadmapSize
 from drvg.settings import Settings
 
@@ -48,13 +47,9 @@ class LatticeSearch:
     """Implements `Search`."""
 
     def __init__(
-        self,
-        robot: Footprint,
-        settings: Settings,
-        checkpoint: Checkpoint,
-        algorithm: Callable[[Lattice, Checkpoint], StateSearch],
+        self, robot: Footprint, settings: Settings, algorithm: Callable[[Lattice], StateSearch]
     ) -> None:
-        self._algorithm, self._checkpoint = algorithm, checkpoint
+        self._algorithm = algorithm
         self._envelope = centred_envelope(robot, settings.layers, settings.margin)
         self._body, self._cell = body_outline(robot, settings.margin), cell_size(robot, settings)
         self._reach = math.ceil(DOCK_REACH * self._envelope.radius / self._cell)
@@ -83,7 +78,7 @@ class LatticeSearch:
             self._bounds = None  # so that a lattice that cannot be made leaves no stale one in use
             bounds = needed + ROOM_TO_GROW * (high - low).max() * np.array([[-1], [1]])
             self._lattice = empty_lattice(bounds, self._cell, self._envelope)
-            self._search = self._algorithm(self._lattice, self._checkpoint)
+            self._search = self._algorithm(self._lattice)
             self._chain = np.empty(0, np.int64)
             self._bounds, news = bounds, news._replace(walls=query.walls)
         draw_walls(self._lattice, self._envelope, news.walls)

@@ -16,7 +16,6 @@ from drvg.geometry.footprint import Footprint
 from drvg.geometry.grid import index_segments
 from drvg.geometry.sweep import make_corridor
 from drvg.planners.baselines.diary import WallDiary
-from drvg.planners.baselines.optimist import Query
 from drvg.planners.baselines.rrtx_graph import (
     COUNTS,
     LINK,
@@ -28,7 +27,8 @@ from drvg.planners.baselines.rrtx_graph import (
     reduce_inconsistency,
 )
 from drvg.planners.baselines.rrtx_growth import Buckets, Obstacles, cut_edges, extend, file_vertices
-from drvg.planners.protocol import Checkpoint
+from drvg.planners.baselines.search import Query
+from drvg.roadmap.effort import checkpoint
 from drvg.roadmap.heap import ENTRY
 from drvg.roadmap.protocol import RoadmapSize
 from drvg.settings import Settings
@@ -48,10 +48,10 @@ EPSILON = 0.01
 class Rrtx:
     """Implements `Search`. Only a new goal, or a wall that has gone, starts a new graph."""
 
-    def __init__(self, robot: Footprint, settings: Settings, checkpoint: Checkpoint) -> None:
+    def __init__(self, robot: Footprint, settings: Settings) -> None:
         self._body, self._tolerance = body_outline(robot, settings.margin), robot.tolerance
         self._radius = float(np.hypot(self._body["x"], self._body["y"]).max())
-        self._random, self._checkpoint = np.random.default_rng(settings.seed), checkpoint
+        self._random = np.random.default_rng(settings.seed)
         self._diary = WallDiary(robot.tolerance)
         self.graph = Graph(
             vertices=np.zeros(1024, VERTEX),
@@ -77,7 +77,7 @@ class Rrtx:
         while drawn == 0 or self.graph.vertices["way_up"][robot] == NONE:
             if drawn > MOST_SAMPLES:
                 raise NoPath(f"{MOST_SAMPLES:,} samples did not join the robot to the goal")
-            self._checkpoint()
+            checkpoint()
             count = max(BATCH, min(drawn // 4, 20 * BATCH))
             samples = self._random.uniform([*low, -math.pi], [*high, math.pi], (count, 3))
             self._grow(world, low, high, samples, steer=True)
