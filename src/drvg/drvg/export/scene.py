@@ -13,6 +13,7 @@ from shapely.affinity import translate
 from drvg.arrays import Floats
 from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
+from drvg.sensing.mounting import lidar_position
 from drvg.settings import Settings
 from drvg.world.scenario import Scenario
 
@@ -59,10 +60,7 @@ class Scene:
         self.centre, self.size = centre_and_size(shapely.get_coordinates(site))
         self.body_height, self.wall_height = 0.4 * radius, 1.2 * radius
 
-        body, eye = shapely.Polygon(self.robot.vertices), shapely.Point(0, 0)
-        if not body.contains(eye):
-            eye = body.representative_point()
-        self.lidar = (eye.x, eye.y, 0.6 * radius)
+        self.lidar = (*lidar_position(self.robot), 0.6 * radius)
         self.range_min, self.range_max = radius / 50, 30 * radius
         self.grain = min(max(radius / 100, solid.length / WALL_CELLS), radius / 40)
 

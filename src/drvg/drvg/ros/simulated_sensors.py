@@ -14,6 +14,7 @@ from drvg.ros import convert, laser, qos
 from drvg.ros.node import DrvgNode
 from drvg.sensing.ideal import make_sensor
 from drvg.sensing.lidar import Mount
+from drvg.sensing.mounting import lidar_position
 from drvg.sensing.scan import Scan
 from drvg.sensing.simulated_lidar import SimulatedLidar
 from drvg.settings import Settings
@@ -61,21 +62,19 @@ class Ideal:
 
 
 class Lidar:
-    """It faces forward from the rotation centre or, if that is off the body, from a point on it."""
+    """It faces forward from its `lidar_position`."""
 
     moving_period = resting_period = 0.1
 
     def __init__(self, node: DrvgNode, robot: Footprint, settings: Settings) -> None:
-        body, eye = shapely.Polygon(robot.vertices), shapely.Point(0, 0)
-        if not body.contains(eye):
-            eye = body.representative_point()
-        self._mount, self._seed = Mount(eye.x, eye.y), node.parameter("seed", 0)
+        x, y = lidar_position(robot)
+        self._mount, self._seed = Mount(x, y), node.parameter("seed", 0)
         if self._seed < 0:
             raise BadInput(f"the seed must be 0 or more, not {self._seed}")
         # Reliable, so that subscribers of either kind hear it.
         self._publisher = node.create_publisher(LaserScan, "scan", qos.LATEST)
         on_base = convert.to_header(node.base_frame(), 0)
-        self.frames: Mapping[str, Pose] = {LIDAR_FRAME: Pose(eye.x, eye.y, 0.0)}
+        self.frames: Mapping[str, Pose] = {LIDAR_FRAME: Pose(x, y, 0.0)}
         link = convert.to_transform(self.frames[LIDAR_FRAME], on_base, LIDAR_FRAME)
         statics = node.create_publisher(TFMessage, "/tf_static", qos.STATIC_TF)
         statics.publish(TFMessage(transforms=[link]))
