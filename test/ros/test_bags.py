@@ -20,10 +20,12 @@ from drvg.evaluation.bags.replay import replay
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.ros import convert
+from drvg.ros.faults import Fault
 from drvg.ros.processes import running_nodes, unused_domain
 from drvg.ros.replay_stack import NAMESPACE, replay_stack
 from drvg.ros.stack import online_stack
-from drvg.ros.step_log import WITH_HISTORY
+from drvg.ros.step_log import WITH_HISTORY, StepLog
+from drvg.settings import Settings
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import ErrorCode, PlanningStep
 
@@ -112,6 +114,18 @@ def test_a_killed_recorder_leaves_a_lidar_run_with_several_goals_to_replay(tmp_p
         assert list(step.poses) == (choice.route.path.ravel().tolist() if choice.route else [])
     with source_of(bag, topic="scan") as (source, _):
         assert replay(source).bag_scans > again.bag_scans
+
+
+def test_a_goal_that_is_cut_short_is_not_said_to_have_no_path():
+    codes = [ErrorCode.CANCELED, ErrorCode.REPLACED, ErrorCode.UNAVAILABLE, ErrorCode.STALE_SCAN]
+    with unused_domain() as domain, probe_in(domain) as probe:
+        log = StepLog(probe, Footprint(bag_files.ROBOT), Settings())
+        steps = probe.record(PlanningStep, "planning_step", WITH_HISTORY)
+        for code in codes:
+            with pytest.raises(Fault), log.pursuit(Pose(0, 0, 0)):
+                raise Fault(code, "ended")
+        probe.wait_until(lambda: len(steps) == len(codes))
+    assert [step.status for step in steps] == ["timeout", "timeout", "timeout", "no_path"]
 
 
 def test_a_bag_plays_into_the_nodes_and_nothing_is_driven(tmp_path):

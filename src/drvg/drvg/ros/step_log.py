@@ -21,6 +21,8 @@ from drvg_msgs.msg import ErrorCode, PlanningStep
 
 WITH_HISTORY = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """For a recorder that starts a moment late."""
+CUT_SHORT = (ErrorCode.TIMEOUT, ErrorCode.CANCELED, ErrorCode.REPLACED, ErrorCode.UNAVAILABLE)
+"""A goal that ends so may well have had a path."""
 
 
 class StepLog:
@@ -65,8 +67,8 @@ class StepLog:
         try:
             yield
         except DrvgError as error:
-            is_late = isinstance(error, Fault) and error.code == ErrorCode.TIMEOUT
-            self._publish(goal, status="timeout" if is_late else "no_path", reason=str(error))
+            is_cut = isinstance(error, Fault) and error.code in CUT_SHORT
+            self._publish(goal, status="timeout" if is_cut else "no_path", reason=str(error))
             raise
         self._publish(goal, status="reached")
 
