@@ -86,6 +86,7 @@ def test_odometry_will_do_in_any_storage(replay, storage, compression, path):
     assert_is_the_drive(result)
     assert result["goals"][0]["pose"] == pytest.approx([5, 1, 0])
     assert "no tf leads from base_link to laser" in result["warnings"]
+    assert "no goal" in result["warnings"]
 
 
 def test_a_goal_that_the_robot_drove_away_from_shows_as_disagreement(replay):
@@ -106,6 +107,65 @@ def test_scans_that_cannot_be_used_are_counted_and_named(replay):
     assert (result["bag_scans"], len(result["scans"])) == (21, 19)
     assert "no valid ranges" in result["warnings"]
     assert "do not cover their stamps" in result["warnings"]
+
+
+def test_topics_are_read_though_metadata_yaml_gives_them_another_qos(replay):
+    file = write_bag(Path("bag"), with_odometry(steps=2)) / "metadata.yaml"
+    never = {"sec": 0, "nsec": 0}
+    times = dict.fromkeys(("deadline", "lifespan", "liveliness_lease_duration"), never)
+    policies = dict.fromkeys(("history", "depth", "reliability", "durability", "liveliness"), 1)
+    offer = json.dumps([times | policies | {"avoid_ros_namespace_conventions": False}])
+    text = file.read_text()
+    assert text.count("profiles: ''") == 2
+    file.write_text(text.replace("profiles: ''", f"profiles: '{offer}'"))
+    result = replay("bag")
+    assert result["bag_scans"] == 3
+    assert "metadata" not in result["warnings"]
+
+
+def test_a_clock_that_is_set_back_does_not_pass_for_driving(replay):
+    first = list(with_odometry(way=shapely.LineString([(1, 1), (2, 1)])))
+    second = list(with_odometry(way=shapely.LineString([(5, 3), (4, 3)])))
+    for _, _, message in second:
+        message.header.stamp.nanosec += 10**7
+
+    def recorded_after(delay):
+        later = [(topic, seconds + delay, message) for topic, seconds, message in second]
+        return replay(write_bag(f"bag{delay}", first + later))
+
+    result = recorded_after(6)
+    assert "go back by 5.0 s" in result["warnings"]
+    assert (result["cost"], result["bag_scans"]) == (pytest.approx(1), 20)
+    assert "jumps" not in result["warnings"]
+    assert "of the pose's jumps" in recorded_after(0.01)["warnings"]
+
+
+def test_a_simulator_s_first_pose_is_not_taken_for_its_last(replay):
+    entries = list(with_odometry(steps=4))
+    for _, _, message in entries:  # stamped from 0, and recorded by the wall clock
+        message.header.stamp.sec -= bags.EPOCH
+    result = replay(write_bag("bag", entries))
+    assert result["path"][-1] == pytest.approx([5, 1, 0])
+    assert len(result["scans"]) == 4
+
+
+def test_driving_on_from_a_goal_that_was_reached_is_no_disagreement(replay):
+    sent = ("/goal_pose", 0, bags.goal(0, "odom", (1.75, 2, 0)))
+    result = replay(write_bag("bag", [*with_odometry(), sent]))
+    assert [choice["differs"] for choice in result["choices"]] == [False]
+    assert "no goal" not in result["warnings"]
+
+
+def test_files_that_cannot_be_read_as_they_are_get_their_remedy(drvg):
+    bag = write_bag(Path("bag"), with_odometry(steps=2), "SQLITE3")
+    (bag / "metadata.yaml").unlink()
+    (bag / "bag.db3-wal").write_bytes(b"1")
+    (bag / "bag_0.db3.zstd").touch()
+    warnings = drvg("replay bag").err
+    assert "bag.db3-wal are left out" in warnings
+    assert "bag_0.db3.zstd is left out" in warnings
+    assert "unzstd" in drvg("replay bag/bag_0.db3.zstd").err
+    assert "'#' in its path" in drvg(f"replay {bag.rename('run#2')}").err
 
 
 def test_of_two_robots_one_must_be_chosen(drvg, replay):

@@ -19,6 +19,8 @@ from drvg.settings import Settings
 FORMAT = 1
 FAIR_TURN = 0.5
 """Radians. A robot radius of travel counts for as much."""
+TOP_SPEED = 20.0
+"""In robot radii a second."""
 
 
 class Ask(IntEnum):
@@ -84,3 +86,8 @@ def is_fair_way(before: Pose, here: Pose, radius: float) -> bool:
     """Whether a robot of that radius has moved far enough for a new scan to tell it more."""
     turn = abs(wrap_angle(here.theta - before.theta))
     return math.dist(here[:2], before[:2]) >= radius or turn >= FAIR_TURN
+
+
+def is_jump(radii: float, seconds: float) -> bool:
+    """Whether a robot that moved so far in that time has been put there, and did not drive."""
+    return radii > max(1.0, TOP_SPEED * seconds)

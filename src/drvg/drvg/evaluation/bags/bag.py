@@ -1,5 +1,6 @@
 """A bag's topics, and its messages one at a time."""
 
+import math
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
@@ -32,10 +33,12 @@ class Bag:
     Attributes:
         topics: The type of each that has messages.
         definitions: Of those types, if the bag has them.
+        end: What was recorded from then on is left out.
     """
 
     def __init__(self, path: Path, scope: ExitStack, warn: Warn) -> None:
         self.path, self.warn = path, warn
+        self.end: float = math.inf
         with _reading():
             self._readers = open_readers(path, scope, warn)
         used = [each for reader in self._readers for each in reader.connections if each.msgcount]
@@ -54,7 +57,8 @@ class Bag:
             for reader in self._readers:
                 if wanted := [each for each in reader.connections if each.topic in topics]:
                     for connection, time, data in reader.messages(wanted):
-                        yield Entry(connection.topic, time, data)
+                        if time < self.end:
+                            yield Entry(connection.topic, time, data)
 
     def read(self, *topics: str | None) -> Iterator[Entry]:
         return map(self.decoded, self.raw(topics))

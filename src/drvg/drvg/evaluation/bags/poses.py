@@ -11,10 +11,14 @@ from drvg.errors import BadInput
 from drvg.evaluation.bags.bag import Bag, Entry
 from drvg.geometry.pose import Pose
 from drvg.messages import Message
+from drvg.messages.fields import SECOND, from_time
 from drvg.messages.frames import FrameTree, TransformException
 from drvg.messages.placement import Placement
+from drvg.messages.step import is_jump
 
 TF, ODOMETRY = "tf2_msgs/msg/TFMessage", "nav_msgs/msg/Odometry"
+REWIND = 3.0
+"""Seconds. A transform that is older than the one before by less has only come late."""
 
 
 class Link(NamedTuple):
@@ -38,6 +42,12 @@ class Trail:
     def row_at(self, stamp: int) -> int:
         return max(0, int(self._stamps.searchsorted(stamp, "right")) - 1)
 
+    def jumps(self, radius: float) -> list[float]:
+        """The length of each move that a robot of that radius cannot have driven."""
+        lengths = np.hypot(*np.diff(self.path[:, :2], axis=0).T).tolist()
+        moves = zip(lengths, (np.diff(self._stamps) / SECOND).tolist(), strict=True)
+        return [length for length, seconds in moves if is_jump(length / radius, seconds)]
+
 
 class Poses:
     """The transforms above one frame: a lidar's, or the base's. Those of other frames are not kept.
@@ -54,6 +64,7 @@ class Poses:
         self.topics = bag.beside(beside, "tf", TF), bag.beside(beside, "tf_static", TF)
         self.odometry: str | None = None
         self.assumed: Link | None = None
+        self._stamped: set[str] = set()
         # A first pass finds the tree's shape, so that the second can leave most of it out.
         self._tree = FrameTree(history=0)
         self._add(self._links(*self.topics))
@@ -61,8 +72,7 @@ class Poses:
         self._lineage = self._tree.lineage(frame)
         self.is_moving = any(self._lineage.values())
         self._tree = FrameTree(history=math.inf)
-        links = self._links(*self.topics, self.odometry)
-        self._add(link for link in links if link.child in self._lineage)
+        self._add(self._until_rewound())
         self._add([self.assumed] if self.assumed else [])
 
     def base_frame(self) -> str:
@@ -104,6 +114,10 @@ class Poses:
             parent = link.header.frame_id.removeprefix("/") or "odom"
             child = link.child_frame_id.removeprefix("/") or "base_link"
             stamp = None if entry.topic == self.topics[1] else entry.stamp(link.header)
+            if stamp and from_time(link.header.stamp):
+                self._stamped.add(child)
+            elif stamp and child in self._stamped:
+                continue  # a simulator's first: the time of recording may be on another clock
             if abs(math.hypot(*placement.rotation) - 1) < 0.01:  # tf refuses others too
                 yield Link(parent, child, placement, stamp)
 
@@ -118,11 +132,28 @@ class Poses:
             return
         if not any(self._tree.lineage(link.child).values()):
             self.odometry = topic
-            self._add([link])
+            self._add(self._links(topic))
         if link.child not in lineage:
             self._bag.warn(f"no tf leads from {link.child} to {root}: taking them to coincide")
             self.assumed = Link(link.child, root, Placement(), None)
             self._add([self.assumed])
+
+    def _until_rewound(self) -> Iterator[Link]:
+        """The lineage's links. If their clock is set back, as a simulator's is, the bag ends."""
+        newest: dict[str, tuple[int, int]] = {}
+        for entry in self._bag.read(*self.topics, self.odometry):
+            for link in (each for each in self.links_of(entry) if each.child in self._lineage):
+                if link.stamp is not None:
+                    stamp, time = newest.get(link.child, (link.stamp, entry.time))
+                    if (seconds := (stamp - link.stamp) / SECOND) > REWIND:
+                        self._bag.warn(
+                            f"the stamps of {link.child} on {entry.topic} go back by "
+                            f"{seconds:.1f} s: the rest of the bag is left out"
+                        )
+                        self._bag.end = time
+                        return
+                    newest[link.child] = max(stamp, link.stamp), entry.time
+                yield link
 
     def _links(self, *topics: str | None) -> Iterator[Link]:
         return (link for entry in self._bag.read(*topics) for link in self.links_of(entry))

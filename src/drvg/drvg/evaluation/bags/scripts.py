@@ -103,7 +103,10 @@ class Improvised:
     def __init__(self, source: Source, goal: Pose | None) -> None:
         self._source, self._trail, self._robot = source, source.trail, source.setup.robot
         self.goals = [Goal(0, goal)] if goal else list(self._sent_goals())
-        self.goals = self.goals or [Goal(0, Pose.of(self._trail.path[-1]))]
+        self._are_sent = goal is None and bool(self.goals)
+        if not self.goals:
+            source.bag.warn("the bag has no goal, and none is given: taking the robot's last pose")
+            self.goals = [Goal(0, Pose.of(self._trail.path[-1]))]
         self._current = -1
         self._driven = _lengths(self._trail.path)
 
@@ -115,7 +118,9 @@ class Improvised:
                 self._current, due = current, 0.0
             if current >= 0:
                 self._note_arrival(scan.pose)
-                if (driven := self._driven[self._trail.row_at(stamp)]) >= due:
+                # Whatever moves the robot on from a goal that it was sent, it is not that goal.
+                is_over = self._are_sent and self.goals[current].status == "reached"
+                if (driven := self._driven[self._trail.row_at(stamp)]) >= due and not is_over:
                     due = driven + HORIZON * self._robot.diameter
                     step = step._replace(ask=Ask.NEXT, goal=self.goals[current].pose)
             # The last planner counts on the robot to have driven its route.

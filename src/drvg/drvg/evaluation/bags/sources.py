@@ -60,6 +60,11 @@ class Source(ABC):
             trail = Trail((stamp, scan.pose) for _, stamp, scan in self.sightings())
         if not len(trail.path):
             raise BadInput(f"nothing on {self.topic} is of use")
+        if jumps := trail.jumps(self.setup.robot.radius):
+            self.bag.warn(
+                f"the cost includes {sum(jumps):.3g} from {len(jumps)} of the pose's jumps: those "
+                "of a localiser, of a transform with two publishers, or of a clock that was reset"
+            )
         return trail
 
     def sensor_topic(self) -> str:

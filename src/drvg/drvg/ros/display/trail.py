@@ -8,13 +8,12 @@ import shapely
 
 from drvg.arrays import Floats
 from drvg.geometry.pose import Pose
+from drvg.messages.step import is_jump
 
 SPACING = 0.1
 """In robot radii."""
 MOST_KEPT = 10_000
 MOST_DRAWN = 300
-TOP_SPEED = 20.0
-"""In robot radii a second. A robot that seems faster has been put somewhere else."""
 
 
 class Trail:
@@ -32,7 +31,7 @@ class Trail:
             radii = math.dist(pose[:2], self._poses[-1][:2]) / self._radius
             if radii < SPACING:
                 return False
-            if radii > max(1.0, TOP_SPEED * elapsed):
+            if is_jump(radii, elapsed):
                 self._poses.clear()
         self._poses.append(pose)
         return True
