@@ -7,9 +7,9 @@ import tty
 
 import pytest
 
+from drvg.control.health import Level
 from drvg.errors import BadInput
 from drvg.micromvp.frames import EspNow, Thrusts
-from drvg.micromvp.health import Level
 from drvg.micromvp.link import Link
 from drvg.micromvp.virtual.car import VirtualCar
 from drvg.micromvp.virtual.firmware import AccessPoint

@@ -6,10 +6,11 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import NavigateToPose
 from nav_msgs.msg import OccupancyGrid, Path
-from ros.harness import box, cell_at, probed, write_scenario
+from ros.harness import PATIENCE, box, cell_at, probed, write_scenario
 from std_srvs.srv import Empty
 
 from drvg.geometry.pose import Pose, place
@@ -35,6 +36,7 @@ def stack(request, tmp_path_factory):
         goal=AWAY,
     )
     shared = {"drive": DRIVES[request.param], "margin": MARGIN, "blocked_timeout": 3}
+    shared["fault_timeout"] = PATIENCE  # the tests hold the executor back
     load_kernels(shared["drive"])  # here, or every node would compile them at once
     nodes = online_stack(load_scenario(file), 0.0, request.param)
     with probed({name: own | shared for name, own in nodes.items()}) as probe:
@@ -139,6 +141,8 @@ def test_it_gives_up_on_doors_that_stay_shut_and_passes_once_they_open(probe):
     result = probe.result(probe.navigate)
     assert result.error_code == ErrorCode.NO_PATH
     assert "seal" in result.error_msg
+    reports = probe.record(DiagnosticArray, "/diagnostics")
+    probe.wait_until(lambda: any(result.error_msg in each.status[0].message for each in reports))
     first, *_, last = feedback_at_rest(probe)
     assert last.navigation_time.sec - first.navigation_time.sec >= 2
     probe.wait_until(lambda: is_near_door_drawn(probe))

@@ -3,7 +3,7 @@ import signal
 
 import numpy as np
 import pytest
-from ros.harness import probed, write_scenario
+from ros.harness import PATIENCE, probed, write_scenario
 
 from drvg.control.twist import STOP
 from drvg.ros import convert
@@ -22,6 +22,7 @@ def route(*poses, frame="map"):
 @pytest.fixture(scope="module")
 def simulated(tmp_path_factory):
     stack = online_stack(load_scenario(write_scenario(tmp_path_factory.mktemp("executor"))), 0.0)
+    stack["path_executor"]["fault_timeout"] = PATIENCE  # one test freezes it
     with probed({name: stack[name] for name in ("simulator", "path_executor")}) as probe:
         probe.follow = probe.client(FollowRoute, "follow_route")
         yield probe

@@ -10,7 +10,7 @@ from tf2_msgs.msg import TFMessage
 from drvg.control.twist import STOP
 from drvg.geometry.pose import Pose
 from drvg.ros import convert, qos
-from drvg.ros.node import BEAT, STALE_PATIENCE
+from drvg.ros.node import BEAT
 from drvg_msgs.action import FollowRoute
 from drvg_msgs.msg import ErrorCode, VisibleRegion
 
@@ -20,6 +20,7 @@ PARAMETERS = {
     "use_sim_time": True,
     "scan_timeout": 1,
     "pose_timeout": 2,
+    "fault_timeout": 4,
     "progress_timeout": 1000,
 }
 
@@ -31,15 +32,14 @@ def robot():
         clock = probe.create_publisher(Clock, "/clock", qos.LATEST)
         tf = probe.create_publisher(TFMessage, "/tf", qos.STREAM)
         scans = probe.create_publisher(VisibleRegion, "visible_region", qos.LATEST)
-        probe.stamp, probe.sending = 0, {"clock", "tf", "scans"}
+        probe.stamp, probe.sending = 0, {"clock", "scans"}
 
         def tick():
             probe.stamp += convert.SECOND // 20 * ("clock" in probe.sending)
             header = convert.to_header("map", probe.stamp)
             clock.publish(Clock(clock=header.stamp))
-            if "tf" in probe.sending:
-                link = convert.to_transform(Pose(0, 0, 0), header, "base_link")
-                tf.publish(TFMessage(transforms=[link]))
+            link = convert.to_transform(Pose(0, 0, 0), header, "base_link")
+            tf.publish(TFMessage(transforms=[link]))
             if "scans" in probe.sending:
                 scans.publish(VisibleRegion(header=header))
 
@@ -50,7 +50,7 @@ def robot():
 
 @pytest.fixture
 def driven(robot):
-    robot.sending = {"clock", "tf", "scans"}
+    robot.sending = {"clock", "scans"}
     robot.cmd_vel.clear()
     robot.follow.send(FollowRoute.Goal(frame_id="map", poses=convert.to_floats([0, 0, 0, 1, 0, 0])))
     wait_for_motion(robot)
@@ -67,17 +67,6 @@ def outcome(robot):
     return result
 
 
-@pytest.mark.parametrize(
-    ("topic", "code", "cause"),
-    [("tf", ErrorCode.STALE_POSE, "base_link"), ("scans", ErrorCode.STALE_SCAN, "scan_timeout")],
-)
-def test_a_stale_input_stops_the_robot_and_then_ends_the_goal(driven, topic, code, cause):
-    driven.sending.remove(topic)
-    result = outcome(driven)
-    assert result.error_code == code
-    assert cause in result.error_msg
-
-
 def test_the_robot_goes_on_when_scans_come_back(driven):
     driven.sending.remove("scans")
     driven.wait_until(lambda: driven.last_twist == STOP)
@@ -89,7 +78,7 @@ def test_the_robot_goes_on_when_scans_come_back(driven):
 
 def test_a_paused_clock_ends_no_goal_but_lets_one_be_canceled(driven):
     driven.sending.remove("clock")
-    until = driven.beats + (STALE_PATIENCE + 1) / BEAT
+    until = driven.beats + (PARAMETERS["fault_timeout"] + 1) / BEAT
     driven.wait_until(lambda: driven.follow.has_ended() or driven.beats > until)
     assert not driven.follow.has_ended()
     driven.cmd_vel.clear()

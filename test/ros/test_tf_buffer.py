@@ -85,3 +85,30 @@ def test_frames_that_are_not_joined_have_no_transform(tf):
     buffer.set_transform(link("odom", "base", (0, 0, 0)), "test")
     with pytest.raises(tf.TransformException):
         look_up(buffer, "map", "base")
+
+
+def test_a_link_that_was_static_for_a_moment_has_lost_its_history(tf):
+    buffer = tf.Buffer()
+    buffer.set_transform(link("map", "base", (2, 0, 0), 99 * convert.SECOND), "test")
+    buffer.set_transform_static(link("map", "base", (1, 0, 0)), "test")
+    buffer.set_transform(link("map", "base", (1, 0, 0)), "test")
+    assert look_up(buffer, "map", "base") == (1, 0, 0, 5)
+
+
+def test_leading_slashes_are_dropped_and_the_last_word_on_a_stamp_counts(tf):
+    buffer = tf.Buffer()
+    buffer.set_transform(link("map", "base", (1, 0, 0)), "test")
+    buffer.set_transform(link("/map", "/base", (2, 0, 0)), "test")
+    assert look_up(buffer, "map", "base") == (2, 0, 0, 5)
+
+
+@pytest.mark.parametrize(
+    ("parent", "x", "w"),
+    [("map", math.nan, 1.0), ("map", 2, 0.0), ("map", 2, 1.1), ("", 2, 1.0), ("base", 2, 1.0)],
+)
+def test_a_malformed_transform_is_ignored(tf, parent, x, w):
+    buffer, malformed = tf.Buffer(), link(parent, "base", (x, 0, 0), stamp=6)
+    malformed.transform.rotation.w = w
+    buffer.set_transform(link("map", "base", (1, 0, 0)), "test")
+    buffer.set_transform(malformed, "test")
+    assert look_up(buffer, "map", "base") == (1, 0, 0, 5)

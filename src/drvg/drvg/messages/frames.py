@@ -1,8 +1,12 @@
 """A tree of frames that move, as tf has it."""
 
+import math
 from bisect import bisect_left
 
 from drvg.messages.placement import Placement
+
+UNIT_TOLERANCE = 0.01
+"""How far a quaternion's squared length may be from 1, as in tf2."""
 
 
 class TransformException(Exception):
@@ -19,9 +23,8 @@ class _Link:
 
     def add(self, stamp: int, placement: Placement, history: float) -> None:
         row = bisect_left(self.stamps, stamp)
-        if self.stamps[row : row + 1] != [stamp]:
-            self.stamps.insert(row, stamp)
-            self.placements.insert(row, placement)
+        end = row + (self.stamps[row : row + 1] == [stamp])
+        self.stamps[row:end], self.placements[row:end] = [stamp], [placement]
         old = bisect_left(self.stamps, self.stamps[-1] - history)
         del self.stamps[:old], self.placements[:old]
 
@@ -46,7 +49,13 @@ class FrameTree:
         self._links: dict[str, _Link] = {}
 
     def add(self, parent: str, child: str, placement: Placement, stamp: int | None) -> None:
-        """Without a stamp, the link is static."""
+        """Without a stamp, the link is static. What tf2 would ignore is ignored."""
+        parent, child = parent.removeprefix("/"), child.removeprefix("/")
+        is_unit = abs(sum(x * x for x in placement.rotation) - 1) < UNIT_TOLERANCE
+        if not (parent and child and parent != child and is_unit):
+            return
+        if any(map(math.isnan, placement.shift)):
+            return
         link = self._links.get(child)
         if stamp is None or link is None or link.parent != parent or not link.stamps:
             link = self._links[child] = _Link(parent)

@@ -9,8 +9,8 @@ from contextlib import suppress
 
 import serial
 
+from drvg.control.health import Health, Level
 from drvg.errors import BadInput
-from drvg.micromvp.health import Health, Level
 
 LIKELY_PORTS = ("/dev/cu.usbmodem*", "/dev/ttyACM*", "/dev/ttyUSB*")
 BOOT = 2.0

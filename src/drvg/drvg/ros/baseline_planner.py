@@ -29,9 +29,9 @@ class BaselinePlanner(DisplayedNavigator):
         load_planner(self._settings)
         load_revision_kernels()
         self._listened_at = 0.0
-        self._clear()
+        self._clear_roadmap()
         self.offer(GetSize, "roadmap/get_size", self._get_size)
-        self.offer(Empty, "roadmap/clear", self._clear)
+        self.offer(Empty, "roadmap/clear", self._clear_roadmap)
         self.create_timer(BEAT, self._draw_seen_map)
 
     def observe(self, scan: Scan) -> None:
@@ -62,7 +62,7 @@ class BaselinePlanner(DisplayedNavigator):
         if self._seen.is_due():
             self._seen.draw_one()
 
-    def _clear(self, *_: object) -> None:
+    def _clear_roadmap(self, *_: object) -> None:
         self._planner = make_planner(self._robot, self._settings, checkpoint=self._checkpoint)
         self._seen.clear()
         self._steps.forget(Forget.SCANS)

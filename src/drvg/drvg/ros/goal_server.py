@@ -7,10 +7,15 @@ from typing import Any
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.task import Future
 
+from drvg.control.health import Health, Level
 from drvg.errors import DrvgError
+from drvg.ros import qos
 from drvg.ros.faults import Fault, write_error
-from drvg.ros.node import DrvgNode
+from drvg.ros.heartbeat import start_heartbeat
+from drvg.ros.node import DrvgNode, ShuttingDown
 from drvg_msgs.msg import ErrorCode
+
+NO_FAILURES = (ErrorCode.NONE, ErrorCode.CANCELED, ErrorCode.REPLACED)
 
 
 class GoalServer:
@@ -23,6 +28,7 @@ class GoalServer:
         self._node = node
         self._result_type = action_type.Result
         self._active: Any = None
+        self._last_result = self._result_type()
         self._waiting: deque[tuple[Any, Future]] = deque()
         self._server = ActionServer(
             node,
@@ -30,22 +36,37 @@ class GoalServer:
             name,
             self._execute,
             cancel_callback=lambda _: CancelResponse.ACCEPT,
+            goal_service_qos_profile=qos.REQUESTS,
+            result_service_qos_profile=qos.REQUESTS,
+            cancel_service_qos_profile=qos.REQUESTS,
             result_timeout=60,
         )
+        start_heartbeat(node, name)
 
     def serve(self, pursue: Callable[[Any, Any], None]) -> None:
         """For ever call `pursue(goal, result)`, which raises a `DrvgError` unless it succeeds."""
         while True:
-            self._node.wait_until(lambda: self._waiting)
+            try:
+                self._node.wait_until(lambda: self._waiting)
+            except ShuttingDown as error:
+                while self._waiting:
+                    self._end(self._waiting.popleft()[1], self._result_type(), error)
+                raise
             self._active, outcome = self._waiting.popleft()
             result = self._result_type()
             try:
                 self.require_wanted()
                 pursue(self._active.request, result)
             except DrvgError as error:
-                write_error(result, error)
-            outcome.set_result(result)
-            self._node.executor.wake()
+                self._end(outcome, result, error)
+            else:
+                self._end(outcome, result)
+
+    def health(self) -> Health:
+        """A failure shows until another goal has ended."""
+        if self._last_result.error_code in NO_FAILURES:
+            return Health(Level.OK, "taking goals")
+        return Health(Level.WARN, f"the last goal failed: {self._last_result.error_msg}")
 
     def is_wanted(self) -> bool:
         return not (self._active.is_cancel_requested or self._waiting)
@@ -68,6 +89,13 @@ class GoalServer:
 
     def publish_feedback(self, feedback: Any) -> None:
         self._active.publish_feedback(feedback)
+
+    def _end(self, outcome: Future, result: Any, error: DrvgError | None = None) -> None:
+        if error:
+            write_error(result, error)
+        self._last_result = result
+        outcome.set_result(result)
+        self._node.executor.wake()
 
     async def _execute(self, handle: Any) -> Any:
         outcome = Future()

@@ -1,19 +1,23 @@
 """The node that turns a lidar's scans into `visible_region`."""
 
+import math
 from collections import deque
 
 import numpy as np
 from sensor_msgs.msg import LaserScan
 
+from drvg.control.health import Health, Level
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.messages.laser import Reading
 from drvg.messages.placement import Placement
 from drvg.ros import convert, qos
-from drvg.ros.node import DrvgNode, run_node
+from drvg.ros.diagnostics import Diagnostics
+from drvg.ros.node import BEAT, DrvgNode, run_node
 from drvg.ros.pose_listener import Frames
 from drvg.ros.stack import default_margin
+from drvg.ros.stamps import is_late
 from drvg.sensing.lidar import LidarPerception, Mount, Sweep
 from drvg.settings import Settings
 from drvg_msgs.msg import VisibleRegion
@@ -40,17 +44,41 @@ class LidarPerceptionNode(DrvgNode):
         self._waiting: deque[LaserScan] = deque(maxlen=MOST_WAITING)
         self._regions = self.create_publisher(VisibleRegion, "visible_region", qos.LATEST)
         self._scans = self.create_subscription(LaserScan, "scan", self._on_scan, qos.SENSOR)
+        self._stamp = 0
+        self._patience = self.scan_timeout() / BEAT
+        self._heard_at = self._perceived_at = -math.inf
+        self._refusal = ""
+        Diagnostics(self, self._health)
 
     def run(self) -> None:
         self.wait_for_peer(f"a LaserScan on {self._scans.topic_name}", lambda: self._waiting)
         self.wait_until(self._perceive_newest)
 
+    def _health(self) -> Health:
+        if self.beats - self._perceived_at <= self._patience:
+            return Health(Level.OK, "reading scans")
+        if self.beats - self._heard_at > self._patience:
+            return Health(Level.ERROR, f"no scans come on {self._scans.topic_name}")
+        return Health(Level.ERROR, self._refusal or self._unplaced())
+
+    def _unplaced(self) -> str:
+        lidar = repr(self._waiting[-1].header.frame_id) if self._waiting else "the lidar"
+        return (
+            f"dropping scans: at their stamps, tf does not connect {lidar} "
+            f"to {self._base_frame!r} and {self._frame!r}"
+        )
+
     def _on_scan(self, message: LaserScan) -> None:
+        self._heard_at, stamp = self.beats, convert.from_time(message.header.stamp)
+        if 0 < stamp < self._stamp:
+            # It is late, or the clock was set back and tf may still hold the old poses.
+            if not is_late(stamp, self._stamp):
+                self._stamp = stamp
+                self._waiting.clear()
+            return
+        self._stamp = stamp
         if len(self._waiting) == MOST_WAITING:
-            self.warn_once(
-                f"dropping scans: at their stamps, tf does not connect {message.header.frame_id!r} "
-                f"to {self._base_frame!r} and {self._frame!r}"
-            )
+            self.warn_once(self._unplaced())
         self._waiting.append(message)
 
     def _perceive_newest(self) -> None:
@@ -62,8 +90,10 @@ class LidarPerceptionNode(DrvgNode):
                     self._waiting.popleft()
                 try:
                     self._perceive(reading)
+                    self._perceived_at, self._refusal = self.beats, ""
                 except BadInput as error:
-                    self.warn_once(f"dropping scans: {error}")
+                    self._refusal = f"dropping scans: {error}"
+                    self.warn_once(self._refusal)
                 return
 
     def _locate(self, target: str, source: str, stamp: int) -> tuple[Placement, int] | None:

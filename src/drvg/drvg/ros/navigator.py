@@ -13,20 +13,22 @@ from nav_msgs.msg import Path
 from rclpy.action import ActionClient
 from std_msgs.msg import Header
 
-from drvg.control.tracker import Obstructed
+from drvg.control.health import Health, Level
+from drvg.control.tracker import Obstructed, OffRoute
 from drvg.errors import BadInput, DrvgError, NoPath
 from drvg.geometry.pose import Pose
 from drvg.messages.step import Ask, Forget, Step
 from drvg.planners.protocol import Planner
 from drvg.roadmap.protocol import Route
 from drvg.ros import convert, qos
+from drvg.ros.corrections import Corrections
+from drvg.ros.diagnostics import Diagnostics
 from drvg.ros.faults import Cleared, Fault, raise_error
 from drvg.ros.goal_client import GoalClient
 from drvg.ros.goal_server import GoalServer
+from drvg.ros.heartbeat import Peer
 from drvg.ros.journey import Journey
 from drvg.ros.node import BEAT, DrvgNode
-from drvg.ros.pose_listener import Frames
-from drvg.ros.remote_roadmap import call
 from drvg.ros.scan_feed import ScanFeed
 from drvg.ros.stack import goal_server_for
 from drvg.ros.step_log import StepLog
@@ -49,14 +51,18 @@ class Navigator(DrvgNode, ABC):
             raise BadInput(f"the planner {self._settings.planner} runs in {right}, not in {name}")
         self._frame = self.global_frame()
         self._blocked_timeout = self.seconds("blocked_timeout", 5.0)
-        self._executor_client = GoalClient(self, FollowRoute, "follow_route")
+        self._driver = Peer(self, "follow_route", "the path executor")
+        self._peers = [self._driver]
+        self._executor_client = GoalClient(self, FollowRoute, "follow_route", self._driver)
         self._extender = self.create_client(ExtendRoute, "extend_route")
         self._plan = self.create_publisher(Path, "plan", qos.LATCHED)
         self._reports = self.create_publisher(GoalReport, "goal_report", qos.LATCHED)
         self._steps = StepLog(self, self._robot, self._settings)
-        self._frames = Frames(self)
+        self._corrections = Corrections(self, self._robot.radius, self._settings.margin)
+        self._frames = self._corrections.frames
         self._scans = ScanFeed(self, self._robot.radius)
-        self._stopped_at = 0
+        self._changed_at = 0
+        """The stamp of the last stop or jump, if no scan has been taken since."""
         self._deadline = 0.0
 
     def run(self) -> None:
@@ -73,8 +79,16 @@ class Navigator(DrvgNode, ABC):
             lambda pose: own_client.send_goal_async(NavigateToPose.Goal(pose=pose)),
             qos.LATEST,
         )
+        Diagnostics(self, self._health)
         self.get_logger().info("ready for goals")
         self._goals.serve(self._pursue)
+
+    def _health(self) -> Health:
+        silence = self._silence()
+        return Health(Level.ERROR, str(silence)) if silence else self._goals.health()
+
+    def _silence(self) -> Fault | None:
+        return next(filter(None, (peer.silence() for peer in self._peers)), None)
 
     def _pursue(self, request: NavigateToPose.Goal, _: NavigateToPose.Result) -> None:
         report = GoalReport()
@@ -116,19 +130,25 @@ class Navigator(DrvgNode, ABC):
         journey, planner = self._journey, self._start_afresh()
         has_set_off, pause = False, 0.0
         while True:
+            if self._forget_what_jumped():
+                planner = self._start_afresh()
             region, pause = self._sense(pause), 0.0
             try:
                 route = self._plan_on(region, planner, Ask.NEXT)
                 assert route is not None
+                self._corrections.require_no_jump()
                 has_set_off = True
                 if self._drive(route, planner).reaches_goal:
                     return
             except Cleared:
                 planner = self._start_afresh()
-            except (NoPath, Obstructed) as cause:
+            except (NoPath, Obstructed, OffRoute) as cause:
+                if isinstance(cause, OffRoute):
+                    if has_set_off:
+                        self._corrections.excuse(cause, self._goals.wait_until)
                 # A way that looked open may be shut for a moment only, and it can take several
                 # noisy scans to show that an obstacle has gone.
-                if not (has_set_off or (region.noise and type(cause) is NoPath)):
+                elif not (has_set_off or (region.noise and type(cause) is NoPath)):
                     raise
                 self.get_logger().info(f"looking again: {cause}", throttle_duration_sec=2.0)
                 pause, planner = journey.pause_after(cause, self._scans.pose), self._start_afresh()
@@ -139,6 +159,20 @@ class Navigator(DrvgNode, ABC):
     def _new_planner(self) -> Planner:
         """The planner for a new goal, or for another try after a setback."""
 
+    @abstractmethod
+    def _clear_roadmap(self) -> None:
+        """Forget every scan."""
+
+    def _forget_what_jumped(self) -> bool:
+        """After a jump of the global frame, old scans would show free space where walls are."""
+        if (jumped_at := self._corrections.jumped_at) is not None:
+            self.get_logger().warning(f"{self._frame} has jumped: clearing the roadmap")
+            self._deadline = time.perf_counter() + self._settings.budget
+            self._clear_roadmap()
+            self._changed_at = max(self._changed_at, jumped_at)
+        self._corrections.start_over()
+        return jumped_at is not None
+
     def _start_afresh(self) -> Planner:
         self._steps.forget(Forget.PLANNER)
         return self._new_planner()
@@ -146,10 +180,8 @@ class Navigator(DrvgNode, ABC):
     def _sense(self, pause: float) -> VisibleRegion:
         """The first scan taken after a pause from now, and so after the robot's last stop."""
         began = time.perf_counter()
-        # This node's clock may lag behind the executor's.
-        after, self._stopped_at = max(self.now(), self._stopped_at), 0
-        after += round(pause * convert.SECOND)
-        region = self._scans.first_after(after, self._goals.wait_until)
+        changed_at, self._changed_at = self._changed_at, 0
+        region = self._scans.first_after(changed_at, pause, self._goals.wait_until)
         self._journey.report.sensing_time += time.perf_counter() - began
         return region
 
@@ -170,8 +202,8 @@ class Navigator(DrvgNode, ABC):
     def _wait_within_budget(self, condition: Callable[[], object]) -> None:
         self._goals.wait_until(lambda: condition() or time.perf_counter() > self._deadline)
         if time.perf_counter() > self._deadline:
-            budget = self._settings.budget
-            raise Fault(ErrorCode.TIMEOUT, f"the planning budget of {budget:g} s ran out")
+            message = f"the planning budget of {self._settings.budget:g} s ran out"
+            raise self._silence() or Fault(ErrorCode.TIMEOUT, message)
 
     def _drive(self, route: Route, planner: Planner) -> Route:
         """Returns the route with all that was added to it on the way."""
@@ -182,11 +214,17 @@ class Navigator(DrvgNode, ABC):
             beyond = math.dist(route.end[:2], self._journey.goal[:2])
             self._give_feedback(news.current_pose, news.distance_remaining + beyond, news.speed)
 
-        executor, scans = self._executor_client, self._scans
+        executor, scans, corrections = self._executor_client, self._scans, self._corrections
+
+        def has_news() -> bool:
+            corrections.require_no_jump()
+            return executor.has_ended() or scans.has_moved_on()
+
+        self._driver.attend(self._goals.wait_until)
         executor.send(self._order(FollowRoute.Goal, route), relay)
         try:
             while not executor.has_ended():
-                self._goals.wait_until(lambda: executor.has_ended() or scans.has_moved_on())
+                self._goals.wait_until(has_news)
                 if scans.has_moved_on():
                     route = self._extended(route, planner, scans.take())
         except DrvgError:
@@ -195,7 +233,7 @@ class Navigator(DrvgNode, ABC):
             raise
         finally:
             self.wait_until(executor.has_ended)
-            self._stopped_at = convert.from_time(executor.result().stopped_at)
+            self._changed_at = convert.from_time(executor.result().stopped_at)
         if scans.is_worth_adding(executor.result().obstruction):
             self._plan_on(executor.result().obstruction, planner, Ask.NOTHING)
         raise_error(executor.result())
@@ -208,7 +246,7 @@ class Navigator(DrvgNode, ABC):
         if (onward := self._plan_on(region, planner, ask, route.end)) is None:
             return route
         request = self._order(ExtendRoute.Request, onward)
-        if not call(self._extender, request, self._wait_within_budget, "the executor").accepted:
+        if not self._driver.call(self._extender, request, self._wait_within_budget).accepted:
             return route
         route = Route(np.vstack([route.path, onward.path[1:]]), onward.reaches_goal)
         self._plan.publish(convert.to_path(route.path, self._header()))

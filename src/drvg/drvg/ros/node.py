@@ -4,12 +4,14 @@ A node has one thread. Its callbacks only store what arrives, and its work is st
 that lets them run whenever it waits. So nothing needs a lock, and nothing hangs at shutdown.
 """
 
+import gc
 import re
 import signal
 import sys
+import time
 from array import array
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
 from typing import Any, TypeVar
 from weakref import WeakSet
@@ -33,12 +35,16 @@ from drvg_msgs.msg import ErrorCode
 BEAT = 0.05
 """The wall seconds after which a waiting node looks at its condition again, at the latest."""
 STALE_PATIENCE = 5.0
-"""Seconds for which a robot at rest waits for a fresh pose or scan, once the last is stale.
+"""Seconds for which a robot at rest waits, by default, for what has gone stale or silent.
 
 After a lost message, Fast DDS can hold later ones back until its next heartbeat, 3 s away.
 """
+STALL, CATCHING_UP = 0.5, 0.2
+"""Wall seconds without a beat that leave a backlog, and those that it takes to read one."""
 
 T = TypeVar("T")
+Wait = Callable[[Callable[[], object]], None]
+"""Runs a node until a condition holds. It may raise to abandon the wait."""
 
 _stop_signals: list[int] = []
 _nodes: WeakSet["DrvgNode"] = WeakSet()
@@ -54,16 +60,33 @@ class DrvgNode(Node):
     Attributes:
         beats: How often `BEAT` has passed. Unlike a clock it stands still while the process is
             starved, so a timeout counted in beats does not blame others for that.
+        longest_stall: The most wall seconds between two beats, since it was last set to 0.
+        farewells: What is to be done before the node is destroyed.
     """
 
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, **options)
         _nodes.add(self)
         self.beats = 0
+        self.longest_stall = 0.0
+        self.farewells = ExitStack()
+        self._beaten_at, self._caught_up_at = time.monotonic(), 0.0
         self._warned: set[str] = set()
         self._spinner = SingleThreadedExecutor(context=self.context)
         self._spinner.add_node(self)
-        self.create_timer(BEAT, self._beat, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self.every(BEAT, self._beat)
+
+    def destroy_node(self) -> None:
+        self.farewells.close()
+        super().destroy_node()
+
+    def every(self, seconds: float, callback: Callable[[], None]) -> None:
+        """On the wall clock, which neither pauses nor jumps."""
+        self.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def is_catching_up(self) -> bool:
+        """Whether the process has just stood still, so that what it reads may be long past."""
+        return self.beats < self._caught_up_at or time.monotonic() - self._beaten_at > STALL
 
     def run(self) -> None:
         """Do the node's work until `ShuttingDown` is raised."""
@@ -158,6 +181,9 @@ class DrvgNode(Node):
     def scan_timeout(self) -> float:
         return self.seconds("scan_timeout", 1.0)
 
+    def fault_timeout(self) -> float:
+        return self.seconds("fault_timeout", STALE_PATIENCE)
+
     def cmd_vel_type(self) -> type:
         kind: type = TwistStamped if self.parameter("enable_stamped_cmd_vel", True) else Twist
         return kind
@@ -182,6 +208,10 @@ class DrvgNode(Node):
 
     def _beat(self) -> None:
         self.beats += 1
+        before, self._beaten_at = self._beaten_at, time.monotonic()
+        self.longest_stall = max(self.longest_stall, self._beaten_at - before)
+        if self._beaten_at - before > STALL:
+            self._caught_up_at = self.beats + CATCHING_UP / BEAT
 
 
 @contextmanager
@@ -208,6 +238,7 @@ def run_node(make_node: Callable[[], DrvgNode]) -> None:
         with ros_context():
             try:
                 node = make_node()
+                gc.freeze()  # or each full collection would walk all of numba, and hold a twist up
                 try:
                     node.run()
                 except ShuttingDown:

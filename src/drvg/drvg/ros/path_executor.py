@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import asdict
 
 from drvg.arrays import Floats
 from drvg.control.drives import Differential, make_drive
+from drvg.control.health import Health, Level
 from drvg.control.limits import GoalTolerance, Limits
 from drvg.control.lookout import Lookout
 from drvg.control.tracker import Obstructed, RouteTracker
 from drvg.control.twist import STOP, Twist
 from drvg.errors import BadInput
 from drvg.ros import convert, qos
+from drvg.ros.diagnostics import Diagnostics
+from drvg.ros.faults import Fault
 from drvg.ros.goal_server import GoalServer
-from drvg.ros.node import BEAT, STALE_PATIENCE, DrvgNode, run_node
+from drvg.ros.node import BEAT, DrvgNode, run_node
 from drvg.ros.pose_listener import Fix, PoseListener
 from drvg.ros.stack import default_margin
+from drvg.ros.stamps import is_late
 from drvg.ros.watchdog import Watchdog
 from drvg.settings import Settings
 from drvg_msgs.action import FollowRoute
+from drvg_msgs.msg import ErrorCode
 from drvg_msgs.srv import ExtendRoute
 
 FEEDBACK_PERIOD = convert.SECOND // 2
@@ -47,6 +53,9 @@ class PathExecutor(DrvgNode):
         self.offer(ExtendRoute, "extend_route", self._extend)
         self._answered = 0
         """The stamp of the last pose that was answered with a twist."""
+        self._patience = self.fault_timeout()
+        self._health = lambda: Health(Level.OK, "starting")
+        Diagnostics(self, lambda: self._watchdog.complaint() or self._health())
 
     def _read_goal_tolerance(self) -> GoalTolerance:
         near = 2 * self._limits.tolerance
@@ -61,6 +70,7 @@ class PathExecutor(DrvgNode):
         self.wait_for_peer(str(self._poses), lambda: self._poses.latest)
         self.wait_for_peer("a scan on visible_region", self._watchdog.has_scan)
         self._goals = GoalServer(self, FollowRoute, "follow_route")
+        self._health = self._goals.health
         self._goals.serve(self._follow)
 
     def _route_in(
@@ -78,9 +88,10 @@ class PathExecutor(DrvgNode):
     def _follow(self, goal: FollowRoute.Goal, result: FollowRoute.Result) -> None:
         path, tolerance = self._route_in(goal)
         tracker = RouteTracker(path, self._robot.radius, self._limits, self._drive, tolerance)
-        self._tracker = tracker
+        self._watchdog.goal_server.attend(self._goals.wait_until)
+        self._tracker, self.longest_stall = tracker, 0.0
         self._lookout.set_off(tracker)
-        feedback_due, is_obstructed = 0, False
+        fed_back_at, is_obstructed = -math.inf, False
         try:
             while True:
                 pose, stamp, period = self._next_fix(tracker)
@@ -99,8 +110,8 @@ class PathExecutor(DrvgNode):
                         raise Obstructed(f"an obstacle is in the way of the robot at {pose}")
                     return
                 self._command(twist, stamp)
-                if stamp >= feedback_due:
-                    feedback_due = stamp + FEEDBACK_PERIOD
+                if abs(stamp - fed_back_at) >= FEEDBACK_PERIOD:
+                    fed_back_at = stamp
                     header = convert.to_header(self._frame, stamp)
                     feedback = FollowRoute.Feedback(
                         current_pose=convert.to_pose_stamped(pose, header),
@@ -122,22 +133,33 @@ class PathExecutor(DrvgNode):
                 self._goals.require_wanted()
             return self._has_news() or self._watchdog.fault()
 
+        patience = math.inf
         while True:
             self.wait_until(may_go_on)
+            self._require_awaited()
             if self._watchdog.fault():
                 self._stop_robot()
                 tracker.restart()
-                self._wait_until_fresh()
+                # Counted from the first fault, or poses that are too rare would hold it for ever.
+                patience = min(patience, self.beats + self._patience / BEAT)
+                self._wait_until_fresh(patience)
             elif self._has_news():
                 break
         elapsed = (self._fix.stamp - self._answered) / convert.SECOND
-        if elapsed > timeout:
+        if not 0 < elapsed <= timeout:
             tracker.restart()  # no base holds a twist for that long
         # A twist has been held since the last answer, over any poses that were missed.
         return self._fix if tracker.twist == STOP else self._fix._replace(period=elapsed)
 
-    def _wait_until_fresh(self) -> None:
-        patience = self.beats + STALE_PATIENCE / BEAT
+    def _require_awaited(self) -> None:
+        if loss := self._watchdog.goal_server.loss():
+            raise loss
+        # The goal server has given it up, but DDS can hold the cancel back for seconds yet.
+        if self.longest_stall > self._patience:
+            message = f"the path executor was paused for {self.longest_stall:.1f} s"
+            raise Fault(ErrorCode.UNAVAILABLE, message)
+
+    def _wait_until_fresh(self, patience: float) -> None:
         self._goals.wait_until(lambda: not self._watchdog.fault() or self.beats > patience)
         if self.beats > patience and (fault := self._watchdog.fault()):
             raise fault
@@ -148,10 +170,14 @@ class PathExecutor(DrvgNode):
         return self._poses.latest
 
     def _has_news(self) -> bool:
-        return self._fix.stamp > self._answered and self._fix.period > 0
+        """The first pose after a gap is none: its period says nothing of the next."""
+        is_in_step = 0 < self._fix.period <= self._watchdog.pose_timeout
+        return self._fix.stamp != self._answered and is_in_step and not self.is_catching_up()
 
     def _stop_robot(self) -> int:
-        stamp = max(self.now(), self._answered)
+        stamp = self.now()
+        if is_late(stamp, self._answered):  # this node's clock may lag behind the poses
+            stamp = self._answered
         self._command(STOP, stamp)
         return stamp
 

@@ -11,6 +11,7 @@ from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
 from drvg.ros import convert, qos
 from drvg.ros.node import DrvgNode
+from drvg.ros.stamps import has_jumped_back
 
 try:
     from tf2_ros import Buffer, TransformException
@@ -22,7 +23,7 @@ class Fix(NamedTuple):
     pose: Pose
     stamp: int
     period: float
-    """Seconds since the fix before; 0 for the first."""
+    """Seconds since the fix before; 0 for the first, and after the clock was set back."""
 
 
 class Frames:
@@ -31,6 +32,7 @@ class Frames:
     def __init__(self, node: DrvgNode, on_news: Callable[[], None] = lambda: None) -> None:
         self._buffer = Buffer()
         self._on_news = on_news
+        self._newest_stamps: dict[str, int] = {}
         node.create_subscription(TFMessage, "/tf", self._on_tf, qos.STREAM)
         node.create_subscription(TFMessage, "/tf_static", self._on_static_tf, qos.STATIC_TF)
 
@@ -51,6 +53,14 @@ class Frames:
 
     def _on_tf(self, message: TFMessage) -> None:
         for transform in message.transforms:
+            child, stamp = transform.child_frame_id, convert.from_time(transform.header.stamp)
+            newest = self._newest_stamps.get(child, stamp)
+            if has_jumped_back(stamp, newest):
+                # tf2 would keep the old future and refuse the present. It drops the history of
+                # a link, and of no other, that changes between static and moving.
+                self._buffer.set_transform_static(transform, "drvg")
+                newest = stamp
+            self._newest_stamps[child] = max(stamp, newest)
             self._buffer.set_transform(transform, "drvg")
         self._on_news()
 
@@ -80,7 +90,7 @@ class PoseListener:
         except BadInput:
             return
         stamp = convert.from_time(newest.header.stamp)
-        if self.latest is None:
+        if self.latest is None or has_jumped_back(stamp, self.latest.stamp):
             self.latest = Fix(pose, stamp, 0.0)
         elif stamp > self.latest.stamp:
             self.latest = Fix(pose, stamp, (stamp - self.latest.stamp) / convert.SECOND)

@@ -77,6 +77,7 @@ class RunningNodes:
     def stop(self) -> None:
         for process in self.processes.values():
             process.terminate()
+            process.send_signal(signal.SIGCONT)  # a paused node has last words too
         deadline = time.monotonic() + GRACE
         for process in self.processes.values():
             try:

@@ -1,11 +1,15 @@
 """The quality of service of each kind of topic."""
 
-from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
 
 LATEST = QoSProfile(depth=1)
 """Only the newest message matters."""
 SENSOR = qos_profile_sensor_data
 """Best effort, which hears reliable publishers too."""
+PULSE = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""A message that is lost holds no later one back."""
+REQUESTS = QoSProfile(depth=1000)
+"""rclpy's default keeps 10, and drops the rest of a burst unanswered."""
 STREAM = QoSProfile(depth=100)
 LOSSLESS = QoSProfile(depth=10_000)
 """Deep enough for a starved reader to catch up with a simulation at full speed."""

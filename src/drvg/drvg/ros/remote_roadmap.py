@@ -1,35 +1,32 @@
 """The roadmap server's services, as the `Roadmap` that planners expect."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from std_srvs.srv import Empty
 
 from drvg.errors import NoPath
 from drvg.geometry.pose import Pose
 from drvg.roadmap.protocol import RoadmapSize, Route, Sites
 from drvg.ros import convert
-from drvg.ros.faults import Fault, raise_error
-from drvg.ros.node import DrvgNode
+from drvg.ros.faults import Cleared, raise_error
+from drvg.ros.heartbeat import Peer
+from drvg.ros.node import DrvgNode, Wait
 from drvg.sensing.scan import Scan
-from drvg_msgs.msg import ErrorCode
 from drvg_msgs.srv import AddScan, GetRoute, GetSites, GetSize
-
-Wait = Callable[[Callable[[], object]], None]
 
 
 class RemoteRoadmap:
-    """Raises what the roadmap raised in the server, or a `Fault` if the server goes away.
-
-    Args:
-        wait_until: Runs the node until a condition holds. It may raise to abandon a call.
-    """
+    """Raises what the roadmap raised in the server, or a `Fault` if the server goes away."""
 
     def __init__(self, node: DrvgNode, frame: str, wait_until: Wait) -> None:
         self._node = node
         self._frame = frame
         self._wait_until = wait_until
+        self.server = Peer(node, "roadmap", "the roadmap server")
+        self._queried_life: int | None = None
         self._clients = {
+            Empty: node.create_client(Empty, "roadmap/clear"),
             AddScan: node.create_client(AddScan, "roadmap/add_scan"),
             GetRoute: node.create_client(GetRoute, "roadmap/get_route"),
             GetSites: node.create_client(GetSites, "roadmap/get_sites"),
@@ -61,13 +58,12 @@ class RemoteRoadmap:
         return self._route(kind, start, goal=convert.to_triple(goal))
 
     def sites(self, start: Pose, goal: Pose, *, count_travel: bool) -> Sites:
-        response = self._call(
+        response = self._query(
             GetSites,
             start=convert.to_triple(start),
             goal=convert.to_triple(goal),
             count_travel=count_travel,
         )
-        raise_error(response)
         return Sites(
             positions=convert.from_floats(response.positions, 2),
             unscanned=np.array(response.unscanned, dtype=np.bool_),
@@ -78,28 +74,25 @@ class RemoteRoadmap:
         response = self._call(GetSize)
         return RoadmapSize(response.vertices, response.edges)
 
+    def clear(self) -> None:
+        self._call(Empty)
+
     def _route(self, kind: int, start: Pose, **destination: object) -> Route | None:
-        response = self._call(GetRoute, kind=kind, start=convert.to_triple(start), **destination)
-        raise_error(response)
+        response = self._query(GetRoute, kind=kind, start=convert.to_triple(start), **destination)
         path = convert.from_floats(response.poses, 3)
         return Route(path, response.reaches_goal) if len(path) else None
 
+    def _query(self, service_type: Any, **fields: object) -> Any:
+        """A restarted server is as empty as a cleared one, and does not know it."""
+        self.server.attend(self._wait_until)
+        before, self._queried_life = self._queried_life, self.server.life
+        if before not in (None, self.server.life):
+            raise Cleared("the roadmap server has been restarted")
+        response = self._call(service_type, **fields)
+        raise_error(response)
+        return response
+
     def _call(self, service_type: Any, **fields: object) -> Any:
+        self.server.attend(self._wait_until)
         request = service_type.Request(**fields)
-        return call(self._clients[service_type], request, self._wait_until, "the roadmap server")
-
-
-def call(client: Any, request: Any, wait_until: Wait, server: str) -> Any:
-    """A service's response.
-
-    Raises:
-        Fault: The server has gone.
-    """
-    reply = client.call_async(request)
-    try:
-        wait_until(lambda: reply.done() or not client.service_is_ready())
-    finally:
-        client.remove_pending_request(reply)
-    if not reply.done():
-        raise Fault(ErrorCode.UNAVAILABLE, f"{server} has gone")
-    return reply.result()
+        return self.server.call(self._clients[service_type], request, self._wait_until)

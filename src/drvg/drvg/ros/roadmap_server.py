@@ -3,15 +3,18 @@
 from std_srvs.srv import Empty
 from visualization_msgs.msg import MarkerArray
 
+from drvg.control.health import Health, Level
 from drvg.errors import BadInput
 from drvg.planners.factory import load_kernels
 from drvg.roadmap.dynamic import DynamicRoadmap
 from drvg.roadmap.protocol import Route
 from drvg.ros import convert
+from drvg.ros.diagnostics import Diagnostics
 from drvg.ros.display import pictures
 from drvg.ros.display.pen import Pen
 from drvg.ros.display.topic import Display
 from drvg.ros.faults import Cleared
+from drvg.ros.heartbeat import start_heartbeat
 from drvg.ros.node import DrvgNode, run_node
 from drvg.ros.seen_map import SeenMap
 from drvg.sensing.knowledge import load_revision_kernels
@@ -37,6 +40,8 @@ class RoadmapServer(DrvgNode):
         self.offer(GetSites, "roadmap/get_sites", self._get_sites)
         self.offer(GetSize, "roadmap/get_size", self._get_size)
         self.offer(Empty, "roadmap/clear", self._clear)
+        start_heartbeat(self, "roadmap")
+        Diagnostics(self, lambda: Health(Level.OK, "serving the roadmap"))
 
     def run(self) -> None:
         while True:

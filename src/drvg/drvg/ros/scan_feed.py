@@ -4,8 +4,8 @@ from drvg.geometry.pose import Pose
 from drvg.messages.step import is_fair_way
 from drvg.ros import convert, qos
 from drvg.ros.faults import Fault
-from drvg.ros.node import STALE_PATIENCE, DrvgNode
-from drvg.ros.remote_roadmap import Wait
+from drvg.ros.node import DrvgNode, Wait
+from drvg.ros.stamps import is_late
 from drvg_msgs.msg import ErrorCode, VisibleRegion
 
 
@@ -18,28 +18,37 @@ class ScanFeed:
 
     def __init__(self, node: DrvgNode, radius: float) -> None:
         self._node, self._radius = node, radius
-        self._patience = (node.scan_timeout() + STALE_PATIENCE) * convert.SECOND
+        self._patience = (node.scan_timeout() + node.fault_timeout()) * convert.SECOND
         self.newest: VisibleRegion | None = None
         self._taken = VisibleRegion()
-        self._regions = node.create_subscription(
-            VisibleRegion, "visible_region", self._on_region, qos.LATEST
-        )
+        self._topic = node.resolve_topic_name("visible_region")
+        node.create_subscription(VisibleRegion, "visible_region", self._on_region, qos.LATEST)
 
-    def first_after(self, after: int, wait_until: Wait) -> VisibleRegion:
-        """Wait for a scan with a later stamp.
+    def first_after(self, event: int, pause: float, wait_until: Wait) -> VisibleRegion:
+        """Wait for a scan that is taken a pause after both an event's stamp and the present.
 
         Raises:
             Fault: None has come in time, or none can.
         """
+        known, now = self.newest, self._node.now()
+        # This node's clock may lag behind the event's, but by more only if it was set back.
+        after = event if 0 < event - now < self._patience else now
+        after += round(pause * convert.SECOND)
 
         def fresh() -> bool:
-            return self.newest is not None and convert.from_time(self.newest.header.stamp) > after
+            newest = self.newest
+            assert newest is not None
+            return newest is not known and convert.from_time(newest.header.stamp) > after
 
-        def overdue() -> bool:
-            late = self._node.now() - after > self._patience
-            return late or not self._node.count_publishers(self._regions.topic_name)
+        def has_ended() -> bool:
+            nonlocal after, now
+            before, now = now, self._node.now()
+            if not 0 <= now - before <= self._patience:
+                after += now - before  # the wait goes on as if the clock had not jumped
+            is_overdue = now - after > self._patience
+            return fresh() or is_overdue or not self._node.count_publishers(self._topic)
 
-        wait_until(lambda: fresh() or overdue())
+        wait_until(has_ended)
         if not fresh():
             raise Fault(ErrorCode.STALE_SCAN, "no fresh scan has come on visible_region")
         return self.take()
@@ -66,4 +75,6 @@ class ScanFeed:
         return bool(region.noise and region.header != self._taken.header)
 
     def _on_region(self, message: VisibleRegion) -> None:
-        self.newest = message
+        last = convert.from_time(self.newest.header.stamp) if self.newest else 0
+        if not is_late(convert.from_time(message.header.stamp), last):
+            self.newest = message

@@ -19,6 +19,7 @@ class SensingGoalServer(DisplayedNavigator):
         super().__init__("sensing_goal_server")
         load_kernels(self._settings.drive)
         self._roadmap = RemoteRoadmap(self, self._frame, self._wait_within_budget)
+        self._peers.append(self._roadmap.server)
         self._quadtree_display = self._add_display(MarkerArray, "display/quadtree")
         self._show_quadtree(None, Pose(0.0, 0.0, 0.0))
 
@@ -29,6 +30,9 @@ class SensingGoalServer(DisplayedNavigator):
     def _new_planner(self) -> Planner:
         # The last one may count a place as served that the robot was kept from.
         return make_planner(self._robot, self._settings, self._roadmap)
+
+    def _clear_roadmap(self) -> None:
+        self._roadmap.clear()
 
     def _drive(self, route: Route, planner: Planner) -> Route:
         self._show_quadtree(planner, route.end)

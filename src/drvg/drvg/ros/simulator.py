@@ -15,11 +15,13 @@ from rosgraph_msgs.msg import Clock
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
+from drvg.control.health import Health, Level
 from drvg.control.simulated_base import SimulatedBase
 from drvg.control.twist import STOP, Twist
 from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
 from drvg.ros import convert, qos
+from drvg.ros.diagnostics import Diagnostics
 from drvg.ros.display import pictures
 from drvg.ros.display.pen import Pen
 from drvg.ros.display.topic import Display
@@ -82,6 +84,8 @@ class Simulator(DrvgNode):
         self._pen = Pen(self._frame, scenario.robot.radius)
         self._display = Display(self, MarkerArray, "display/world")
         self._display.show(self._draw_world)
+        self._health = Health(Level.OK, "no contact")
+        Diagnostics(self, lambda: self._health)
 
     def _load_scenario(self) -> Scenario:
         source, robot = self.parameter("scenario", "rooms"), self.given_footprint()
@@ -102,7 +106,10 @@ class Simulator(DrvgNode):
             self._display.refresh()
             clear = self._base.move(twist, STEP)
             if was_clear and not clear:
-                self.get_logger().error(f"the robot hit an obstacle at {self._base.pose}")
+                self._health = Health(
+                    Level.ERROR, f"the robot hit an obstacle at {self._base.pose}"
+                )
+                self.get_logger().error(self._health.message)
                 header = convert.to_header(self._frame, self._stamp)
                 self._contact.publish(convert.to_pose_stamped(self._base.pose, header))
             was_clear = clear

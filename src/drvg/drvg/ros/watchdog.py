@@ -1,13 +1,16 @@
-"""Whether the robot still knows where it is, and still sees."""
+"""Whether the robot still knows where it is, still sees, and can still be called back."""
 
 import math
 
+from drvg.control.health import Health, Level
 from drvg.control.lookout import Lookout
 from drvg.errors import BadInput
 from drvg.ros import convert, qos
 from drvg.ros.faults import Fault
-from drvg.ros.node import DrvgNode
+from drvg.ros.heartbeat import SILENCE, Peer
+from drvg.ros.node import BEAT, DrvgNode
 from drvg.ros.pose_listener import PoseListener
+from drvg.ros.stamps import is_late
 from drvg_msgs.msg import ErrorCode, VisibleRegion
 
 
@@ -16,15 +19,18 @@ class Watchdog:
 
     Attributes:
         region: The newest scan that was fit to be shown to the lookout.
+        goal_server: The node that would cancel a route.
     """
 
     def __init__(self, node: DrvgNode, frame: str, poses: PoseListener, lookout: Lookout) -> None:
         self._node, self._frame, self._poses, self._lookout = node, frame, poses, lookout
         self.region = VisibleRegion()
+        self.goal_server = Peer(node, "navigate_to_pose", "the goal server")
         self.pose_timeout = node.seconds("pose_timeout", 0.5)
         self._scan_timeout = node.scan_timeout()
         self._clock_topic = node.resolve_topic_name("/clock")
         self._scan_stamp = -math.inf
+        self._time = self._ticked_at = 0
         node.create_subscription(VisibleRegion, "visible_region", self._on_scan, qos.LATEST)
 
     def has_scan(self) -> bool:
@@ -48,6 +54,16 @@ class Watchdog:
                 "visible_region is stale: "
                 f"no scan is within {self._scan_timeout:g} s (scan_timeout) of this node's clock",
             )
+        return self.goal_server.silence()
+
+    def complaint(self) -> Health | None:
+        """For diagnostics, which must ask a few times a second."""
+        if (now := self._node.now()) != self._time:
+            self._time, self._ticked_at = now, self._node.beats
+        if fault := self.fault():
+            return Health(Level.ERROR, str(fault))
+        if self._node.beats - self._ticked_at > SILENCE / BEAT:
+            return Health(Level.WARN, "the clock stands still")
         return None
 
     def _age(self, stamp: float) -> float:
@@ -55,9 +71,12 @@ class Watchdog:
         return abs(self._node.now() - stamp) / convert.SECOND
 
     def _on_scan(self, message: VisibleRegion) -> None:
+        stamp = convert.from_time(message.header.stamp)
+        if is_late(stamp, self._scan_stamp):
+            return
         try:
             self._lookout.see(convert.from_visible_region(message, self._frame))
         except BadInput as error:
             self._node.warn_once(f"ignoring scans on visible_region: {error}")
             return
-        self.region, self._scan_stamp = message, convert.from_time(message.header.stamp)
+        self.region, self._scan_stamp = message, stamp

@@ -8,7 +8,6 @@ from functools import partial
 
 from geometry_msgs.msg import Point32, Polygon, PolygonStamped
 from nav_msgs.msg import Path
-from rclpy.clock import Clock, ClockType
 from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
@@ -42,7 +41,7 @@ class DisplayedNavigator(Navigator):
         self._show_goals(None, None)
         # The trail must keep up with a fast clock, and drawing must go on while that is paused.
         self.create_timer(PERIOD, self._follow_robot)
-        self.create_timer(PERIOD, self._refresh, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self.every(PERIOD, self._refresh)
 
     def _add_display(self, message_type: type, topic: str) -> Display:
         self._displays.append(Display(self, message_type, topic))

@@ -1,15 +1,12 @@
-"""From images, lenses and health to ROS messages. `drvg.messages.camera` leads back."""
+"""From images and lenses to ROS messages. `drvg.messages.camera` leads back."""
 
 from array import array
-from collections.abc import Mapping
 
 import cv2
 import numpy as np
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from sensor_msgs import msg as sensor
 from std_msgs.msg import Header
 
-from drvg.micromvp.health import Health
 from drvg.micromvp.lens import DISTORTION_MODELS, Lens
 from drvg.micromvp.markers import Image
 from drvg.ros import convert
@@ -45,16 +42,3 @@ def to_camera_info(lens: Lens, header: Header) -> sensor.CameraInfo:
         r=np.eye(3).ravel(),
         p=np.column_stack([lens.matrix, np.zeros(3)]).ravel(),
     )
-
-
-def to_diagnostics(
-    name: str, hardware: str, health: Health, values: Mapping[str, object], header: Header
-) -> DiagnosticArray:
-    status = DiagnosticStatus(
-        level=bytes([health.level]),
-        name=name,
-        message=health.message,
-        hardware_id=hardware,
-        values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
-    )
-    return DiagnosticArray(header=header, status=[status])

@@ -3,10 +3,10 @@
 from rclpy.clock import Clock, ClockType
 
 from drvg.control.drives import Undrivable
+from drvg.control.health import Health, Level
 from drvg.control.twist import STOP
 from drvg.errors import BadInput
 from drvg.micromvp.frames import EspNow, Radio, XBee
-from drvg.micromvp.health import Health, Level
 from drvg.micromvp.link import Link
 from drvg.micromvp.wheels import CREEP_SPEED, DEAD_BAND, MAX_THRUST, Wheels
 from drvg.ros import convert, qos

@@ -13,13 +13,13 @@ from sensor_msgs.msg import Image
 from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
 
+from drvg.control.health import Health, Level
 from drvg.control.twist import STOP, twist_for
 from drvg.errors import BadInput
 from drvg.geometry.polygon import parse_points, simple_ring
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.micromvp.annotate import annotated
 from drvg.micromvp.colours import Hues
-from drvg.micromvp.health import Health, Level
 from drvg.micromvp.perception import NoPose, Perception
 from drvg.micromvp.table import Options
 from drvg.ros import convert, qos

@@ -1,4 +1,4 @@
-"""How a part of the platform is doing."""
+"""How a node, or a part of the robot, is doing."""
 
 from enum import IntEnum
 from typing import NamedTuple
