@@ -152,6 +152,7 @@ def test_a_bag_plays_into_the_nodes_and_nothing_is_driven(tmp_path):
     assert steps[0].scan.header.stamp.sec >= bag_files.EPOCH
     assert steps[0].goal.tolist() == pytest.approx([5, 1, 0])
     assert {name for name in published if not name.startswith("/replay/")} <= {
+        "/diagnostics",
         "/rosout",
         "/parameter_events",
     }

@@ -129,7 +129,6 @@ def wait_for_report(probe, node, cause):
 
 def wait_until_well(probe, nodes):
     def is_well(node):
-        """Going by its last report, unless that is the one that a fault has yet to change."""
         reports = statuses(probe, node)
         return reports and reports[-1].level != DiagnosticStatus.ERROR
 

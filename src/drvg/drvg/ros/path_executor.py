@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict
 
 from drvg.arrays import Floats
@@ -54,7 +55,7 @@ class PathExecutor(DrvgNode):
         self._answered = 0
         """The stamp of the last pose that was answered with a twist."""
         self._patience = self.fault_timeout()
-        self._health = lambda: Health(Level.OK, "starting")
+        self._health: Callable[[], Health] = lambda: Health(Level.OK, "starting")
         Diagnostics(self, lambda: self._watchdog.complaint() or self._health())
 
     def _read_goal_tolerance(self) -> GoalTolerance:
