@@ -8,6 +8,7 @@ from drvg.geometry.pose import Pose
 from drvg.messages.step import Forget
 from drvg.planners.factory import load_planner, make_planner
 from drvg.planners.protocol import Planner
+from drvg.roadmap.effort import watched_by
 from drvg.roadmap.protocol import RoadmapSize, Route
 from drvg.ros.display.navigator import DisplayedNavigator
 from drvg.ros.node import BEAT, run_node
@@ -40,7 +41,8 @@ class BaselinePlanner(DisplayedNavigator):
 
     def next_route(self, pose: Pose, goal: Pose) -> Route:
         self._listened_at = time.perf_counter()
-        route = self._planner.next_route(pose, goal)
+        with watched_by(self._checkpoint):
+            route = self._planner.next_route(pose, goal)
         self._checkpoint()
         return route
 
@@ -63,7 +65,7 @@ class BaselinePlanner(DisplayedNavigator):
             self._seen.draw_one()
 
     def _clear_roadmap(self, *_: object) -> None:
-        self._planner = make_planner(self._robot, self._settings, checkpoint=self._checkpoint)
+        self._planner = make_planner(self._robot, self._settings)
         self._seen.clear()
         self._steps.forget(Forget.SCANS)
 
