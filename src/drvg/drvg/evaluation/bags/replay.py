@@ -17,6 +17,7 @@ from drvg.messages.step import Ask, Forget, Setup, is_fair_way
 from drvg.planners.factory import load_planner, make_planner
 from drvg.planners.guided import GuidedDrvg
 from drvg.roadmap.dynamic import DynamicRoadmap
+from drvg.roadmap.effort import watched_by
 from drvg.roadmap.protocol import Route
 from drvg.sensing.knowledge import load_revision_kernels
 from drvg.sensing.scan import Scan
@@ -90,7 +91,8 @@ class _Understudy:
         self._forget(turn.forget)
         self._began = time.perf_counter()
         try:
-            return turn.step.put_to(self.planner), ""
+            with watched_by(self._checkpoint):
+                return turn.step.put_to(self.planner), ""
         except NoPath as error:
             return None, str(error)
         finally:
@@ -105,10 +107,10 @@ class _Understudy:
             self._roadmap = None if settings.is_baseline else DynamicRoadmap(robot, settings)
         # A baseline holds its scans itself.
         if what == Forget.SCANS or (what == Forget.PLANNER and self._roadmap):
-            self.planner = make_planner(robot, settings, self._roadmap, self._checkpoint)
+            self.planner = make_planner(robot, settings, self._roadmap)
 
     def _checkpoint(self) -> None:
-        if time.perf_counter() - self._began > self._settings.budget:
+        if self._settings.is_baseline and time.perf_counter() - self._began > self._settings.budget:
             raise NoPath(f"the planning budget of {self._settings.budget:g} s ran out")
 
 
