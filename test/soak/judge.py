@@ -13,9 +13,10 @@ from drvg.errors import NoPath
 from drvg.evaluation.validation import path_fault
 from drvg.planners.factory import make_planner
 from drvg.planners.protocol import navigate
+from drvg.roadmap.effort import watched_by
 from drvg.sensing.ideal import make_sensor
 
-BASELINE_CHECKPOINTS = 300
+BASELINE_CHECKPOINTS = 40
 """A baseline may search for ever where there is no route, so it is cut short."""
 
 
@@ -25,13 +26,8 @@ class Unsound(Exception):
 
 def judge(case):
     """How each goal ended: "reached", "promised" if it had to be reached too, or "no_path"."""
-    first, settings, calls = case.legs[0], case.settings, count()
-
-    def checkpoint():
-        if next(calls) > BASELINE_CHECKPOINTS:
-            raise NoPath("cut short")
-
-    planner = make_planner(first.robot, settings, checkpoint=checkpoint)
+    first, settings = case.legs[0], case.settings
+    planner = make_planner(first.robot, settings)
     sensor = make_sensor(first.free_space, first.robot, settings)
     outcomes, pose = [], first.start
     for leg in case.legs:
@@ -48,9 +44,16 @@ def judge(case):
 
 def _drive(planner, sensor, leg, settings):
     path, status, reason = [leg.start], "reached", ""
+    calls = count()
+
+    def checkpoint():
+        if settings.is_baseline and next(calls) > BASELINE_CHECKPOINTS:
+            raise NoPath("cut short")
+
     try:
-        for route in navigate(planner, sensor, leg.start, leg.goal):
-            path.extend(route.path[1:])
+        with watched_by(checkpoint):
+            for route in navigate(planner, sensor, leg.start, leg.goal):
+                path.extend(route.path[1:])
     except NoPath as error:
         status, reason = "no_path", str(error)
     return Result(
