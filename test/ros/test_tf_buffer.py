@@ -36,12 +36,6 @@ def test_transforms_compose_up_down_and_across(tf):
     assert look_up(buffer, "dock", "base") == pytest.approx((0, -3, 0.5, 5))
 
 
-def test_a_leading_slash_is_no_part_of_a_frame_s_name(tf):
-    buffer = tf.Buffer()
-    buffer.set_transform(link("/odom", "/base", (2, 0, 0.5)), "test")
-    assert look_up(buffer, "odom", "base") == pytest.approx((2, 0, 0.5, 5))
-
-
 def test_a_frame_in_between_may_be_upside_down(tf):
     buffer = tf.Buffer()
     for parent, child in (("map", "flipped"), ("flipped", "base")):

@@ -34,6 +34,4 @@ class Buffer:
 
     def _add(self, message: TransformStamped, stamp: int | None) -> None:
         placement = Placement.of(message.transform.translation, message.transform.rotation)
-        parent, child = message.header.frame_id, message.child_frame_id
-        # As tf2 does, for frames that are named in the manner of ROS 1.
-        self._tree.add(parent.removeprefix("/"), child.removeprefix("/"), placement, stamp)
+        self._tree.add(message.header.frame_id, message.child_frame_id, placement, stamp)
