@@ -1,4 +1,5 @@
 import math
+import signal
 
 import pytest
 from geometry_msgs.msg import PoseStamped, TwistStamped
@@ -100,3 +101,11 @@ def test_an_added_obstacle_is_as_solid_as_a_wall(probe):
     command(probe, 60, 1, 0)
     probe.wait_until(lambda: probe.pose.y > start.y + 0.5)
     assert probe.rest().y == pytest.approx(2.6, abs=0.001)
+
+
+def test_a_node_exits_cleanly_however_often_it_is_interrupted(tmp_path):
+    with probed({"simulator": {"scenario": str(write_scenario(tmp_path))}}) as probe:
+        node = probe.nodes["simulator"]
+        probe.wait_until(lambda: probe.truth)
+        probe.wait_until(lambda: node.send_signal(signal.SIGINT) or node.poll() is not None)
+        assert node.returncode == 0

@@ -250,3 +250,6 @@ def run_node(make_node: Callable[[], DrvgNode]) -> None:
     except BadInput as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+    finally:
+        # Python drops its handlers as it exits, and `ros2 launch` may pass a Ctrl-C on once more.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
