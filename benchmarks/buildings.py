@@ -13,7 +13,7 @@ from clearance import bodies_along
 
 import drvg
 from drvg.geometry.pose import place
-from drvg.settings import DRIVES, PLANNERS
+from drvg.settings import DRIVES, ROADMAP_PLANNERS
 from drvg.world.map_image import free_cells, trace_map
 from drvg.world.map_yaml import parse_map
 from drvg.world.section import reading
@@ -78,7 +78,7 @@ def main():
     parser.add_argument("--maps", nargs="+", default=["depot", "warehouse"])
     parser.add_argument("--pairs", type=int, default=10)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--planner", choices=PLANNERS, default=drvg.Settings().planner)
+    parser.add_argument("--planner", choices=ROADMAP_PLANNERS, default=drvg.Settings().planner)
     parser.add_argument("--layers", type=int, default=36)
     parser.add_argument("--range", type=float, default=10.0)
     parser.add_argument("--drive", choices=DRIVES, default=drvg.Settings().drive)

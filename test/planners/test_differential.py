@@ -11,7 +11,7 @@ from worlds import any_robot, box, make_scenario, random_scenario, rngs, star_sh
 from drvg.errors import BadInput
 from drvg.evaluation.episode import run_episode
 from drvg.geometry.footprint import Footprint
-from drvg.settings import PLANNERS, Settings
+from drvg.settings import ROADMAP_PLANNERS, Settings
 from drvg.world.generate import generate_scenario
 
 CART = Footprint(box(-0.75, -0.5, 0.75, 0.5))
@@ -29,7 +29,7 @@ def door(width, thickness=0.4, robot=CART):
     return make_scenario(walls, (-4, 5, 2), (8, -4, -1), robot)
 
 
-@pytest.mark.parametrize("planner", PLANNERS)
+@pytest.mark.parametrize("planner", ROADMAP_PLANNERS)
 @pytest.mark.parametrize("reverse", [True, False])
 @pytest.mark.parametrize("reach", [math.inf, 6])
 def test_every_planner_crosses_a_map_that_the_turning_circle_fits(planner, reverse, reach):
@@ -66,7 +66,7 @@ def test_a_door_that_only_sliding_would_pass_is_not_tried():
     assert drive(door(1.35, 2, Footprint(box(-0.5, -0.75, 0.5, 0.75)))).status == "no_path"
 
 
-@pytest.mark.parametrize("planner", PLANNERS)
+@pytest.mark.parametrize("planner", ROADMAP_PLANNERS)
 def test_it_backs_out_of_a_bay_unless_reversing_is_forbidden(planner):
     bay = [box(7, 0.55, 10, 3), box(7, -3, 10, -0.55)]
     scenario = make_scenario(bay, (8.5, 0, 0), (-5, 4, 1), CART)
@@ -89,7 +89,10 @@ def test_a_start_inside_the_margin_steers_out_of_it():
 
 @settings(max_examples=80)
 @given(
-    rngs, st.sampled_from(PLANNERS), st.sampled_from([star_shaped_robot, any_robot]), st.booleans()
+    rngs,
+    st.sampled_from(ROADMAP_PLANNERS),
+    st.sampled_from([star_shaped_robot, any_robot]),
+    st.booleans(),
 )
 def test_whatever_it_drives_on_a_random_map_is_clear(rng, planner, make_robot, reverse):
     drive(random_scenario(rng, make_robot(rng)), planner=planner, reverse=reverse)

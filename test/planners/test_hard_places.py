@@ -14,10 +14,12 @@ from drvg.geometry.pose import Pose
 from drvg.planners.factory import make_planner
 from drvg.planners.protocol import navigate
 from drvg.sensing.ideal import make_sensor
-from drvg.settings import PLANNERS, Settings
+from drvg.settings import ROADMAP_PLANNERS, Settings
 
-on_a_roadmap = pytest.mark.parametrize("planner", PLANNERS)
-all_but_eitstar = pytest.mark.parametrize("planner", [*PLANNERS, "astar", "dstar-lite", "rrtx"])
+on_a_roadmap = pytest.mark.parametrize("planner", ROADMAP_PLANNERS)
+all_but_eitstar = pytest.mark.parametrize(
+    "planner", [*ROADMAP_PLANNERS, "astar", "dstar-lite", "rrtx"]
+)
 
 SLALOM = [box(-4, -10, -3, 4), box(3, -4, 4, 10)]
 

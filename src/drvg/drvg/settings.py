@@ -8,10 +8,9 @@ from importlib.util import find_spec
 from drvg import limits
 from drvg.errors import BadInput
 
-PLANNERS = ("drvg-guided", "drvg", "drvg-gh", "drvg-greedy", "rvg")
-"""Those that work on a roadmap."""
+ROADMAP_PLANNERS = ("drvg-guided", "drvg", "drvg-gh", "drvg-greedy", "rvg")
 BASELINES = ("astar", "dstar-lite", "rrtx", "eitstar")
-PLANNER_NAMES = PLANNERS + BASELINES
+PLANNER_NAMES = ROADMAP_PLANNERS + BASELINES
 RANDOM_PLANNERS = ("rrtx", "eitstar")
 SENSING = ("footprint", "center")
 DRIVES = ("holonomic", "differential")
@@ -77,7 +76,7 @@ class Settings:
         if self.is_baseline and self.drive != "holonomic":
             raise BadInput(
                 f"{self.planner} cannot plan for the {self.drive} drive: "
-                f"choose from {', '.join(PLANNERS)}"
+                f"choose from {', '.join(ROADMAP_PLANNERS)}"
             )
 
     @property
