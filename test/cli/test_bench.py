@@ -71,12 +71,12 @@ def test_a_run_records_its_seed_its_versions_and_its_machine(drvg):
 
 
 def test_ctrl_c_keeps_the_finished_runs_and_a_rerun_does_the_rest(drvg, monkeypatch):
-    def press_ctrl_c_at_48_layers(robot, settings, **options):
+    def press_ctrl_c_at_48_layers(robot, settings):
         if settings.layers == 48:
             for process in (os.getpid(), os.getppid()):  # as a terminal does
                 os.kill(process, signal.SIGINT)
             signal.pause()
-        return make_planner(robot, settings, **options)
+        return make_planner(robot, settings)
 
     line = "bench narrow-door --layers 36 --layers 48 --layers 72 --out out"
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job has none

@@ -29,8 +29,8 @@ def read_address_zero(*_):
 def records_with(next_route, monkeypatch, count=1, budget=20):
     """Of three jobs, of which the second has that for its `next_route`."""
 
-    def make(robot, settings, **options):
-        planner = make_planner(robot, settings, **options)
+    def make(robot, settings):
+        planner = make_planner(robot, settings)
         if settings.layers == 9:
             planner.next_route = next_route
         return planner

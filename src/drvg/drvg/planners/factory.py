@@ -3,42 +3,34 @@
 import functools
 import sys
 import time
-from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 
 import shapely
 
-from drvg.arrays import Floats
 from drvg.errors import NoPath
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.jit import on_first_compile
 from drvg.planners.baselines import ompl_link
-from drvg.planners.baselines.search import Query, Search
+from drvg.planners.baselines.search import Search
 from drvg.planners.guided import GuidedDrvg
 from drvg.planners.paper import Drvg, FullMapRvg
 from drvg.planners.protocol import Planner, navigate
 from drvg.planners.quadtree import Quadtree
 from drvg.roadmap import slide_finder
 from drvg.roadmap.dynamic import DynamicRoadmap
-from drvg.roadmap.effort import watched_by
-from drvg.roadmap.protocol import Roadmap, RoadmapSize
+from drvg.roadmap.protocol import Roadmap
 from drvg.sensing.ideal import make_sensor
 from drvg.settings import Settings
 
 
-def make_planner(
-    robot: Footprint,
-    settings: Settings,
-    roadmap: Roadmap | None = None,
-    checkpoint: Callable[[], None] | None = None,
-) -> Planner:
+def make_planner(robot: Footprint, settings: Settings, roadmap: Roadmap | None = None) -> Planner:
     """The planner that the settings name, on a new roadmap unless one is given.
 
     A baseline has no roadmap. Searches can be long: `watched_by` lets the caller end them.
     """
     if settings.is_baseline:
-        return _make_baseline(robot, settings, checkpoint)
+        return _make_baseline(robot, settings)
     if roadmap is None:
         roadmap = DynamicRoadmap(robot, settings)
     if settings.planner == "rvg":
@@ -51,9 +43,7 @@ def make_planner(
     return Drvg(roadmap, quadtree, count_travel=settings.planner == "drvg-gh")
 
 
-def _make_baseline(
-    robot: Footprint, settings: Settings, checkpoint: Callable[[], None] | None
-) -> Planner:
+def _make_baseline(robot: Footprint, settings: Settings) -> Planner:
     # Imported here, so that dRVG does not wait for them.
     from drvg.planners.baselines import astar, dstar_lite, eitstar, lattice_search, optimist, rrtx
 
@@ -66,21 +56,7 @@ def _make_baseline(
     else:
         algorithm = astar.AStar if settings.planner == "astar" else dstar_lite.DStarLite
         search = lattice_search.LatticeSearch(robot, settings, algorithm)
-    return optimist.Optimist(
-        robot, settings, _Watched(search, checkpoint) if checkpoint else search
-    )
-
-
-class _Watched:
-    def __init__(self, search: Search, watcher: Callable[[], None]) -> None:
-        self._search, self._watcher = search, watcher
-
-    def path(self, query: Query) -> Floats:
-        with watched_by(self._watcher):
-            return self._search.path(query)
-
-    def size(self) -> RoadmapSize:
-        return self._search.size()
+    return optimist.Optimist(robot, settings, search)
 
 
 def processor_time() -> float:
