@@ -34,7 +34,7 @@ def replay(
     margin: Annotated[float | None, _option("margin", "M", "Clearance to keep.")] = None,
     drive: Annotated[str | None, _option("drive", "KIND", f"{' or '.join(DRIVES)}.")] = None,
     budget: Annotated[
-        float | None, _option("budget", "SECONDS", "For each search of a baseline.")
+        float | None, _option("budget", "SECONDS", "Planning time allowed for one answer.")
     ] = None,
     footprint: options.FootprintOption = None,
     goal: options.GoalOption = None,
