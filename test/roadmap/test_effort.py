@@ -1,11 +1,15 @@
 import threading
 import time
+from itertools import count
 
 import pytest
+from worlds import make_scenario
 
 from drvg import Settings, limits, load_scenario, run_episode
 from drvg.planners.factory import load_planner
 from drvg.roadmap import effort, slide_finder
+from drvg.roadmap.dynamic import DynamicRoadmap
+from drvg.sensing.ideal import make_sensor
 
 
 @pytest.mark.parametrize("planner", ["rvg", "drvg"])
@@ -17,6 +21,29 @@ def test_a_step_in_slices_finds_the_same_route_and_stops_at_the_budget(monkeypat
     cut = run_episode(scenario, Settings(planner=planner, budget=1e-9))
     assert cut.status == "timeout"
     assert cut.roadmap.vertices < 10
+
+
+@pytest.mark.parametrize("checkpoints", [0, 3])
+def test_a_query_that_was_abandoned_loses_no_place_to_look_from(monkeypatch, checkpoints):
+    monkeypatch.setattr(effort, "_SLICE", 1)
+    scenario, settings = make_scenario([], (0, 0, 0), (8, 0, 0)), Settings(layers=8, range=4)
+    scan = make_sensor(scenario.free_space, scenario.robot, settings).scan(scenario.start)
+    calm, disturbed = (DynamicRoadmap(scenario.robot, settings) for _ in range(2))
+    calls = count()
+
+    def checkpoint():
+        if next(calls) == checkpoints:
+            raise TimeoutError
+
+    def places(roadmap):
+        return roadmap.sites(scenario.start, scenario.goal, count_travel=False).positions.tolist()
+
+    calm.observe(scan)
+    disturbed.observe(scan)
+    with pytest.raises(TimeoutError), effort.watched_by(checkpoint):
+        places(disturbed)
+    assert places(disturbed) == places(calm)
+    assert len(places(calm)) > 4
 
 
 @pytest.mark.parametrize("planner", ["rvg", "drvg"])

@@ -6,6 +6,7 @@ take this test only with DRVG_EVERY_PLANNER=1.
 
 import math
 import os
+from dataclasses import asdict
 from importlib.util import find_spec
 
 import pytest
@@ -19,7 +20,10 @@ from std_srvs.srv import Empty
 from drvg.geometry.pose import Pose
 from drvg.planners.factory import load_planner
 from drvg.ros import convert, qos
+from drvg.ros.faults import Fault
+from drvg.ros.remote_roadmap import RemoteRoadmap
 from drvg.ros.stack import online_stack
+from drvg.sensing.ideal import make_sensor
 from drvg.settings import BASELINES, PLANNER_NAMES, Settings
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import ErrorCode, GoalReport
@@ -81,3 +85,16 @@ def test_a_baseline_s_search_ends_on_a_cancel(tmp_path):
             assert not client.has_ended()
         client.cancel()
         assert probe.result(client).error_code == ErrorCode.CANCELED
+
+
+def test_the_roadmap_server_gives_a_query_up_once_the_budget_is_spent():
+    scenario, settings = load_scenario("clutter"), Settings(planner="rvg", layers=3600, budget=1e-3)
+    load_planner(settings)
+    scan = make_sensor(scenario.free_space, scenario.robot, settings).scan(scenario.start)
+    parameters = online_stack(scenario, 0.0)["roadmap_server"] | asdict(settings)
+    with probed({"roadmap_server": parameters}) as probe:
+        roadmap = RemoteRoadmap(probe, "map", probe.wait_until)
+        probe.wait_until(roadmap.is_ready)
+        roadmap.observe(scan)
+        with pytest.raises(Fault, match="budget"):
+            roadmap.optimistic_route(scenario.start, scenario.goal, draft=False)

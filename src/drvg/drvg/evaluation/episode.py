@@ -9,7 +9,7 @@ from drvg.evaluation.result import Result, Status
 from drvg.geometry.pose import Pose
 from drvg.planners.factory import load_planner, make_planner, processor_time
 from drvg.planners.protocol import navigate
-from drvg.roadmap.effort import watched_by
+from drvg.roadmap.effort import out_of_time, watched_by
 from drvg.sensing.ideal import make_sensor
 from drvg.sensing.scan import Scan, Sensor
 from drvg.settings import Settings
@@ -82,7 +82,7 @@ def run_with_sensor(scenario: Scenario, settings: Settings, sensor: Sensor) -> R
         clock.lap()
         status, reason = "no_path", str(error)
     if clock.is_over_budget():
-        status, reason = "timeout", f"the planning budget of {settings.budget:g} s ran out"
+        status, reason = "timeout", out_of_time(settings.budget)
     return Result(
         cpu_time=clock.cpu_time(),
         scenario=scenario.name,

@@ -1,7 +1,7 @@
 """Puts off building local RVGs until a query needs the merged graph.
 
 A guided robot seldom does, and then pays nothing for the guarantee that stands behind it. When
-known space is taken back, the graph is built anew from what is left.
+known space is taken back, or a merge is abandoned, the graph is built anew from what is known.
 """
 
 from abc import ABC, abstractmethod
@@ -21,7 +21,8 @@ class Backlog(ABC):
         self.merged = merged
         """As of the last `merge`."""
         self.is_begun = False
-        """Whether the graph may hold anything, if only from a merge that was cut short."""
+        """Whether the graph may hold anything."""
+        self._is_cut_short = False
         self._scans_merged = 0
         self._knowledge, self._revision = knowledge, knowledge.revision
         self._trails: list[Floats] = []
@@ -33,7 +34,7 @@ class Backlog(ABC):
 
     @property
     def is_outdated(self) -> bool:
-        return self._revision != self._knowledge.revision
+        return self._is_cut_short or self._revision != self._knowledge.revision
 
     def add_trail(self, path: Floats) -> None:
         """Note a path found outside the graph, so that its end stays connected to its start."""
@@ -47,7 +48,7 @@ class Backlog(ABC):
 
     def merge(self, start: Pose, goal: Pose) -> None:
         """Bring the graph up to date for a query."""
-        self.is_begun = True
+        self.is_begun = self._is_cut_short = True  # unless it gets to its end
         self._insert(start)
         if goal != self._goal:
             self._loose.append(goal)
@@ -60,6 +61,7 @@ class Backlog(ABC):
             self.merged.merge(self._domain(scan), anchors, only_anchors=True)
         self._merge_new_scans(start, goal)
         self._scans_merged, self._trails, self._loose, self._goal = len(known), [], [], goal
+        self._is_cut_short = False
 
     def heading_at(self, site: Floats) -> float | None:
         """Which way to look from a site, if that matters."""

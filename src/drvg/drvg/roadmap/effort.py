@@ -30,6 +30,10 @@ def checkpoint() -> None:
     _checkpoint.get()()
 
 
+def out_of_time(budget: float) -> str:
+    return f"the planning budget of {budget:g} s ran out"
+
+
 def corners_per_slice(corners: int, outlines: Records) -> int:
     """How many corners to join to all the others between checkpoints."""
     return max(_SLICE // max(corners * outlines.size, 1), 1)

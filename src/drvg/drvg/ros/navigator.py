@@ -19,6 +19,7 @@ from drvg.errors import BadInput, DrvgError, NoPath
 from drvg.geometry.pose import Pose
 from drvg.messages.step import Ask, Forget, Step
 from drvg.planners.protocol import Planner
+from drvg.roadmap.effort import out_of_time
 from drvg.roadmap.protocol import Route
 from drvg.ros import convert, qos
 from drvg.ros.corrections import Corrections
@@ -202,8 +203,7 @@ class Navigator(DrvgNode, ABC):
     def _wait_within_budget(self, condition: Callable[[], object]) -> None:
         self._goals.wait_until(lambda: condition() or time.perf_counter() > self._deadline)
         if time.perf_counter() > self._deadline:
-            message = f"the planning budget of {self._settings.budget:g} s ran out"
-            raise self._silence() or Fault(ErrorCode.TIMEOUT, message)
+            raise self._silence() or Fault(ErrorCode.TIMEOUT, out_of_time(self._settings.budget))
 
     def _drive(self, route: Route, planner: Planner) -> Route:
         """Returns the route with all that was added to it on the way."""

@@ -98,11 +98,16 @@ class DrvgNode(Node):
         Raises:
             ShuttingDown: A signal has told the process to stop.
         """
-        while not _stop_signals:
+        while True:
+            self.require_running()
             if condition():
                 return
             self._spinner.spin_once()
-        raise ShuttingDown(ErrorCode.UNAVAILABLE, f"{self.get_name()} is shutting down")
+
+    def require_running(self) -> None:
+        """Raise `ShuttingDown` if a signal has told the process to stop."""
+        if _stop_signals:
+            raise ShuttingDown(ErrorCode.UNAVAILABLE, f"{self.get_name()} is shutting down")
 
     def wait_for_beat(self) -> None:
         beats = self.beats

@@ -1,5 +1,9 @@
 """The node that holds the roadmap, and answers the `Roadmap` protocol as services."""
 
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from std_srvs.srv import Empty
 from visualization_msgs.msg import MarkerArray
 
@@ -7,17 +11,19 @@ from drvg.control.health import Health, Level
 from drvg.errors import BadInput
 from drvg.planners.factory import load_kernels
 from drvg.roadmap.dynamic import DynamicRoadmap
+from drvg.roadmap.effort import out_of_time, watched_by
 from drvg.roadmap.protocol import Route
 from drvg.ros import convert
 from drvg.ros.diagnostics import Diagnostics
 from drvg.ros.display import pictures
 from drvg.ros.display.pen import Pen
 from drvg.ros.display.topic import Display
-from drvg.ros.faults import Cleared
+from drvg.ros.faults import Cleared, Fault
 from drvg.ros.heartbeat import start_heartbeat
 from drvg.ros.node import DrvgNode, run_node
 from drvg.ros.seen_map import SeenMap
 from drvg.sensing.knowledge import load_revision_kernels
+from drvg_msgs.msg import ErrorCode
 from drvg_msgs.srv import AddScan, GetRoute, GetSites, GetSize
 
 
@@ -70,15 +76,26 @@ class RoadmapServer(DrvgNode):
         self._show_roadmap()
         self.get_logger().info("cleared the roadmap")
 
-    def _tell_if_cleared(self) -> None:
-        """Fail the first query after a clearing: its planner may count on old scans and sites."""
-        if self._was_cleared:
+    @contextmanager
+    def _query(self) -> Iterator[None]:
+        """No goal waits for longer than the budget, and the next must not queue behind it."""
+        if self._was_cleared:  # its planner may count on old scans and sites
             self._was_cleared = False
             raise Cleared("the roadmap has been cleared")
+        deadline = time.perf_counter() + self._settings.budget
+
+        def checkpoint() -> None:
+            self.require_running()
+            if time.perf_counter() > deadline:
+                raise Fault(ErrorCode.TIMEOUT, out_of_time(self._settings.budget))
+
+        with watched_by(checkpoint):
+            yield
 
     def _get_route(self, request: GetRoute.Request, response: GetRoute.Response) -> None:
-        self._tell_if_cleared()
-        if route := self._route(request):
+        with self._query():
+            route = self._route(request)
+        if route:
             response.poses = convert.to_floats(route.path)
             response.reaches_goal = bool(route.reaches_goal)
 
@@ -97,9 +114,9 @@ class RoadmapServer(DrvgNode):
         return self._roadmap.route_to_site(start, request.site)
 
     def _get_sites(self, request: GetSites.Request, response: GetSites.Response) -> None:
-        self._tell_if_cleared()
         start, goal = convert.from_triple(request.start), convert.from_triple(request.goal)
-        sites = self._roadmap.sites(start, goal, count_travel=request.count_travel)
+        with self._query():
+            sites = self._roadmap.sites(start, goal, count_travel=request.count_travel)
         self._site_count = len(sites.positions)
         response.positions = convert.to_floats(sites.positions)
         response.unscanned = sites.unscanned.tolist()

@@ -17,7 +17,7 @@ from drvg.messages.step import Ask, Forget, Setup, is_fair_way
 from drvg.planners.factory import load_planner, make_planner
 from drvg.planners.guided import GuidedDrvg
 from drvg.roadmap.dynamic import DynamicRoadmap
-from drvg.roadmap.effort import watched_by
+from drvg.roadmap.effort import out_of_time, watched_by
 from drvg.roadmap.protocol import Route
 from drvg.sensing.knowledge import load_revision_kernels
 from drvg.sensing.scan import Scan
@@ -110,8 +110,8 @@ class _Understudy:
             self.planner = make_planner(robot, settings, self._roadmap)
 
     def _checkpoint(self) -> None:
-        if self._settings.is_baseline and time.perf_counter() - self._began > self._settings.budget:
-            raise NoPath(f"the planning budget of {self._settings.budget:g} s ran out")
+        if time.perf_counter() - self._began > self._settings.budget:
+            raise NoPath(out_of_time(self._settings.budget))
 
 
 def replay(source: Source, goal: Pose | None = None) -> Replay:
