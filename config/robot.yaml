@@ -14,6 +14,7 @@
     planner: drvg-guided
     budget: 120.0
     global_frame: map
+    odom_frame: odom
     robot_base_frame: base_link
     scan_timeout: 0.8
     enable_stamped_cmd_vel: true

@@ -9,6 +9,7 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 from tf2_msgs.msg import TFMessage
 
+from drvg.control.twist import STOP
 from drvg.ros import convert, qos
 from drvg_msgs.msg import VisibleRegion
 
@@ -41,8 +42,12 @@ class Relay:
     Attributes:
         clock_shift: Nanoseconds that are added to every stamp.
         map_shift: What a localiser adds to the robot's y.
+        map_lead: The nanoseconds by which it dates that ahead, as AMCL does.
         filters: For "tf" and "scan".
         grip: The share of each twist that the base drives.
+        shove: A twist that it drives once, in place of the next.
+        rolling_steps: For how many steps it rolls on after a zero twist.
+        rolled_at: When it last did.
         step_time: The least wall seconds for one step of a drive.
         now: The last time that the nodes were told.
     """
@@ -50,6 +55,7 @@ class Relay:
     def __init__(self, probe):
         self._probe, self._perceived_at, self._scanned = probe, 0, VisibleRegion()
         self.clock_shift, self.map_shift, self.now = 1000 * convert.SECOND, 0.0, 0
+        self._last_twist, self._rolling, self.rolled_at = STOP, [], 0
         self.mend()
         self._clock = probe.create_publisher(Clock, "/clock", qos.LATEST)
         self.tf = probe.create_publisher(TFMessage, "/tf", qos.STREAM)
@@ -67,10 +73,11 @@ class Relay:
 
     def mend(self):
         self.filters = {"tf": untouched, "scan": untouched}
-        self.grip, self.step_time = 1.0, 0.0
+        self.grip, self.step_time, self.shove = 1.0, 0.0, None
+        self.map_lead = self.rolling_steps = 0
 
-    def _shifted(self, stamp):
-        return convert.to_time(convert.from_time(stamp) + self.clock_shift)
+    def _shifted(self, stamp, lead=0):
+        return convert.to_time(convert.from_time(stamp) + self.clock_shift + lead)
 
     def _send(self, topic, publisher, history, message):
         history.append(message)
@@ -80,12 +87,15 @@ class Relay:
     def _on_clock(self, message):
         self.now = convert.from_time(message.clock) + self.clock_shift
         self._clock.publish(Clock(clock=convert.to_time(self.now)))
+        if self._rolling:
+            self._drive(self._rolling.pop())
+            self.rolled_at = self.now
 
     def _on_tf(self, message):
         for link in message.transforms:
-            link.header.stamp = self._shifted(link.header.stamp)
-            if link.header.frame_id == "map":
-                link.transform.translation.y += self.map_shift
+            is_localised = link.header.frame_id == "map"
+            link.header.stamp = self._shifted(link.header.stamp, is_localised * self.map_lead)
+            link.transform.translation.y += is_localised * self.map_shift
         self._send_tf(message)
 
     def _on_scan(self, message):
@@ -103,7 +113,14 @@ class Relay:
             self._receipts.publish(self._scanned)
 
     def _on_twist(self, message):
+        twist = convert.from_twist(message.twist).scaled(self.grip)
+        if twist == STOP != self._last_twist:
+            steps = self.rolling_steps
+            self._rolling = [self._last_twist.scaled(step / steps) for step in range(steps)]
+        self._drive(self.shove or twist)
+        self._last_twist, self.shove = twist, None
+
+    def _drive(self, twist):
         """Without its stamp the base obeys it, however old the pose that it answers."""
         time.sleep(self.step_time)
-        twist = convert.from_twist(message.twist).scaled(self.grip)
         self._twists.publish(TwistStamped(twist=convert.to_twist(twist)))

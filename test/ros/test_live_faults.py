@@ -17,7 +17,7 @@ from ros.harness import box, probe_in, write_scenario
 from ros.relay import SIMULATOR_REMAPPINGS, Relay, delayed, dropped, reordered
 from tf2_msgs.msg import TFMessage
 
-from drvg.control.twist import STOP
+from drvg.control.twist import STOP, Twist
 from drvg.geometry.pose import Pose
 from drvg.messages.step import Forget
 from drvg.planners.factory import load_kernels
@@ -25,6 +25,7 @@ from drvg.ros import convert, qos
 from drvg.ros.heartbeat import SILENCE
 from drvg.ros.node import BEAT
 from drvg.ros.processes import running_nodes, unused_domain
+from drvg.ros.simulator import STEP
 from drvg.ros.stack import online_stack
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import ErrorCode, PlanningStep
@@ -160,8 +161,13 @@ def killed(probe, node):
 
 
 def wait(probe, seconds):
-    until = probe.beats + seconds / BEAT
-    probe.wait_until(lambda: probe.beats > until)
+    probe.wait_until(probe.countdown(seconds))
+
+
+def drive_on(probe, seconds):
+    """By the clock of the nodes."""
+    until = probe.relay.now + seconds * convert.SECOND
+    probe.wait_until(lambda: probe.relay.now > until)
 
 
 @pytest.mark.parametrize("fault", [paused, killed])
@@ -264,6 +270,38 @@ def test_a_goal_outlives_a_correction_and_the_roadmap_one_within_the_margin(prob
     assert_ends(probe, ErrorCode.NONE)
     assert probe.feedback[-1].number_of_recoveries
     assert was_cleared(probe) == (abs(margins) > 1)
+
+
+def test_a_goal_outlives_corrections_that_are_dated_ahead(probe):
+    probe.relay.map_lead = 9 * convert.SECOND // 10
+    for margins in (0.9, -0.9):
+        drive_on(probe, 0.6)
+        probe.relay.map_shift += margins * MARGIN
+    assert_ends(probe, ErrorCode.NONE)
+    assert not was_cleared(probe)
+
+
+def test_small_corrections_add_up_to_a_jump(probe):
+    for _ in range(4):
+        probe.relay.map_shift += 0.3 * MARGIN
+        drive_on(probe, 0.3)
+    assert_ends(probe, ErrorCode.NONE)
+    assert was_cleared(probe)
+
+
+def test_a_base_that_rolls_on_is_at_rest_before_it_looks_again(probe):
+    probe.relay.rolling_steps, probe.relay.step_time = 8, BEAT
+    probe.relay.map_shift += 3 * MARGIN
+    probe.wait_until(lambda: was_cleared(probe))
+    afresh = next(step for step in probe.steps if step.forget == Forget.SCANS)
+    assert probe.began < probe.relay.rolled_at < convert.from_time(afresh.scan.header.stamp)
+    assert_ends(probe, ErrorCode.NONE)
+
+
+def test_a_small_correction_does_not_excuse_a_shove(probe):
+    probe.relay.map_shift -= 0.3 * MARGIN
+    probe.relay.shove = Twist(0, 4 * MARGIN / STEP, 0)
+    assert_ends(probe, ErrorCode.OFF_ROUTE, "off its route")
 
 
 def test_a_jump_of_the_map_ends_the_goal_and_the_next_begins_afresh(probe):

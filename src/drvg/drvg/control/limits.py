@@ -45,6 +45,14 @@ class Limits:
         """How near every point of the robot must come for a corner to count as reached."""
         return self.margin / 10
 
+    def stopping_time(self, twist: Twist) -> float:
+        """The most seconds for which a base rolls on when a zero twist cuts this one off."""
+        braking = max(
+            twist.speed / self.max_linear_acceleration,
+            abs(twist.turn) / self.max_angular_acceleration,
+        )
+        return braking and self.response_time + braking
+
     def nearest_allowed(self, wanted: Twist, last: Twist, period: float) -> Twist:
         """As much of the change from the last twist as the speed and acceleration limits allow."""
         excess = max(

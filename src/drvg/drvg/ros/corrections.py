@@ -1,27 +1,33 @@
 """How a localiser moves the global frame under the robot. REP 105 lets `map` jump, not `odom`."""
 
-import math
+from collections import deque
 from contextlib import suppress
 
+import numpy as np
+import shapely
 from geometry_msgs.msg import TransformStamped
 
+from drvg.arrays import Floats
+from drvg.control.stretch import reach
 from drvg.control.tracker import OffRoute
 from drvg.errors import BadInput
 from drvg.geometry.pose import wrap_angle
 from drvg.ros import convert
-from drvg.ros.node import BEAT, DrvgNode, Wait
-from drvg.ros.pose_listener import Frames
+from drvg.ros.frames import Frames
+from drvg.ros.node import DrvgNode, Wait
 
 LAG = 0.5
 """Wall seconds by which the executor may be ahead in hearing of a correction."""
+MEMORY = 3 * convert.SECOND
+"""For how long corrections add up, and can explain a stray. AMCL dates its own a second ahead."""
 
 
 class Corrections:
-    """Measures each by how far it moves the robot's worst point.
+    """Measures them by how far they move the robot's worst point.
 
     Attributes:
         frames: The tf that it listens to.
-        jumped_at: The stamp of the last one that the margin does not cover, until it is dealt with.
+        jumped_at: When they last came to more than the margin, until that is dealt with.
     """
 
     def __init__(self, node: DrvgNode, radius: float, margin: float) -> None:
@@ -31,37 +37,66 @@ class Corrections:
         self.frames = Frames(node, self._update)
         self.jumped_at: int | None = None
         self._link: TransformStamped | None = None
-        self._largest = 0.0
+        self._jump_size = 0.0
+        self._recent: deque[tuple[int, Floats]] = deque()
+        """When each was heard of, and its shift in x, in y and along the robot's rim."""
 
-    def start_over(self) -> None:
-        self.jumped_at, self._largest = None, 0.0
+    def warn_if_unseen(self) -> None:
+        is_placed = self.frames.newest(self._frame, self._base_frame) is not None
+        if self._odom_frame and is_placed and self._link is None:
+            self._node.warn_once(
+                f"tf has no frame {self._odom_frame!r} below {self._frame!r}, so a localiser's "
+                "jumps go unnoticed: set the parameter odom_frame"
+            )
+
+    def forget_jump(self) -> None:
+        self.jumped_at, self._jump_size = None, 0.0
+        self._recent.clear()
 
     def require_no_jump(self) -> None:
         """Raise `OffRoute` if routes and scans no longer lie where they did."""
         if self.jumped_at is not None:
             raise self._jump()
 
-    def excuse(self, straying: OffRoute, wait_until: Wait) -> None:
-        """Return only if a small correction explains it, so that the robot may set off again.
+    def excuse(self, straying: OffRoute, route: Floats, wait_until: Wait) -> None:
+        """Return only if small corrections explain it, so that the robot may set off again.
 
         A base that strays by itself would stray a little farther at each try, and whoever has
         carried a robot does not expect it to drive off.
         """
-        patience = self._node.beats + LAG / BEAT
-        least = self._margin / 4
-        wait_until(lambda: self._largest > least or self._node.beats > patience)
-        if self._largest <= least:
-            raise straying
-        if self._largest > self._radius:
+        is_overdue = self._node.countdown(LAG)
+        line = shapely.LineString([route[0, :2], *route[:, :2]])
+        wait_until(lambda: self._explains(line) or is_overdue())
+        if self._jump_size > self._radius:
             raise self._jump()
+        if not self._explains(line):
+            raise straying
+
+    def _explains(self, route: shapely.LineString) -> bool:
+        if self.jumped_at is not None:
+            return True
+        corrected = sum(map(reach, self._recent_shifts()))
+        robot = self.frames.newest(self._frame, self._base_frame)
+        if robot is None or corrected <= self._margin / 4:
+            return False
+        here = robot.transform.translation
+        return bool(route.distance(shapely.Point(here.x, here.y)) <= self._margin + corrected)
+
+    def _recent_shifts(self) -> list[Floats]:
+        now = self._node.now()
+        while self._recent and abs(now - self._recent[0][0]) > MEMORY:
+            self._recent.popleft()
+        return [shift for _, shift in self._recent]
 
     def _jump(self) -> OffRoute:
         return OffRoute(
-            f"the robot jumped by {self._largest:.3g} in {self._frame}: "
+            f"the robot jumped by {self._jump_size:.3g} in {self._frame}: "
             "it was moved, or its localiser changed its mind"
         )
 
     def _update(self) -> None:
+        if not self._odom_frame:
+            return
         before, link = self._link, self.frames.newest(self._frame, self._odom_frame)
         if link is None:
             return
@@ -73,8 +108,12 @@ class Corrections:
         with suppress(BadInput):  # a pose that is none is for the executor to act on
             in_odom = convert.to_pose(convert.from_transform(robot))
             old, new = (convert.from_pose_through(x.transform, in_odom) for x in (before, link))
-            turn = abs(wrap_angle(new.theta - old.theta))
-            size = math.dist(old[:2], new[:2]) + self._radius * turn
-            self._largest = max(self._largest, size)
-            if size > self._margin:
-                self.jumped_at = convert.from_time(link.header.stamp)
+            arc = self._radius * wrap_angle(new.theta - old.theta)
+            self._note(np.array([new.x - old.x, new.y - old.y, arc]), link)
+
+    def _note(self, shift: Floats, link: TransformStamped) -> None:
+        self._recent.append((self._node.now(), shift))
+        size = max(reach(shift), reach(np.sum(self._recent_shifts(), axis=0)))
+        if size > self._margin:
+            self._jump_size = max(self._jump_size, size)
+            self.jumped_at = convert.from_time(link.header.stamp)

@@ -21,7 +21,7 @@ PERIOD, SILENCE = 0.2, 1.0
 
 def start_heartbeat(node: DrvgNode, server: str) -> None:
     """Send a number that stands for this process, from a thread: a busy node is not a dead one."""
-    publisher = node.create_publisher(UInt64, _topic(server), qos.PULSE)
+    publisher = node.create_publisher(UInt64, _topic(server), qos.FLEETING)
     life, has_ended = UInt64(data=secrets.randbits(64)), Event()
 
     def beat() -> None:
@@ -47,7 +47,7 @@ class Peer:
         self.life: int | None = None
         self._attended: int | None = None
         self._heard_at = 0
-        node.create_subscription(UInt64, _topic(server), self._hear, qos.PULSE)
+        node.create_subscription(UInt64, _topic(server), self._hear, qos.FLEETING)
 
     def silence(self, seconds: float = SILENCE) -> Fault | None:
         if self.life is None or self._node.beats - self._heard_at <= seconds / BEAT:
@@ -60,8 +60,8 @@ class Peer:
         Raises:
             Fault: It stays silent.
         """
-        patience = self._node.beats + self._patience / BEAT
-        wait_until(lambda: not self.silence() or self._node.beats > patience)
+        is_overdue = self._node.countdown(self._patience)
+        wait_until(lambda: not self.silence() or is_overdue())
         if fault := self.silence():
             raise fault
         self._attended = self.life

@@ -14,8 +14,8 @@ from drvg.messages.laser import Reading
 from drvg.messages.placement import Placement
 from drvg.ros import convert, qos
 from drvg.ros.diagnostics import Diagnostics
+from drvg.ros.frames import Frames
 from drvg.ros.node import BEAT, DrvgNode, run_node
-from drvg.ros.pose_listener import Frames
 from drvg.ros.stack import default_margin
 from drvg.ros.stamps import is_late
 from drvg.sensing.lidar import LidarPerception, Mount, Sweep

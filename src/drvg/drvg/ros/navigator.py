@@ -29,7 +29,7 @@ from drvg.ros.goal_client import GoalClient
 from drvg.ros.goal_server import GoalServer
 from drvg.ros.heartbeat import Peer
 from drvg.ros.journey import Journey
-from drvg.ros.node import BEAT, DrvgNode
+from drvg.ros.node import DrvgNode
 from drvg.ros.scan_feed import ScanFeed
 from drvg.ros.stack import goal_server_for
 from drvg.ros.step_log import StepLog
@@ -99,6 +99,7 @@ class Navigator(DrvgNode, ABC):
         try:
             goal = self._in_global_frame(request.pose)
             self.get_logger().info(f"heading for {goal}")
+            self._corrections.warn_if_unseen()
             self._journey = Journey(
                 goal, self.now(), report, self._robot.radius, self._blocked_timeout
             )
@@ -116,10 +117,8 @@ class Navigator(DrvgNode, ABC):
         frame = goal.header.frame_id.removeprefix("/")
         if frame in ("", self._frame):
             return convert.from_pose(goal.pose)
-        patience = self.beats + FRAME_PATIENCE / BEAT
-        self._goals.wait_until(
-            lambda: self._frames.newest(self._frame, frame) or self.beats > patience
-        )
+        is_overdue = self.countdown(FRAME_PATIENCE)
+        self._goals.wait_until(lambda: self._frames.newest(self._frame, frame) or is_overdue())
         link = self._frames.newest(self._frame, frame)
         if link is None:
             message = f"tf does not connect the goal's frame {frame!r} to {self._frame!r}"
@@ -146,7 +145,7 @@ class Navigator(DrvgNode, ABC):
             except (NoPath, Obstructed, OffRoute) as cause:
                 if isinstance(cause, OffRoute):
                     if has_set_off:
-                        self._corrections.excuse(cause, self._goals.wait_until)
+                        self._corrections.excuse(cause, self._route.path, self._goals.wait_until)
                 # A way that looked open may be shut for a moment only, and it can take several
                 # noisy scans to show that an obstacle has gone.
                 elif not (has_set_off or (region.noise and type(cause) is NoPath)):
@@ -166,13 +165,14 @@ class Navigator(DrvgNode, ABC):
 
     def _forget_what_jumped(self) -> bool:
         """After a jump of the global frame, old scans would show free space where walls are."""
-        if (jumped_at := self._corrections.jumped_at) is not None:
-            self.get_logger().warning(f"{self._frame} has jumped: clearing the roadmap")
-            self._deadline = time.perf_counter() + self._settings.budget
-            self._clear_roadmap()
-            self._changed_at = max(self._changed_at, jumped_at)
-        self._corrections.start_over()
-        return jumped_at is not None
+        if self._corrections.jumped_at is None:
+            return False
+        self.get_logger().warning(f"{self._frame} has jumped: clearing the roadmap")
+        self._deadline = time.perf_counter() + self._settings.budget
+        self._clear_roadmap()
+        self._changed_at = max(self._changed_at, self._corrections.jumped_at)
+        self._corrections.forget_jump()
+        return True
 
     def _start_afresh(self) -> Planner:
         self._steps.forget(Forget.PLANNER)
@@ -181,8 +181,8 @@ class Navigator(DrvgNode, ABC):
     def _sense(self, pause: float) -> VisibleRegion:
         """The first scan taken after a pause from now, and so after the robot's last stop."""
         began = time.perf_counter()
-        changed_at, self._changed_at = self._changed_at, 0
-        region = self._scans.first_after(changed_at, pause, self._goals.wait_until)
+        region = self._scans.first_after(self._changed_at, pause, self._goals.wait_until)
+        self._changed_at = 0
         self._journey.report.sensing_time += time.perf_counter() - began
         return region
 
@@ -207,7 +207,7 @@ class Navigator(DrvgNode, ABC):
 
     def _drive(self, route: Route, planner: Planner) -> Route:
         """Returns the route with all that was added to it on the way."""
-        self._plan.publish(convert.to_path(route.path, self._header()))
+        self._announce(route)
 
         def relay(news: FollowRoute.Feedback) -> None:
             # The way on from a place to look from is not known yet.
@@ -249,8 +249,12 @@ class Navigator(DrvgNode, ABC):
         if not self._driver.call(self._extender, request, self._wait_within_budget).accepted:
             return route
         route = Route(np.vstack([route.path, onward.path[1:]]), onward.reaches_goal)
-        self._plan.publish(convert.to_path(route.path, self._header()))
+        self._announce(route)
         return route
+
+    def _announce(self, route: Route) -> None:
+        self._route = route
+        self._plan.publish(convert.to_path(route.path, self._header()))
 
     def _order(self, kind: Any, route: Route) -> Any:
         poses = convert.to_floats(route.path)

@@ -1,7 +1,7 @@
 """What every drvg node is built on.
 
-A node has one thread. Its callbacks only store what arrives, and its work is straight-line code
-that lets them run whenever it waits. So nothing needs a lock, and nothing hangs at shutdown.
+A node works in one thread. Its callbacks only store what arrives, and its work is straight-line
+code that lets them run whenever it waits. So nothing needs a lock, and nothing hangs at shutdown.
 """
 
 import gc
@@ -84,6 +84,11 @@ class DrvgNode(Node):
         """On the wall clock, which neither pauses nor jumps."""
         self.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
+    def countdown(self, seconds: float) -> Callable[[], bool]:
+        """A test of whether that many wall seconds have passed, counted in beats."""
+        due = self.beats + seconds / BEAT
+        return lambda: self.beats > due
+
     def is_catching_up(self) -> bool:
         """Whether the process has just stood still, so that what it reads may be long past."""
         return self.beats < self._caught_up_at or time.monotonic() - self._beaten_at > STALL
@@ -115,8 +120,8 @@ class DrvgNode(Node):
 
     def wait_for_peer(self, what: str, ready: Callable[[], object]) -> None:
         """Wait for something that start-up needs, and say so if that takes long."""
-        patience = self.beats + 10 / BEAT
-        self.wait_until(lambda: ready() or self.beats > patience)
+        is_overdue = self.countdown(10)
+        self.wait_until(lambda: ready() or is_overdue())
         if not ready():
             self.get_logger().warning(f"still waiting for {what}")
             self.wait_until(ready)

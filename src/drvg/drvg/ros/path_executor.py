@@ -18,7 +18,8 @@ from drvg.ros import convert, qos
 from drvg.ros.diagnostics import Diagnostics
 from drvg.ros.faults import Fault
 from drvg.ros.goal_server import GoalServer
-from drvg.ros.node import BEAT, DrvgNode, run_node
+from drvg.ros.heartbeat import SILENCE
+from drvg.ros.node import DrvgNode, run_node
 from drvg.ros.pose_listener import Fix, PoseListener
 from drvg.ros.stack import default_margin
 from drvg.ros.stamps import is_late
@@ -122,19 +123,21 @@ class PathExecutor(DrvgNode):
                     self._goals.publish_feedback(feedback)
         finally:
             self._tracker = None
-            result.stopped_at = convert.to_time(self._stop_robot())
+            rolling = round(self._limits.stopping_time(tracker.twist) * convert.SECOND)
+            result.stopped_at = convert.to_time(self._stop_robot() + rolling)
 
     def _next_fix(self, tracker: RouteTracker) -> Fix:
         """Wait for a pose that has not been answered. Stop the robot while anything is stale."""
-        timeout, began = self._watchdog.pose_timeout, self.beats
+        timeout = self._watchdog.pose_timeout
+        is_pose_overdue = self.countdown(timeout)
 
         def may_go_on() -> object:
             # Braking takes poses, but a goal must be able to end while the clock is paused.
-            if self.beats - began > timeout / BEAT:
+            if is_pose_overdue():
                 self._goals.require_wanted()
             return self._has_news() or self._watchdog.fault()
 
-        patience = math.inf
+        is_overdue = None
         while True:
             self.wait_until(may_go_on)
             self._require_awaited()
@@ -142,8 +145,8 @@ class PathExecutor(DrvgNode):
                 self._stop_robot()
                 tracker.restart()
                 # Counted from the first fault, or poses that are too rare would hold it for ever.
-                patience = min(patience, self.beats + self._patience / BEAT)
-                self._wait_until_fresh(patience)
+                is_overdue = is_overdue or self.countdown(self._patience)
+                self._wait_until_fresh(is_overdue)
             elif self._has_news():
                 break
         elapsed = (self._fix.stamp - self._answered) / convert.SECOND
@@ -155,14 +158,14 @@ class PathExecutor(DrvgNode):
     def _require_awaited(self) -> None:
         if loss := self._watchdog.goal_server.loss():
             raise loss
-        # The goal server has given it up, but DDS can hold the cancel back for seconds yet.
-        if self.longest_stall > self._patience:
+        # The goal server may have given it up, but DDS can hold the cancel back for seconds yet.
+        if self.longest_stall > SILENCE / 2 + self._patience:
             message = f"the path executor was paused for {self.longest_stall:.1f} s"
             raise Fault(ErrorCode.UNAVAILABLE, message)
 
-    def _wait_until_fresh(self, patience: float) -> None:
-        self._goals.wait_until(lambda: not self._watchdog.fault() or self.beats > patience)
-        if self.beats > patience and (fault := self._watchdog.fault()):
+    def _wait_until_fresh(self, is_overdue: Callable[[], bool]) -> None:
+        self._goals.wait_until(lambda: not self._watchdog.fault() or is_overdue())
+        if is_overdue() and (fault := self._watchdog.fault()):
             raise fault
 
     @property

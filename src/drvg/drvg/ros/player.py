@@ -12,8 +12,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from nav2_msgs.action import NavigateToPose
-from rclpy.clock import Clock as Timer
-from rclpy.clock import ClockType
 from rosgraph_msgs.msg import Clock
 from sensor_msgs import msg as sensor
 from tf2_msgs.msg import TFMessage
@@ -86,7 +84,7 @@ class Player(DrvgNode):
         if self._needs_perception:
             topic = self._regions.topic_name
             self.wait_for_peer("perception", lambda: self.count_publishers(topic) > 1)
-        self.create_timer(TICK, self._tick, clock=Timer(clock_type=ClockType.STEADY_TIME))
+        self.every(TICK, self._tick)
         self._escort.serve()
 
     def _tick(self) -> None:

@@ -1,22 +1,13 @@
-"""The robot's pose, and any other frame's, as tf has it."""
+"""The robot's pose, as tf has it."""
 
-from collections.abc import Callable
 from typing import NamedTuple
-
-from geometry_msgs.msg import TransformStamped
-from rclpy.time import Time
-from tf2_msgs.msg import TFMessage
 
 from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
-from drvg.ros import convert, qos
+from drvg.ros import convert
+from drvg.ros.frames import Frames
 from drvg.ros.node import DrvgNode
 from drvg.ros.stamps import has_jumped_back
-
-try:
-    from tf2_ros import Buffer, TransformException
-except ImportError:
-    from drvg.ros.tf_stand_in import Buffer, TransformException
 
 
 class Fix(NamedTuple):
@@ -24,45 +15,6 @@ class Fix(NamedTuple):
     stamp: int
     period: float
     """Seconds since the fix before; 0 for the first, and after the clock was set back."""
-
-
-class Frames:
-    """Subscribes for itself, because tf2's listener does not tell when a transform arrives."""
-
-    def __init__(self, node: DrvgNode, on_news: Callable[[], None] = lambda: None) -> None:
-        self._buffer = Buffer()
-        self._on_news = on_news
-        self._newest_stamps: dict[str, int] = {}
-        node.create_subscription(TFMessage, "/tf", self._on_tf, qos.STREAM)
-        node.create_subscription(TFMessage, "/tf_static", self._on_static_tf, qos.STATIC_TF)
-
-    def newest(self, target: str, source: str) -> TransformStamped | None:
-        """Where the source frame lies in the target frame, if they are connected."""
-        return self.at(0, target, source)
-
-    def at(self, stamp: int, target: str, source: str) -> TransformStamped | None:
-        """The same at a time, if tf covers it. As in tf, 0 stands for the newest."""
-        try:
-            return self._buffer.lookup_transform(target, source, Time(nanoseconds=stamp))
-        except TransformException:
-            return None
-
-    def _on_static_tf(self, message: TFMessage) -> None:
-        for transform in message.transforms:
-            self._buffer.set_transform_static(transform, "drvg")
-
-    def _on_tf(self, message: TFMessage) -> None:
-        for transform in message.transforms:
-            child, stamp = transform.child_frame_id, convert.from_time(transform.header.stamp)
-            newest = self._newest_stamps.get(child, stamp)
-            if has_jumped_back(stamp, newest):
-                # tf2 would keep the old future and refuse the present. It drops the history of
-                # a link, and of no other, that changes between static and moving.
-                self._buffer.set_transform_static(transform, "drvg")
-                newest = stamp
-            self._newest_stamps[child] = max(stamp, newest)
-            self._buffer.set_transform(transform, "drvg")
-        self._on_news()
 
 
 class PoseListener:

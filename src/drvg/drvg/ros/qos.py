@@ -6,8 +6,8 @@ LATEST = QoSProfile(depth=1)
 """Only the newest message matters."""
 SENSOR = qos_profile_sensor_data
 """Best effort, which hears reliable publishers too."""
-PULSE = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""A message that is lost holds no later one back."""
+FLEETING = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""Hears any publisher, keeps no backlog, and lets no lost message hold a later one back."""
 REQUESTS = QoSProfile(depth=1000)
 """rclpy's default keeps 10, and drops the rest of a burst unanswered."""
 STREAM = QoSProfile(depth=100)

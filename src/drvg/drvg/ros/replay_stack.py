@@ -36,4 +36,5 @@ def replay_stack(source: Source, config: Path | None, rate: float) -> dict[str, 
     if kind in IMAGES:
         transport = {"image_transport": "compressed" if "Compressed" in kind else "raw"}
         stack["micromvp.overhead_perception"] = on_sim_time | table | transport
+        stack[goal_server_for(settings.planner)] = on_sim_time | {"odom_frame": ""}
     return stack

@@ -4,7 +4,6 @@ import time
 from typing import NamedTuple, Protocol
 
 from rcl_interfaces.msg import ParameterDescriptor
-from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs import msg as sensor
 
 from drvg.errors import BadInput
@@ -13,15 +12,13 @@ from drvg.micromvp.capture import Capture
 from drvg.micromvp.lens import Lens, load_lens
 from drvg.micromvp.markers import Image
 from drvg.micromvp.perception import NoPose
-from drvg.ros import convert
+from drvg.ros import convert, qos
 from drvg.ros.micromvp.platform_node import PlatformNode
 
 TOPICS = {
     "raw": (sensor.Image, "image"),
     "compressed": (sensor.CompressedImage, "image/compressed"),
 }
-NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""Hears any publisher, and never works through a backlog."""
 SILENCE = convert.SECOND // 2
 
 
@@ -57,12 +54,12 @@ class _Topic:
     def __init__(self, node: PlatformNode, kind: type, topic: str) -> None:
         self._node = node
         self._message: sensor.Image | sensor.CompressedImage | None = None
-        self._topic = node.create_subscription(kind, topic, self._on_image, NEWEST).topic_name
+        self._topic = node.create_subscription(kind, topic, self._on_image, qos.FLEETING).topic_name
 
     def lens(self) -> Lens:
         infos: list[sensor.CameraInfo] = []
         listener = self._node.create_subscription(
-            sensor.CameraInfo, "camera_info", infos.append, NEWEST
+            sensor.CameraInfo, "camera_info", infos.append, qos.FLEETING
         )
         self._node.wait_for_peer(listener.topic_name, lambda: infos)
         self._node.destroy_subscription(listener)

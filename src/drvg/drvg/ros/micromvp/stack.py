@@ -45,7 +45,7 @@ def hardware_stack(config: Path) -> dict[str, Parameters]:
     return {
         PERCEPTION: shared | {"config": str(config)},
         "roadmap_server": dict(shared),
-        "sensing_goal_server": dict(shared),
+        "sensing_goal_server": shared | {"odom_frame": ""},  # the camera sees the car itself
         "path_executor": shared | TRACKING,
         BRIDGE: {"config": str(config)},
     }

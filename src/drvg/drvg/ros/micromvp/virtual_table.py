@@ -11,8 +11,6 @@ from pathlib import Path
 import cv2
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
-from rclpy.clock import Clock as Timepiece
-from rclpy.clock import ClockType
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import CameraInfo, CompressedImage
 from std_srvs.srv import SetBool
@@ -26,7 +24,7 @@ from drvg.micromvp.virtual.render import Renderer
 from drvg.ros import convert, qos
 from drvg.ros.initial_pose import InitialPose
 from drvg.ros.micromvp import messages
-from drvg.ros.node import BEAT, DrvgNode, run_node
+from drvg.ros.node import DrvgNode, run_node
 from drvg.world.load import load_scenario
 
 STEP = convert.SECOND // FPS
@@ -72,7 +70,7 @@ class VirtualTable(DrvgNode):
         self._contact = self.create_publisher(PoseStamped, "contact", qos.LATCHED)
         self.create_subscription(Odometry, "odom", self._on_odom, qos.LATEST)
         self.create_subscription(self.cmd_vel_type(), "cmd_vel", self._on_cmd_vel, qos.LATEST)
-        self.create_timer(1 / FPS, self._tick, clock=Timepiece(clock_type=ClockType.STEADY_TIME))
+        self.every(1 / FPS, self._tick)
         for fault in FAULTS:
             self._offer_fault(fault)
         self._initial_pose = InitialPose(self, self._car.base)
@@ -136,10 +134,8 @@ class VirtualTable(DrvgNode):
 
     def _wait_for_answer(self, topic: str) -> bool:
         """Whether a topic that has been answering answers this image too."""
-        patience = self.beats + PATIENCE / BEAT
-        self.wait_until(
-            lambda: self._owed.get(topic, self._shown) >= self._shown or self.beats > patience
-        )
+        is_overdue = self.countdown(PATIENCE)
+        self.wait_until(lambda: self._owed.get(topic, self._shown) >= self._shown or is_overdue())
         if self._owed.get(topic, self._shown) < self._shown:
             self._owed.clear()
         return topic in self._owed
