@@ -1,6 +1,7 @@
 """A real node from which tests watch and prod the others."""
 
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -135,6 +136,15 @@ def probed(stack, stamped=True):
     ):
         probe.nodes = run.processes
         yield probe
+
+
+@contextmanager
+def paused(probe, node):
+    probe.nodes[node].send_signal(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        probe.nodes[node].send_signal(signal.SIGCONT)
 
 
 @contextmanager

@@ -4,7 +4,6 @@ After each, the fixture checks that nothing was touched and that the next goal i
 """
 
 import math
-import signal
 from contextlib import ExitStack, contextmanager
 
 import pytest
@@ -13,7 +12,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav2_msgs.action import NavigateToPose
 from rclpy.action import ActionClient
-from ros.harness import box, probe_in, write_scenario
+from ros.harness import box, paused, probe_in, write_scenario
 from ros.relay import SIMULATOR_REMAPPINGS, Relay, delayed, dropped, reordered
 from tf2_msgs.msg import TFMessage
 
@@ -138,15 +137,6 @@ def wait_until_well(probe, nodes):
 
 def was_cleared(probe):
     return any(step.forget == Forget.SCANS for step in probe.steps)
-
-
-@contextmanager
-def paused(probe, node):
-    probe.nodes[node].send_signal(signal.SIGSTOP)
-    try:
-        yield
-    finally:
-        probe.nodes[node].send_signal(signal.SIGCONT)
 
 
 @contextmanager
