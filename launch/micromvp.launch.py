@@ -12,7 +12,6 @@ from pathlib import Path
 from launch import Action, LaunchDescription
 
 from drvg.errors import BadInput
-from drvg.planners.factory import load_kernels
 from drvg.ros.launch_arguments import (
     REAL_TIME_FACTOR,
     SHARED,
@@ -62,7 +61,6 @@ def _actions(given: Given) -> list[Action]:
         ("image/compressed", f"{given['image']}/compressed"),
     ]
 
-    load_kernels("differential")  # here, or every node would compile them at once
     return stack_actions(given, stack, chosen | hardware, remappings, "micromvp.rviz")
 
 

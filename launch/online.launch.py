@@ -5,7 +5,6 @@ Goals come from RViz, the `goal_pose` topic or the `navigate_to_pose` action.
 
 from launch import Action, LaunchDescription
 
-from drvg.planners.factory import load_kernels, load_planner
 from drvg.ros.launch_arguments import (
     REAL_TIME_FACTOR,
     SCENARIO,
@@ -18,7 +17,7 @@ from drvg.ros.launch_arguments import (
 )
 from drvg.ros.launching import describe, stack_actions
 from drvg.ros.stack import REMAPPINGS, SOURCES, online_stack
-from drvg.settings import BASELINES, SENSING, Settings
+from drvg.settings import SENSING
 
 ARGUMENTS = {
     **SCENARIO,
@@ -38,11 +37,5 @@ def generate_launch_description() -> LaunchDescription:
 def _actions(given: Given) -> list[Action]:
     chosen, scenario = chosen_settings(given, given["source"]), chosen_scenario(given)
     factor = parse_argument("real_time_factor", given["real_time_factor"], float)
-
-    # Here, or every node would compile them at once.
-    if (planner := chosen_planner(given)) in BASELINES:
-        load_planner(Settings(planner=planner))
-    else:
-        load_kernels(chosen.get("drive"))
-    stack = online_stack(scenario, factor, given["source"], planner)
+    stack = online_stack(scenario, factor, given["source"], chosen_planner(given))
     return stack_actions(given, stack, chosen, REMAPPINGS)

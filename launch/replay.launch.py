@@ -11,7 +11,6 @@ from launch import Action, LaunchDescription
 from drvg.errors import BadInput
 from drvg.evaluation.bags.bag import open_bag
 from drvg.evaluation.bags.choose import choose_source
-from drvg.planners.factory import load_planner
 from drvg.ros.launch_arguments import (
     SHARED,
     Given,
@@ -53,5 +52,4 @@ def _actions(given: Given) -> list[Action]:
     if robot:
         chosen["footprint"] = str(robot)
 
-    load_planner(source.setup.settings)  # here, or every node would compile them at once
     return stack_actions({**given, "namespace": NAMESPACE}, stack, chosen, REMAPPINGS)

@@ -5,7 +5,6 @@ Goals come from RViz, the `goal_pose` topic or the `navigate_to_pose` action. Se
 
 from launch import Action, LaunchDescription
 
-from drvg.planners.factory import load_kernels
 from drvg.ros.launch_arguments import (
     SHARED,
     Given,
@@ -40,5 +39,4 @@ def _actions(given: Given) -> list[Action]:
         chosen["footprint"] = str(robot)
     remappings = [*TF_REMAPPINGS, *((topic, given[topic]) for topic in TOPICS)]
 
-    load_kernels(chosen.get("drive"))  # here, or every node would compile them at once
     return stack_actions(given, robot_stack({}), chosen, remappings)

@@ -107,6 +107,8 @@ def test_leading_slashes_are_dropped_and_the_last_word_on_a_stamp_counts(tf):
     [("map", math.nan, 1.0), ("map", 2, 0.0), ("map", 2, 1.1), ("", 2, 1.0), ("base", 2, 1.0)],
 )
 def test_a_malformed_transform_is_ignored(tf, parent, x, w):
+    if w > 1 and tf.__name__ == "tf2_ros":
+        pytest.skip("tf2 0.36 normalises a quaternion before it checks its length")
     buffer, malformed = tf.Buffer(), link(parent, "base", (x, 0, 0), stamp=6)
     malformed.transform.rotation.w = w
     buffer.set_transform(link("map", "base", (1, 0, 0)), "test")

@@ -156,12 +156,12 @@ def _run_nodes(
     *,
     serve: bool,
 ) -> "Result | None":
-    from drvg.planners.factory import load_planner
+    from drvg.planners.factory import load_for_live_scans
     from drvg.ros.node import ros_context
     from drvg.ros.processes import running_nodes, stay_on_this_machine, unused_domain
     from drvg.ros.trial import Trial
 
-    load_planner(settings)  # here, or every node would compile them at once
+    load_for_live_scans(settings)  # here, or every node would compile them at once
     stay_on_this_machine()
     with ExitStack() as scope:
         if domain is None:

@@ -6,7 +6,7 @@ from bisect import bisect_left
 from drvg.messages.placement import Placement
 
 UNIT_TOLERANCE = 0.01
-"""How far a quaternion's squared length may be from 1, as in tf2."""
+"""How far a quaternion's squared length may be from 1. tf2 0.36 would normalise it first."""
 
 
 class TransformException(Exception):
@@ -49,7 +49,7 @@ class FrameTree:
         self._links: dict[str, _Link] = {}
 
     def add(self, parent: str, child: str, placement: Placement, stamp: int | None) -> None:
-        """Without a stamp, the link is static. What tf2 would ignore is ignored."""
+        """Without a stamp, the link is static. A malformed one is ignored, as in tf2."""
         parent, child = parent.removeprefix("/"), child.removeprefix("/")
         is_unit = abs(sum(x * x for x in placement.rotation) - 1) < UNIT_TOLERANCE
         if not (parent and child and parent != child and is_unit):

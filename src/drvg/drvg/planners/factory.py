@@ -21,6 +21,7 @@ from drvg.roadmap import slide_finder
 from drvg.roadmap.dynamic import DynamicRoadmap
 from drvg.roadmap.protocol import Roadmap
 from drvg.sensing.ideal import make_sensor
+from drvg.sensing.knowledge import load_revision_kernels
 from drvg.settings import Settings
 
 
@@ -83,6 +84,13 @@ def load_planner(settings: Settings) -> None:
             _rehearse(Settings(planner=settings.planner, layers=8))
 
 
+def load_for_live_scans(settings: Settings) -> None:
+    """Like `load_planner`, with what a changing world and noisy scans need."""
+    load_planner(settings)
+    with _announcing():
+        load_revision_kernels()
+
+
 def load_kernels(drive: str | None = None) -> None:
     """Load or compile dRVG's kernels, so that none holds up a moving robot or spoils a timing.
 
@@ -96,8 +104,13 @@ def load_kernels(drive: str | None = None) -> None:
 
 
 def _announcing() -> AbstractContextManager[None]:
+    return on_first_compile(_announce)
+
+
+@functools.cache
+def _announce() -> None:
     message = "drvg: compiling the planner. This takes about a minute, and only the first time."
-    return on_first_compile(lambda: print(message, file=sys.stderr, flush=True))
+    print(message, file=sys.stderr, flush=True)
 
 
 @functools.cache

@@ -6,14 +6,13 @@ from std_srvs.srv import Empty
 
 from drvg.geometry.pose import Pose
 from drvg.messages.step import Forget
-from drvg.planners.factory import load_planner, make_planner
+from drvg.planners.factory import load_for_live_scans, make_planner
 from drvg.planners.protocol import Planner
 from drvg.roadmap.effort import watched_by
 from drvg.roadmap.protocol import RoadmapSize, Route
 from drvg.ros.display.navigator import DisplayedNavigator
 from drvg.ros.node import BEAT, run_node
 from drvg.ros.seen_map import SeenMap
-from drvg.sensing.knowledge import load_revision_kernels
 from drvg.sensing.scan import Scan
 from drvg_msgs.srv import GetSize
 
@@ -27,8 +26,7 @@ class BaselinePlanner(DisplayedNavigator):
     def __init__(self) -> None:
         super().__init__("baseline_planner")
         self._seen = SeenMap(self, self.parameter("map_resolution", self._robot.radius / 10))
-        load_planner(self._settings)
-        load_revision_kernels()
+        load_for_live_scans(self._settings)
         self._listened_at = 0.0
         self._clear_roadmap()
         self.offer(GetSize, "roadmap/get_size", self._get_size)

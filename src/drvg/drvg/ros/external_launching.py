@@ -13,7 +13,6 @@ from launch_ros.actions import Node
 
 from drvg.export.folder import write_files
 from drvg.export.scene import BASE_FRAME, Scene, spell
-from drvg.planners.factory import load_kernels
 from drvg.ros.external_stack import Link, external_stack
 from drvg.ros.launch_arguments import (
     SCENARIO,
@@ -78,7 +77,6 @@ def navigation(given: Given, scene: Scene, is_stamped: bool, links: Iterable[Lin
         "robot_base_frame": BASE_FRAME,
         "enable_stamped_cmd_vel": is_stamped,
     }
-    load_kernels("holonomic" if scene.is_holonomic else "differential")  # once, not in every node
     actions = stack_actions(given, external_stack(scene), chosen, REMAPPINGS)
     for parent, child, (x, y, z) in links:
         shift = ["--x", spell(x), "--y", spell(y), "--z", spell(z)]

@@ -11,8 +11,10 @@ from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutd
 from launch_ros.actions import Node
 
 from drvg.errors import BadInput
+from drvg.planners.factory import load_for_live_scans
 from drvg.ros.launch_arguments import Arguments, Given, file_parameters, parse_argument
 from drvg.ros.stack import Parameters
+from drvg.settings import Settings
 
 Remappings = Iterable[tuple[str, str]]
 
@@ -56,6 +58,7 @@ def stack_actions(
     """
     overrides, remappings = file_parameters(given) | chosen, list(remappings)
     fitted = stack.get("sensing_goal_server") or stack.get("baseline_planner", {})
+    _compile_for(fitted | overrides)
     if given["record"]:
         stack = {**stack, "recorder": fitted | {"bag": given["record"]}}
     nodes = [
@@ -81,6 +84,12 @@ def install_hint(*packages: str) -> str:
     distribution = os.environ.get("ROS_DISTRO", "$ROS_DISTRO")
     names = (f"ros-{distribution}-{package.replace('_', '-')}" for package in packages)
     return f"sudo apt install {' '.join(names)}"
+
+
+def _compile_for(shared: Parameters) -> None:
+    """Here, or every node would compile at once, and look as if it hung."""
+    planner, drive = (str(shared.get(key, getattr(Settings, key))) for key in ("planner", "drive"))
+    load_for_live_scans(Settings(planner=planner, drive=drive))
 
 
 def _rviz(given: Given, shared: Parameters, remappings: Remappings, view: str) -> list[Action]:

@@ -14,12 +14,11 @@ from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.messages.fields import from_time, from_visible_region
 from drvg.messages.step import Ask, Forget, Setup, is_fair_way
-from drvg.planners.factory import load_planner, make_planner
+from drvg.planners.factory import load_for_live_scans, make_planner
 from drvg.planners.guided import GuidedDrvg
 from drvg.roadmap.dynamic import DynamicRoadmap
 from drvg.roadmap.effort import out_of_time, watched_by
 from drvg.roadmap.protocol import Route
-from drvg.sensing.knowledge import load_revision_kernels
 from drvg.sensing.scan import Scan
 
 
@@ -81,8 +80,7 @@ class _Understudy:
 
     def __init__(self, setup: Setup) -> None:
         self._robot, self._settings = setup.robot, setup.settings
-        load_planner(self._settings)
-        load_revision_kernels()
+        load_for_live_scans(self._settings)
         self.step_times: list[float] = []
         self._forget(Forget.SCANS)
 
