@@ -126,6 +126,25 @@ def test_the_robot_stands_on_the_floor_with_its_weight_between_its_feet(drive):
             assert numbers(wheel, "pose")[:3] == pytest.approx(centre)
 
 
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_the_window_opens_on_the_whole_map(name):
+    scene = Scene(SCENARIOS[name](), "holonomic")
+    view = ElementTree.fromstring(gazebo_files(scene)["world.sdf"]).find("world/gui/plugin")
+    *eye, _, pitch, yaw = numbers(view, "camera_pose")
+    ahead = np.array([np.cos(pitch) * np.cos(yaw), np.cos(pitch) * np.sin(yaw), -np.sin(pitch)])
+    rays = np.pad(np.vstack(scene.walls), ((0, 0), (0, 1))) - eye
+    depths = rays @ ahead
+    (near,), (far,) = numbers(view, "camera_clip/near"), numbers(view, "camera_clip/far")
+    assert near < depths.min() < depths.max() < far
+    # The view is 90 degrees wide.
+    assert 20 < np.degrees(np.arccos(depths / np.linalg.norm(rays, axis=1))).max() < 45
+
+
+def test_the_window_anchors_its_controls_to_a_title():
+    sdf = ElementTree.fromstring(gazebo_files(Scene(awkward(), "holonomic"))["world.sdf"])
+    assert {anchors.get("target") for anchors in sdf.iter("anchors")} == {sdf.findtext(".//title")}
+
+
 def complaints(file):
     """All that sdformat prints but its verdict, since it can print errors and still succeed."""
     check = subprocess.run(["ign", "sdf", "-k", file], capture_output=True, text=True, check=False)

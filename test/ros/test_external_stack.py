@@ -7,6 +7,7 @@ import pytest
 import yaml
 from export.readers import numbers
 from rclpy.qos import QoSProfile
+from rclpy.validate_node_name import validate_node_name
 from ros.harness import probed, write_scenario
 from ros.live_graph import Endpoint, mismatches
 from sensor_msgs.msg import LaserScan
@@ -77,10 +78,17 @@ def test_the_bridge_carries_every_topic_of_the_world(scene):
     assert carried == used | {"/clock"}
 
 
+def test_each_fixed_link_can_name_a_node(scene):
+    assert all(validate_node_name(link(scene).name) for link in (map_link, lidar_link))
+
+
 def test_the_frames_of_the_world_put_a_scan_at_the_start(probe, scenario, scene):
     robot = ElementTree.fromstring(gazebo_files(scene)["world.sdf"]).find(".//model[@name='robot']")
     x, y, *_, heading = numbers(robot, "pose")
     eye = numbers(robot, ".//sensor/pose")[:2]
+    # Gazebo joins these names with "::", and the bridge puts "/" for that.
+    scopes = (robot, robot.find("link/sensor/.."), robot.find("link/sensor"))
+    lidar_frame = "/".join(scope.get("name") for scope in scopes)
     fixed = [
         convert.to_transform(Pose(*shift[:2], 0.0), convert.to_header(parent, 0), child)
         for parent, child, shift in (map_link(scene), lidar_link(scene))
@@ -97,8 +105,7 @@ def test_the_frames_of_the_world_put_a_scan_at_the_start(probe, scenario, scene)
         odom = convert.to_header(robot.findtext("plugin/odom_frame"), stamp)
         base = robot.findtext("plugin/robot_base_frame")
         tf.publish(TFMessage(transforms=[convert.to_transform(Pose(x, y, heading), odom, base)]))
-        header = convert.to_header(robot.findtext(".//sensor/gz_frame_id"), stamp)
-        scans.publish(laser.to_laser_scan(sweep, header))
+        scans.publish(laser.to_laser_scan(sweep, convert.to_header(lidar_frame, stamp)))
         probe.wait_for_beat()
 
     probe.wait_until(lambda: regions or publish())

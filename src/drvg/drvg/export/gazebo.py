@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import yaml
 
 from drvg.export.gazebo_robot import BODY_MESH, GRIP, WHEEL, robot_model
+from drvg.export.gazebo_window import window
 from drvg.export.scene import HEADER, Scene
 from drvg.export.sdf import BUMPING, ROLLING, collision, element, nested, system, visual
 from drvg.export.stl import prisms
@@ -57,6 +58,8 @@ def _world(scene: Scene) -> str:
         physics,
         *map(system, ("physics", "user-commands", "scene-broadcaster")),
         system("sensors", render_engine="ogre2"),
+        window(scene),
+        nested("scene", grid="false"),  # its squares are a metre wide, whatever the map
         sun,
         element("model", "floor", floor, static="true"),
         element("model", "walls", walls, static="true"),

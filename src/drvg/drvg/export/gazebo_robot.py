@@ -3,17 +3,12 @@
 import math
 from xml.etree.ElementTree import Element
 
-from drvg.export.scene import (
-    BASE_FRAME,
-    BEAMS,
-    FIELD_OF_VIEW,
-    LIDAR_FRAME,
-    WORLD_FRAME,
-    Scene,
-)
+from drvg.export.scene import BASE_FRAME, BEAMS, FIELD_OF_VIEW, WORLD_FRAME, Scene
 from drvg.export.sdf import BUMPING, ROLLING, collision, element, nested, system, visual
 
-BODY_MESH = "robot.stl"
+MODEL, LIDAR, BODY_MESH = "robot", "laser", "robot.stl"
+LIDAR_FRAME = f"{MODEL}/{BASE_FRAME}/{LIDAR}"
+"""Gazebo's own name for it. Choosing one takes `gz_frame_id`, which it warns of and deprecates."""
 MASS, WHEEL_MASS = 10.0, 1.0
 WHEEL = 0.15
 """The radius of wheels and skids. It and the next two are in robot radii."""
@@ -50,7 +45,7 @@ def robot_model(scene: Scene) -> Element:
         tf_topic="tf",
         odom_publish_frequency=20,
     )
-    return element("model", "robot", body, *drive, odometry, pose=(x, y, 0, 0, 0, heading))
+    return element("model", MODEL, body, *drive, odometry, pose=(x, y, 0, 0, 0, heading))
 
 
 def _inertial(mass: float, radius: float, at: tuple[float, float, float]) -> Element:
@@ -105,11 +100,10 @@ def _lidar(scene: Scene) -> Element:
     beams = nested("scan/horizontal", samples=BEAMS, resolution=1, min_angle=-half, max_angle=half)
     sensor = element(
         "sensor",
-        LIDAR_FRAME,
+        LIDAR,
         nested("lidar", beams, nested("range", min=scene.range_min, max=scene.range_max)),
         pose=(*scene.lidar, 0, 0, 0),
         topic="scan",
-        gz_frame_id=LIDAR_FRAME,
         update_rate=10,
         always_on="true",
     )

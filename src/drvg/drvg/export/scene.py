@@ -20,7 +20,7 @@ from drvg.world.scenario import Scenario
 STAMP = "Written by drvg export"
 HEADER = f"{STAMP}, format 1. The next export replaces it."
 """How every file begins. No text of the user's goes into one."""
-WORLD_FRAME, BASE_FRAME, LIDAR_FRAME = "odom", "base_link", "laser"
+WORLD_FRAME, BASE_FRAME = "odom", "base_link"
 BEAMS = 1440
 FIELD_OF_VIEW = math.tau * (BEAMS - 1) / BEAMS
 """All round, for both simulators put a beam at each end."""

@@ -78,13 +78,13 @@ def navigation(given: Given, scene: Scene, is_stamped: bool, links: Iterable[Lin
         "enable_stamped_cmd_vel": is_stamped,
     }
     actions = stack_actions(given, external_stack(scene), chosen, REMAPPINGS)
-    for parent, child, (x, y, z) in links:
+    for link in links:
+        parent, child, (x, y, z) = link
         shift = ["--x", spell(x), "--y", spell(y), "--z", spell(z)]
         arguments = [*shift, "--frame-id", parent, "--child-frame-id", child]
-        name = f"{parent}_to_{child}"
         actions.append(
             foreign_node(
-                given, "tf2_ros", "static_transform_publisher", name=name, arguments=arguments
+                given, "tf2_ros", "static_transform_publisher", name=link.name, arguments=arguments
             )
         )
     return actions

@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from drvg.export import stage
-from drvg.export.scene import BASE_FRAME, LIDAR_FRAME, WORLD_FRAME, Scene
+from drvg.export.gazebo_robot import LIDAR_FRAME
+from drvg.export.scene import BASE_FRAME, WORLD_FRAME, Scene
 from drvg.ros.stack import Parameters, robot_stack
 
 MARGIN = 0.1
@@ -21,6 +22,11 @@ class Link(NamedTuple):
     parent: str
     child: str
     shift: tuple[float, float, float]
+
+    @property
+    def name(self) -> str:
+        """For the node that publishes it, which can have no slash."""
+        return f"{self.parent}_to_{self.child.rpartition('/')[2]}"
 
 
 def external_stack(scene: Scene) -> dict[str, Parameters]:
