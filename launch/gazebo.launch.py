@@ -3,11 +3,10 @@
 Goals come from RViz, the `goal_pose` topic or the `navigate_to_pose` action.
 """
 
-import shlex
+import shutil
 
-from ament_index_python.packages import get_package_share_path
 from launch import Action, LaunchDescription
-from launch.actions import GroupAction, IncludeLaunchDescription, SetEnvironmentVariable
+from launch.actions import ExecuteProcess, GroupAction, SetEnvironmentVariable, Shutdown
 
 from drvg.errors import BadInput
 from drvg.export.gazebo import BRIDGE, WORLD, gazebo_files
@@ -16,7 +15,7 @@ from drvg.ros.external_stack import lidar_link, map_link
 from drvg.ros.launch_arguments import Given, file_parameters, parse_argument
 from drvg.ros.launching import describe, install_hint, is_installed
 
-PACKAGES = ("ros_gz_sim", "ros_gz_bridge", "tf2_ros")
+PACKAGES = ("ros_gz_bridge", "tf2_ros")
 GUI = {"gui": ("true", "Whether Gazebo opens its window")}
 
 
@@ -25,20 +24,20 @@ def generate_launch_description() -> LaunchDescription:
 
 
 def _actions(given: Given) -> list[Action]:
-    if missing := [package for package in PACKAGES if not is_installed(package)]:
+    missing = [] if shutil.which("gz") else ["ros_gz_sim"]  # which brings the bridge's own Gazebo
+    missing += [package for package in PACKAGES if not is_installed(package)]
+    if missing:
         raise BadInput(f"Gazebo needs {', '.join(missing)}: {install_hint(*missing)}")
     window = [] if parse_argument("gui", given["gui"], bool) else ["-s", "--headless-rendering"]
     is_stamped = bool(file_parameters(given).get("enable_stamped_cmd_vel", True))
     scene = chosen_scene(given)
     folder = exported(gazebo_files(scene, is_stamped))
 
-    # That launch file hands gz_args to a shell.
-    options = {"gz_args": shlex.join(["-r", *window, str(folder / WORLD)])}
+    # Not through ros_gz_sim's launch file: its shell keeps the signal to stop from Gazebo, which
+    # would outlive a failed launch, and feed its clock and scans to the next.
+    command = ["gz", "sim", "-r", *window, str(folder / WORLD)]
     simulator = [
-        IncludeLaunchDescription(
-            str(get_package_share_path("ros_gz_sim") / "launch" / "gz_sim.launch.py"),
-            launch_arguments={**options, "on_exit_shutdown": "true"}.items(),
-        ),
+        ExecuteProcess(cmd=command, name="gazebo", output="screen", on_exit=Shutdown()),
         foreign_node(
             given,
             "ros_gz_bridge",
