@@ -28,16 +28,15 @@ def _actions(given: Given) -> list[Action]:
     missing += [package for package in PACKAGES if not is_installed(package)]
     if missing:
         raise BadInput(f"Gazebo needs {', '.join(missing)}: {install_hint(*missing)}")
-    window = [] if parse_argument("gui", given["gui"], bool) else ["-s", "--headless-rendering"]
+    has_window = parse_argument("gui", given["gui"], bool)
     is_stamped = bool(file_parameters(given).get("enable_stamped_cmd_vel", True))
     scene = chosen_scene(given)
     folder = exported(gazebo_files(scene, is_stamped))
 
-    # Not through ros_gz_sim's launch file: its shell keeps the signal to stop from Gazebo, which
-    # would outlive a failed launch, and feed its clock and scans to the next.
-    command = ["gz", "sim", "-r", *window, str(folder / WORLD)]
+    rendering = [] if has_window else ["--headless-rendering"]
     simulator = [
-        ExecuteProcess(cmd=command, name="gazebo", output="screen", on_exit=Shutdown()),
+        _gazebo("gazebo", "-s", "-r", *rendering, str(folder / WORLD)),
+        *([_gazebo("gazebo_window", "-g")] if has_window else []),
         foreign_node(
             given,
             "ros_gz_bridge",
@@ -49,3 +48,13 @@ def _actions(given: Given) -> list[Action]:
         simulator.insert(0, SetEnvironmentVariable("GZ_PARTITION", name))
     links = [map_link(scene), lidar_link(scene)]
     return [*navigation(given, scene, is_stamped, links), GroupAction(simulator)]
+
+
+def _gazebo(name: str, *options: str) -> Action:
+    """The server or the window, as a process that the launch itself can stop.
+
+    Behind the shell of ros_gz_sim's launch file, or the parent that `gz sim` gives the pair, they
+    outlive a launch that fails, and feed their clock and scans to the next.
+    """
+    command = ["gz", "sim", *options]
+    return ExecuteProcess(cmd=command, name=name, output="screen", on_exit=Shutdown())
