@@ -42,8 +42,9 @@ class Corrections:
         """When each was heard of, and its shift in x, in y and along the robot's rim."""
 
     def warn_if_unseen(self) -> None:
-        is_placed = self.frames.newest(self._frame, self._base_frame) is not None
-        if self._odom_frame and is_placed and self._link is None:
+        if not (self._odom_frame and self.frames.newest(self._frame, self._base_frame)):
+            return
+        if self.frames.newest(self._frame, self._odom_frame) is None:
             self._node.warn_once(
                 f"tf has no frame {self._odom_frame!r} below {self._frame!r}, so a localiser's "
                 "jumps go unnoticed: set the parameter odom_frame"
