@@ -323,8 +323,7 @@ def test_a_base_that_strays_by_itself_gets_no_second_try(probe):
 
 
 def test_every_goal_of_a_burst_gets_its_result(probe):
-    deep = {f"{name}_service_qos_profile": qos.REQUESTS for name in ("goal", "cancel", "result")}
-    client = ActionClient(probe, NavigateToPose, "navigate_to_pose", **deep)
+    client = ActionClient(probe, NavigateToPose, "navigate_to_pose", **qos.ACTION)
     probe.wait_until(client.server_is_ready)
     with paused(probe, GOAL_SERVER):  # as if it were busy, so that they pile up
         sent = [client.send_goal_async(order(probe, pose)) for pose in [HOME, AWAY] * 15]

@@ -8,6 +8,7 @@ from action_msgs.msg import GoalStatus
 from rclpy.action import ActionClient
 from rclpy.task import Future
 
+from drvg.ros import qos
 from drvg.ros.faults import Fault
 from drvg.ros.heartbeat import Peer
 from drvg.ros.node import BEAT, DrvgNode
@@ -30,7 +31,7 @@ class GoalClient:
         self, node: DrvgNode, action_type: Any, name: str, server: Peer | None = None
     ) -> None:
         self._node, self._name, self._server = node, name, server
-        self._client = ActionClient(node, action_type, name)
+        self._client = ActionClient(node, action_type, name, **qos.ACTION)
         self._accepted = Future()
         self._outcome: Future | None = None
         self._loss: Fault | None = None

@@ -36,10 +36,8 @@ class GoalServer:
             name,
             self._execute,
             cancel_callback=lambda _: CancelResponse.ACCEPT,
-            goal_service_qos_profile=qos.REQUESTS,
-            result_service_qos_profile=qos.REQUESTS,
-            cancel_service_qos_profile=qos.REQUESTS,
             result_timeout=60,
+            **qos.ACTION,
         )
         start_heartbeat(node, name)
 

@@ -72,7 +72,7 @@ class Navigator(DrvgNode, ABC):
         self.wait_until(self._extender.service_is_ready)
         self.wait_for_peer("a scan on visible_region", lambda: self._scans.newest)
         self._goals = GoalServer(self, NavigateToPose, "navigate_to_pose")
-        own_client = ActionClient(self, NavigateToPose, "navigate_to_pose")
+        own_client = ActionClient(self, NavigateToPose, "navigate_to_pose", **qos.ACTION)
         self.wait_until(own_client.server_is_ready)
         self.create_subscription(
             PoseStamped,

@@ -2,14 +2,16 @@
 
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
 
+_SERVICES = ("goal", "result", "cancel")
+
 LATEST = QoSProfile(depth=1)
 """Only the newest message matters."""
 SENSOR = qos_profile_sensor_data
 """Best effort, which hears reliable publishers too."""
 FLEETING = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Hears any publisher, keeps no backlog, and lets no lost message hold a later one back."""
-REQUESTS = QoSProfile(depth=1000)
-"""rclpy's default keeps 10, and drops the rest of a burst unanswered."""
+ACTION = {f"{name}_service_qos_profile": QoSProfile(depth=1000) for name in _SERVICES}
+"""rclpy's default keeps 10 of a burst, and a client's queue holds the answers to all others too."""
 STREAM = QoSProfile(depth=100)
 LOSSLESS = QoSProfile(depth=10_000)
 """Deep enough for a starved reader to catch up with a simulation at full speed."""
