@@ -15,7 +15,7 @@ from drvg.errors import BadInput
 LIKELY_PORTS = ("/dev/cu.usbmodem*", "/dev/ttyACM*", "/dev/ttyUSB*")
 BOOT = 2.0
 """Seconds. Opening its port restarts the access point."""
-PATIENCE = 3.0
+REPORT_TIMEOUT = 3.0
 """Seconds without a report, of which the access point sends one a second."""
 RETRY = 0.5
 _CAUSES: dict[int | None, str] = {
@@ -100,7 +100,7 @@ class Link:
             said = "; ".join(f"{name}: {cause}" for name, cause in sorted(causes.items()))
             return Health(Level.ERROR, f"no radio at {said or ', '.join(self._patterns)}")
         port, counters = self._open[self.port], self.counters
-        if self._reports and now - max(port.reported_at, port.opened_at + BOOT) > PATIENCE:
+        if self._reports and now - max(port.reported_at, port.opened_at + BOOT) > REPORT_TIMEOUT:
             return Health(Level.ERROR, f"{self.port} sends no reports: is it the access point?")
         if any(counters.get(name) for name in ("bad_ck", "bad_len", "send_fail")):
             return Health(Level.WARN, f"the access point at {self.port} is losing frames")

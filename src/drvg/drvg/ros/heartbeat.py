@@ -43,7 +43,7 @@ class Peer:
 
     def __init__(self, node: DrvgNode, server: str, title: str) -> None:
         self._node, self._title = node, title
-        self._patience = node.fault_timeout()
+        self._fault_timeout = node.fault_timeout()
         self.life: int | None = None
         self._attended: int | None = None
         self._heard_at = 0
@@ -60,7 +60,7 @@ class Peer:
         Raises:
             Fault: It stays silent.
         """
-        is_overdue = self._node.countdown(self._patience)
+        is_overdue = self._node.countdown(self._fault_timeout)
         wait_until(lambda: not self.silence() or is_overdue())
         if fault := self.silence():
             raise fault
@@ -70,7 +70,7 @@ class Peer:
         """Why the work that was begun will not be finished, if so."""
         if self._attended != self.life:
             return Fault(ErrorCode.UNAVAILABLE, f"{self._title} has been restarted")
-        return self.silence(SILENCE + self._patience)
+        return self.silence(SILENCE + self._fault_timeout)
 
     def call(self, client: Any, request: Any, wait_until: Wait) -> Any:
         """The response of one of its services, within work that was begun.

@@ -20,14 +20,14 @@ class Journey:
     Attributes:
         began: A stamp.
         radius: The robot's.
-        patience: The seconds that may be spent waiting in one recovery.
+        blocked_timeout: The seconds that may be spent waiting in one recovery.
     """
 
     goal: Pose
     began: int
     report: GoalReport
     radius: float
-    patience: float
+    blocked_timeout: float
     recoveries: int = 0
     _held_up_at: Pose | None = None
     _waited: float = 0.0
@@ -37,7 +37,7 @@ class Journey:
         """The seconds to wait before the next try.
 
         Raises:
-            DrvgError: The setback, once patience has run out.
+            DrvgError: The setback, once the timeout has passed.
         """
         if self._held_up_at is None or math.dist(pose[:2], self._held_up_at[:2]) > self.radius:
             self._held_up_at, self._waited = pose, 0.0
@@ -46,7 +46,7 @@ class Journey:
             if self._dead_ends > MOST_DEAD_ENDS:
                 raise setback
             return 0.0
-        if self._waited >= self.patience:
+        if self._waited >= self.blocked_timeout:
             raise setback
         self._waited += PAUSE
         return PAUSE

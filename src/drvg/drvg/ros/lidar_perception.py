@@ -45,7 +45,7 @@ class LidarPerceptionNode(DrvgNode):
         self._regions = self.create_publisher(VisibleRegion, "visible_region", qos.LATEST)
         self._scans = self.create_subscription(LaserScan, "scan", self._on_scan, qos.SENSOR)
         self._stamp = 0
-        self._patience = self.scan_timeout() / BEAT
+        self._timeout_beats = self.scan_timeout() / BEAT
         self._heard_at = self._perceived_at = -math.inf
         self._refusal = ""
         Diagnostics(self, self._health)
@@ -55,9 +55,9 @@ class LidarPerceptionNode(DrvgNode):
         self.wait_until(self._perceive_newest)
 
     def _health(self) -> Health:
-        if self.beats - self._perceived_at <= self._patience:
+        if self.beats - self._perceived_at <= self._timeout_beats:
             return Health(Level.OK, "reading scans")
-        if self.beats - self._heard_at > self._patience:
+        if self.beats - self._heard_at > self._timeout_beats:
             return Health(Level.ERROR, f"no scans come on {self._scans.topic_name}")
         return Health(Level.ERROR, self._refusal or self._unplaced())
 

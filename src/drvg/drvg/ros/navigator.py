@@ -39,7 +39,7 @@ from drvg_msgs.srv import ExtendRoute
 
 NEAR_END = 3.5
 """In robot radii."""
-FRAME_PATIENCE = 5.0
+FRAME_TIMEOUT = 5.0
 """Wall seconds that tf gets to learn of a goal's frame."""
 
 
@@ -117,7 +117,7 @@ class Navigator(DrvgNode, ABC):
         frame = goal.header.frame_id.removeprefix("/")
         if frame in ("", self._frame):
             return convert.from_pose(goal.pose)
-        is_overdue = self.countdown(FRAME_PATIENCE)
+        is_overdue = self.countdown(FRAME_TIMEOUT)
         self._goals.wait_until(lambda: self._frames.newest(self._frame, frame) or is_overdue())
         link = self._frames.newest(self._frame, frame)
         if link is None:

@@ -34,7 +34,7 @@ from drvg_msgs.msg import ErrorCode
 
 BEAT = 0.05
 """The wall seconds after which a waiting node looks at its condition again, at the latest."""
-STALE_PATIENCE = 5.0
+FAULT_TIMEOUT = 5.0
 """Seconds for which a robot at rest waits, by default, for what has gone stale or silent.
 
 After a lost message, Fast DDS can hold later ones back until its next heartbeat, 3 s away.
@@ -192,7 +192,7 @@ class DrvgNode(Node):
         return self.seconds("scan_timeout", 1.0)
 
     def fault_timeout(self) -> float:
-        return self.seconds("fault_timeout", STALE_PATIENCE)
+        return self.seconds("fault_timeout", FAULT_TIMEOUT)
 
     def cmd_vel_type(self) -> type:
         kind: type = TwistStamped if self.parameter("enable_stamped_cmd_vel", True) else Twist

@@ -55,7 +55,7 @@ class PathExecutor(DrvgNode):
         self.offer(ExtendRoute, "extend_route", self._extend)
         self._answered = 0
         """The stamp of the last pose that was answered with a twist."""
-        self._patience = self.fault_timeout()
+        self._fault_timeout = self.fault_timeout()
         self._health: Callable[[], Health] = lambda: Health(Level.OK, "starting")
         Diagnostics(self, lambda: self._watchdog.complaint() or self._health())
 
@@ -145,7 +145,7 @@ class PathExecutor(DrvgNode):
                 self._stop_robot()
                 tracker.restart()
                 # Counted from the first fault, or poses that are too rare would hold it for ever.
-                is_overdue = is_overdue or self.countdown(self._patience)
+                is_overdue = is_overdue or self.countdown(self._fault_timeout)
                 self._wait_until_fresh(is_overdue)
             elif self._has_news():
                 break
@@ -159,7 +159,7 @@ class PathExecutor(DrvgNode):
         if loss := self._watchdog.goal_server.loss():
             raise loss
         # The goal server may have given it up, but DDS can hold the cancel back for seconds yet.
-        if self.longest_stall > SILENCE / 2 + self._patience:
+        if self.longest_stall > SILENCE / 2 + self._fault_timeout:
             message = f"the path executor was paused for {self.longest_stall:.1f} s"
             raise Fault(ErrorCode.UNAVAILABLE, message)
 

@@ -18,7 +18,7 @@ class ScanFeed:
 
     def __init__(self, node: DrvgNode, radius: float) -> None:
         self._node, self._radius = node, radius
-        self._patience = (node.scan_timeout() + node.fault_timeout()) * convert.SECOND
+        self._timeout_ns = (node.scan_timeout() + node.fault_timeout()) * convert.SECOND
         self.newest: VisibleRegion | None = None
         self._taken = VisibleRegion()
         self._topic = node.resolve_topic_name("visible_region")
@@ -32,7 +32,7 @@ class ScanFeed:
         """
         known, now = self.newest, self._node.now()
         # This node's clock may lag behind the event's, but by more only if it was set back.
-        after = event if 0 < event - now < self._patience else now
+        after = event if 0 < event - now < self._timeout_ns else now
         after += round(pause * convert.SECOND)
 
         def fresh() -> bool:
@@ -43,9 +43,9 @@ class ScanFeed:
         def has_ended() -> bool:
             nonlocal after, now
             before, now = now, self._node.now()
-            if not 0 <= now - before <= self._patience:
+            if not 0 <= now - before <= self._timeout_ns:
                 after += now - before  # the wait goes on as if the clock had not jumped
-            is_overdue = now - after > self._patience
+            is_overdue = now - after > self._timeout_ns
             return fresh() or is_overdue or not self._node.count_publishers(self._topic)
 
         wait_until(has_ended)

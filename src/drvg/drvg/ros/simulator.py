@@ -26,7 +26,7 @@ from drvg.ros.display import pictures
 from drvg.ros.display.pen import Pen
 from drvg.ros.display.topic import Display
 from drvg.ros.initial_pose import InitialPose
-from drvg.ros.node import BEAT, STALE_PATIENCE, DrvgNode, run_node
+from drvg.ros.node import BEAT, FAULT_TIMEOUT, DrvgNode, run_node
 from drvg.ros.simulated_sensors import SENSORS
 from drvg.ros.simulated_world import SimulatedWorld
 from drvg.ros.stack import require_source
@@ -50,7 +50,7 @@ class Simulator(DrvgNode):
         settings = self.settings(scenario.robot)
         self._frame = self.global_frame()
         self._base_frame = self.base_frame()
-        self._patience = self.seconds("cmd_vel_timeout", 0.5) / BEAT
+        self._timeout_beats = self.seconds("cmd_vel_timeout", 0.5) / BEAT
         self._owns_clock = self.get_parameter("use_sim_time").value
         self._factor = self.parameter("real_time_factor", 1.0)
         if not (self._factor >= 0 if self._owns_clock else self._factor == 1):
@@ -151,7 +151,7 @@ class Simulator(DrvgNode):
         self._display.show(self._draw_world)
 
     def _is_driven(self) -> bool:
-        return self._twist != STOP and self.beats - self._twist_beat <= self._patience
+        return self._twist != STOP and self.beats - self._twist_beat <= self._timeout_beats
 
     def _held_twist(self) -> Twist:
         """The twist for the next step on the wall clock: the newest, unless it is stale."""
@@ -171,9 +171,9 @@ class Simulator(DrvgNode):
         if self._awaits_perception:
             # One reading may be in the works. One that never comes is for the executor to notice.
             lag = self._sensor.moving_period * convert.SECOND
-            patience = self._perceived_beat + STALE_PATIENCE / BEAT
+            last_beat = self._perceived_beat + FAULT_TIMEOUT / BEAT
             self.wait_until(
-                lambda: self._sensed_at - self._perceived_at <= lag or self.beats > patience
+                lambda: self._sensed_at - self._perceived_at <= lag or self.beats > last_beat
             )
         if self._factor:
             time.sleep(max(0.0, began + STEP / self._factor - time.monotonic()))

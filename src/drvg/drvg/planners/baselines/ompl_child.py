@@ -23,8 +23,8 @@ from drvg.planners.baselines.ompl_link import Answer, Problem
 
 BATCH, SPARSE_CHECKS = 200, 7
 """OMPL's defaults, 100 and 1, solved fewer queries on generated maps."""
-PATIENCE = 10.0
-"""Processor seconds after which a query counts as hung, and ends the process."""
+MOST_OVERRUN = 10.0
+"""Processor seconds past its time after which a query counts as hung, and ends the process."""
 
 
 def solve(problem: Problem) -> Answer:
@@ -44,7 +44,7 @@ def solve(problem: Problem) -> Answer:
     planner.setProblemDefinition(definition)
     planner.setup()
 
-    signal.setitimer(signal.ITIMER_PROF, problem.seconds + PATIENCE)
+    signal.setitimer(signal.ITIMER_PROF, problem.seconds + MOST_OVERRUN)
     planner.solve(base.PlannerTerminationCondition(_time_limit(problem.seconds)))
     signal.setitimer(signal.ITIMER_PROF, 0)
 

@@ -28,7 +28,7 @@ from drvg.ros.node import DrvgNode, run_node
 from drvg.world.load import load_scenario
 
 STEP = convert.SECOND // FPS
-PATIENCE = 2.0
+ANSWER_TIMEOUT = 2.0
 """Wall seconds after which a node that does not answer is no longer waited for."""
 HOLD = convert.SECOND
 """How long a car that has been put elsewhere is held there, while its wheels come to a stop."""
@@ -134,7 +134,7 @@ class VirtualTable(DrvgNode):
 
     def _wait_for_answer(self, topic: str) -> bool:
         """Whether a topic that has been answering answers this image too."""
-        is_overdue = self.countdown(PATIENCE)
+        is_overdue = self.countdown(ANSWER_TIMEOUT)
         self.wait_until(lambda: self._owed.get(topic, self._shown) >= self._shown or is_overdue())
         if self._owed.get(topic, self._shown) < self._shown:
             self._owed.clear()
@@ -147,7 +147,7 @@ class VirtualTable(DrvgNode):
             access_point.unplug()
         else:
             access_point.plug_in()
-        access_point.wait_for_bytes(PATIENCE)
+        access_point.wait_for_bytes(ANSWER_TIMEOUT)
         self._car.hear(access_point.poll(now), now)
 
     def _on_odom(self, message: Odometry) -> None:
