@@ -1,5 +1,5 @@
 import json
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +9,7 @@ pytest.importorskip("rosbags", reason="drvg[bags] is not installed")
 
 import bag_files
 from nav2_msgs.action import NavigateToPose
-from ros.harness import PATIENCE, drvg_up, probe_in, probed, write_scenario
+from ros.harness import PATIENCE, drvg_up, paused, probe_in, probed, write_scenario
 from rosbags.rosbag2 import Reader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from std_srvs.srv import Empty
@@ -67,7 +67,7 @@ def test_a_run_replays_to_the_same_sensing_goals_and_another_planner_does_not(tm
     assert (up.returncode, (bag / "bag.mcap").read_bytes()) == (2, before)
 
 
-def test_a_killed_recorder_leaves_a_lidar_run_with_several_goals_to_replay(tmp_path):
+def test_a_recorder_that_is_paused_and_then_killed_leaves_every_goal_to_replay(tmp_path):
     scenario, bag = load_scenario(write_scenario(tmp_path, start=[3, 3, 0])), tmp_path / "bag"
     fitted = online_stack(scenario, 0.0, "lidar")
     stack = {name: own | {"margin": 0.05, "range": 3.0} for name, own in fitted.items()}
@@ -79,10 +79,10 @@ def test_a_killed_recorder_leaves_a_lidar_run_with_several_goals_to_replay(tmp_p
         for goal in goals:
             if goal == goals[-1]:
                 probe.call(Empty, "roadmap/clear")
-            client.send(
-                NavigateToPose.Goal(pose=convert.to_pose_stamped(goal, convert.to_header("map", 0)))
-            )
-            assert (probe.result(client).error_code == ErrorCode.NONE) == (goal != goals[1])
+            on_map = convert.to_pose_stamped(goal, convert.to_header("map", 0))
+            with paused(probe, "recorder") if goal == goals[-1] else nullcontext():
+                client.send(NavigateToPose.Goal(pose=on_map))
+                assert (probe.result(client).error_code == ErrorCode.NONE) == (goal != goals[1])
         probe.wait_until(lambda: sum(bool(step.status) for step in steps) == 3)
 
         def is_all_on_disk():
