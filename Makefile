@@ -18,6 +18,8 @@ ifdef ROS_DISTRO
 unexport LD_LIBRARY_PATH
 endif
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
+# The tests start hundreds of nodes, and each would compile drvg's sources again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test soak kernels lint setup clean
 
@@ -29,7 +31,7 @@ demo: setup
 
 test: .venv/library.done
 	$(MAKE) --jobs 2 kernels lint
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 3 --dist loadfile
 
 CASES ?= 10000
 SEED ?= 0
