@@ -1,5 +1,6 @@
 """Runs a benchmark's jobs in other processes, so that no planner can take the benchmark down."""
 
+import gc
 import math
 import multiprocessing
 import os
@@ -70,7 +71,9 @@ class _Worker:
         self.line, far_end = context.Pipe()
         inherited = [self.line, *(other.line for other in others)]
         self._process = context.Process(target=_serve, args=(jobs, far_end, inherited))
+        gc.freeze()  # a fork must not collect its parent's garbage, which may wait on threads
         self._process.start()
+        gc.unfreeze()
         far_end.close()
         self._jobs = jobs
 
