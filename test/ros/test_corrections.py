@@ -1,7 +1,11 @@
+from contextlib import nullcontext
+
+import numpy as np
 import pytest
 from ros.harness import probe_in
 from tf2_msgs.msg import TFMessage
 
+from drvg.control.tracker import OffRoute
 from drvg.geometry.pose import Pose
 from drvg.ros import convert, qos
 from drvg.ros.corrections import Corrections
@@ -21,3 +25,25 @@ def test_odometry_of_another_name_gets_a_warning(odom, capfd):
         probe.wait_until(lambda: corrections.frames.newest("map", "base_link"))
         corrections.warn_if_unseen()
     assert ("set the parameter odom_frame" in capfd.readouterr().err) == (odom != "odom")
+
+
+@pytest.mark.parametrize(("shove", "outcome"), [(0, nullcontext()), (0.4, pytest.raises(OffRoute))])
+def test_a_stray_is_judged_by_where_the_robot_stopped_and_not_by_an_older_pose(shove, outcome):
+    def tell(second, shift, y):
+        chain = [("map", "odom", Pose(0, shift, 0)), ("odom", "base_link", Pose(1, y, 0))]
+        links = [
+            convert.to_transform(pose, convert.to_header(parent, second * convert.SECOND), child)
+            for parent, child, pose in chain
+        ]
+        tf.publish(TFMessage(transforms=links))
+
+    with unused_domain() as domain, probe_in(domain) as probe:
+        corrections = Corrections(probe, radius=0.5, margin=0.1)
+        tf = probe.create_publisher(TFMessage, "/tf", qos.STREAM)
+        probe.wait_until(lambda: tell(1, 0, 0) or corrections.frames.newest("map", "base_link"))
+        tell(2, 0.06, 0)
+        probe.wait_until(lambda: corrections.frames.at(2 * convert.SECOND, "map", "base_link"))
+        tell(3, 0.06, shove)
+        route = np.array([[0, 0, 0], [2, 0, 0]])
+        with outcome:
+            corrections.excuse(OffRoute(), route, 3 * convert.SECOND, probe.wait_until)

@@ -34,6 +34,7 @@ class Corrections:
         self._node, self._radius, self._margin = node, radius, margin
         self._frame, self._base_frame = node.global_frame(), node.base_frame()
         self._odom_frame = node.parameter("odom_frame", "odom")
+        self._fault_timeout = node.fault_timeout()
         self.frames = Frames(node, self._update)
         self.jumped_at: int | None = None
         self._link: TransformStamped | None = None
@@ -59,29 +60,37 @@ class Corrections:
         if self.jumped_at is not None:
             raise self._jump()
 
-    def excuse(self, straying: OffRoute, route: Floats, wait_until: Wait) -> None:
+    def excuse(self, straying: OffRoute, route: Floats, stopped_at: int, wait_until: Wait) -> None:
         """Return only if small corrections explain it, so that the robot may set off again.
 
         A base that strays by itself would stray a little farther at each try, and whoever has
         carried a robot does not expect it to drive off.
         """
-        is_overdue = self._node.countdown(LAG)
         line = shapely.LineString([route[0, :2], *route[:, :2]])
-        wait_until(lambda: self._explains(line) or is_overdue())
+        is_unheard = self._node.countdown(self._fault_timeout)
+        wait_until(lambda: self.jumped_at or self._position_since(stopped_at) or is_unheard())
+        is_overdue = self._node.countdown(LAG)
+        wait_until(lambda: self._explains(line, stopped_at) or is_overdue())
         if self._jump_size > self._radius:
             raise self._jump()
-        if not self._explains(line):
+        if not self._explains(line, stopped_at):
             raise straying
 
-    def _explains(self, route: shapely.LineString) -> bool:
+    def _explains(self, route: shapely.LineString, stopped_at: int) -> bool:
         if self.jumped_at is not None:
             return True
         corrected = sum(map(reach, self._recent_shifts()))
-        robot = self.frames.newest(self._frame, self._base_frame)
-        if robot is None or corrected <= self._margin / 4:
+        here = self._position_since(stopped_at)
+        if here is None or corrected <= self._margin / 4:
             return False
-        here = robot.transform.translation
-        return bool(route.distance(shapely.Point(here.x, here.y)) <= self._margin + corrected)
+        return bool(route.distance(here) <= self._margin + corrected)
+
+    def _position_since(self, stamp: int) -> shapely.Point | None:
+        """An older one may be from before the robot strayed."""
+        robot = self.frames.newest(self._frame, self._base_frame)
+        if robot is None or convert.from_time(robot.header.stamp) < stamp:
+            return None
+        return shapely.Point(robot.transform.translation.x, robot.transform.translation.y)
 
     def _recent_shifts(self) -> list[Floats]:
         now = self._node.now()

@@ -145,7 +145,9 @@ class Navigator(DrvgNode, ABC):
             except (NoPath, Obstructed, OffRoute) as cause:
                 if isinstance(cause, OffRoute):
                     if has_set_off:
-                        self._corrections.excuse(cause, self._route.path, self._goals.wait_until)
+                        self._corrections.excuse(
+                            cause, self._route.path, self._changed_at, self._goals.wait_until
+                        )
                 # A way that looked open may be shut for a moment only, and it can take several
                 # noisy scans to show that an obstacle has gone.
                 elif not (has_set_off or (region.noise and type(cause) is NoPath)):
