@@ -31,7 +31,7 @@ demo: setup
 
 test: .venv/library.done
 	$(MAKE) --jobs 2 kernels lint
-	$(BIN)/pytest --numprocesses 3 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 CASES ?= 10000
 SEED ?= 0
