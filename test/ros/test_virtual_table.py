@@ -106,7 +106,7 @@ def test_each_fault_stops_the_car_within_half_a_second_and_it_then_parks(tmp_pat
         assert max(stops.values()) <= 0.5, stops
         domain = probe.context.get_domain_id()
         with running_nodes({"path_executor": stack["path_executor"]}, domain):
-            for _ in range(100):  # until the goal server has found it
+            for _ in range(10):  # until the goal server has found it
                 navigate.send(goal)
                 if (result := probe.result(navigate)).error_code != ErrorCode.UNAVAILABLE:
                     break

@@ -27,6 +27,7 @@ from rclpy.signals import SignalHandlerOptions
 from drvg.errors import BadInput, DrvgError
 from drvg.geometry.footprint import Footprint
 from drvg.ros.faults import Fault, write_error
+from drvg.ros.ports import avoiding_dead_ports
 from drvg.ros.stack import default_margin, described_robot
 from drvg.settings import Settings
 from drvg.signals import STOP_SIGNALS
@@ -237,7 +238,8 @@ def ros_context(domain: int | None = None) -> Iterator[None]:
     arguments = None if domain is None else ["--ros-args", "--disable-external-lib-logs"]
     rclpy.init(args=arguments, domain_id=domain, signal_handler_options=SignalHandlerOptions.NO)
     try:
-        yield
+        with avoiding_dead_ports(rclpy.get_default_context().get_domain_id()):
+            yield
     finally:
         rclpy.try_shutdown()
 

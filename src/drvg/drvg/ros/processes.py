@@ -4,16 +4,16 @@ import json
 import os
 import random
 import signal
-import socket
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from drvg.errors import DrvgError
+from drvg.ros.ports import holding, participant_ports
 from drvg.ros.stack import REMAPPINGS, Parameters
 from drvg.signals import signal_when_orphaned
 
@@ -37,13 +37,12 @@ def stay_on_this_machine() -> None:
 def unused_domain() -> Iterator[int]:
     """A ROS domain id that nothing on this machine uses, reserved against other callers."""
     for domain in random.sample(DOMAINS, len(DOMAINS)):
-        # Of a domain's 250 ports, DDS gives 10 to its first participant and all but never uses 249.
-        first_port = 7400 + 250 * domain
-        with closing(socket.socket(type=socket.SOCK_DGRAM)) as reservation:
+        first, *_, hardly_used = participant_ports(domain)
+        with ExitStack() as reservation:
             try:
-                reservation.bind(("127.0.0.1", first_port + 249))
-                with closing(socket.socket(type=socket.SOCK_DGRAM)) as probe:
-                    probe.bind(("127.0.0.1", first_port + 10))
+                reservation.enter_context(holding(hardly_used))
+                with holding(first):
+                    pass
             except OSError:
                 continue
             yield domain
