@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Shapes = NDArray[Any]
+"""Of shapely geometries."""
 Records = NDArray[Any]
 """A table with named columns, which kernels read as `table[row].column`."""
 

@@ -42,8 +42,9 @@ class Hues:
         spans = [(self.first, self.last)]
         if self.first > self.last:
             spans = [(self.first, 360), (0, self.last)]
+        dullest = 255 * self.saturation, DARKEST
         masks = [
-            cv2.inRange(hsv, (first / 2, 255 * self.saturation, DARKEST), (last / 2, 255, 255))
+            cv2.inRange(hsv, np.array([first / 2, *dullest]), np.array([last / 2, 255, 255]))
             for first, last in spans
         ]
         either = cv2.bitwise_or(masks[0], masks[-1])

@@ -58,7 +58,8 @@ class Edges:
         for _ in range(ROUNDS):
             to_image = cv2.getPerspectiveTransform(_single(self._corners), _single(corners))
             places = _single(cv2.perspectiveTransform(self._samples, to_image))
-            shades = cv2.remap(patch, places, None, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
+            xs, ys = places[..., 0], places[..., 1]
+            shades = cv2.remap(patch, xs, ys, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
             profiles = shades.reshape(-1, len(ACROSS), len(ALONG)).mean(axis=2)
             contrast = (profiles[:, -1] - profiles[:, 0]).mean()
             if contrast < LEAST_CONTRAST:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import cv2
 import numpy as np
@@ -14,7 +15,7 @@ DISTORTION_MODELS = ("plumb_bob", "rational_polynomial")
 """ROS's names for OpenCV's model, with 5 coefficients and with more."""
 # OpenCV's five rounds by default leave whole pixels in the corners of a wide lens.
 _UNTIL_EXACT = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 100, 1e-6)
-_undistort = getattr(cv2, "undistortPointsIter", cv2.undistortPoints)  # one function in OpenCV 5
+_undistort: Any = getattr(cv2, "undistortPointsIter", cv2.undistortPoints)  # one in OpenCV 5
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drvg.arrays import Floats
 from drvg.geometry.pose import Pose
@@ -68,7 +70,7 @@ class View:
         )
 
 
-def fit_squares(corners: Floats) -> tuple[np.ndarray, np.ndarray]:
+def fit_squares(corners: Floats) -> tuple[NDArray[Any], NDArray[Any]]:
     """For corners (..., 4, 2), the centre and the top side of the nearest square, as x + iy."""
     points = corners @ [1, 1j]
     return points.mean(axis=-1), points @ (SQUARE @ [1, -1j]) / 2

@@ -43,7 +43,7 @@ class Quadtree:
         # One scan cannot serve a leaf that is wider than it sees, however few its sites.
         self._diameter, self._widest = robot_diameter, sensor_range / 2
         self._cells, self._count = np.zeros(64, CELL), 0
-        self._cell_of = np.zeros(0, np.int64)
+        self._cell_of: Ints = np.zeros(0, np.int64)
         self._positions: Floats = np.empty((0, 2))
 
     def choose(self, sites: Sites) -> int | None:

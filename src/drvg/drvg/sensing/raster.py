@@ -63,7 +63,8 @@ class Raster:
             # As bytes, because numpy copies records one field at a time.
             self._outlines[key] = self._segments[:count].view(np.uint8).copy()
         parts = [np.empty(0, np.uint8), *(self._outlines[key] for key in self._tiles)]
-        return np.concatenate(parts).view(SEGMENT)
+        segments: Records = np.concatenate(parts).view(SEGMENT)
+        return segments
 
 
 def _blank_tile() -> Cells:

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from drvg import limits
-from drvg.arrays import Bools, Floats, Ints
+from drvg.arrays import Bools, Floats, Ints, Shapes
 
 _Point = tuple[int, int]
 _GRID = 2.0**-10
@@ -31,7 +31,7 @@ def trace_free_space(free: Bools, robot: shapely.Polygon) -> shapely.MultiPolygo
     Raises:
         BadInput: The outline has too many corners.
     """
-    wall_length = min(_WALL, 2 * shapely.minimum_bounding_radius(robot))
+    wall_length = min(_WALL, 2 * float(shapely.minimum_bounding_radius(robot)))
     least_area = 0.99 * robot.area
     if 2 * shapely.maximum_inscribed_circle(robot).length >= _CRACK:
         free = _without_cracks(free)
@@ -61,7 +61,7 @@ def simple_rings(region: shapely.Geometry) -> Iterator[Floats]:
             yield shapely.get_coordinates(polygon)
 
 
-def _tiles(triangles: np.ndarray) -> Iterator[Floats]:
+def _tiles(triangles: Shapes) -> Iterator[Floats]:
     """Unite the triangles, and halve any part that closes around a hole."""
     centres = shapely.get_coordinates(shapely.centroid(triangles))
     for part in shapely.get_parts(shapely.union_all(triangles)):
@@ -83,12 +83,12 @@ def _without_cracks(free: Bools) -> Bools:
     return free
 
 
-def _pieces(free: Bools) -> np.ndarray:
+def _pieces(free: Bools) -> Shapes:
     """The exact outline of each group of free cells that are joined by their sides."""
     sides = np.concatenate([_level_sides(free), _level_sides(free.T)[..., ::-1]])
     faces = shapely.get_parts(shapely.polygonize(np.asarray(shapely.linestrings(sides))))
     columns, rows = shapely.get_coordinates(shapely.point_on_surface(faces)).astype(np.int64).T
-    pieces: np.ndarray = faces[free[rows, columns]]
+    pieces: Shapes = faces[free[rows, columns]]
     return pieces
 
 

@@ -18,7 +18,8 @@ class Clearance:
     def __init__(self, trail: Trail, robot: Footprint) -> None:
         self._trail, self._robot = trail, robot
         self._least: tuple[float, Pose | None] = math.inf, None
-        self._walls, self._row = np.empty((0, 2, 2)), 0
+        self._walls: Floats = np.empty((0, 2, 2))
+        self._row = 0
 
     def add(self, stamp: int, scan: Scan) -> None:
         row = self._trail.row_at(stamp)
@@ -42,4 +43,5 @@ def walls_of(scan: Scan) -> Floats:
     """[wall, end, axis]"""
     following = np.arange(1, len(scan.points) + 1)
     following[scan.ring_ends - 1] = np.append(0, scan.ring_ends)[:-1]
-    return np.stack([scan.points, scan.points[following]], axis=1)[scan.is_wall]
+    walls: Floats = np.stack([scan.points, scan.points[following]], axis=1)[scan.is_wall]
+    return walls

@@ -93,7 +93,8 @@ class Renderer:
         return cv2.add(image, grain, image)
 
     def _develop(self, scene: Image, light: Image) -> Image:
-        blurred = cv2.GaussianBlur(scene * light, (0, 0), self._blur)
+        lit: Image = scene * light
+        blurred = cv2.GaussianBlur(lit, (0, 0), self._blur)
         levels = 255 * cv2.pow(blurred, 1 / GAMMA) - self._lift
         return levels.round().clip(0, 255).astype(np.uint8)
 

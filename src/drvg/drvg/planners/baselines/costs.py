@@ -64,7 +64,7 @@ def best_move(lattice: Lattice, costs: Costs, cell: int, layer: int, first: int)
 
 def way_down(lattice: Lattice, costs: Costs, state: int) -> Ints:
     """The states from this one to the one of no cost."""
-    states = np.empty(1024, np.int64)
+    states: Ints = np.empty(1024, np.int64)
     while (count := _descend(lattice, costs, state, states)) == FULL:
         states = grown(states, 2 * len(states))
     return states[:count]

@@ -120,11 +120,12 @@ class LatticeSearch:
     def _states_near(self, pose: Floats, reach: int) -> Ints:
         """From each cell that near to a pose, the free state with the least turn. Nearest first."""
         lattice, radius = self._lattice, self._envelope.radius
-        states = np.empty((2 * reach + 1) ** 2, np.int64)
+        states: Ints = np.empty((2 * reach + 1) ** 2, np.int64)
         states = states[: _least_turns(lattice, pose, reach, states)]
         dx, dy, turn = (poses_of(lattice, states) - pose).T
         turn = np.abs((turn + math.pi) % math.tau - math.pi)
-        return states[np.argsort(np.hypot(dx, dy) + radius * turn, kind="stable")]
+        nearest_first: Ints = np.argsort(np.hypot(dx, dy) + radius * turn, kind="stable")
+        return states[nearest_first]
 
 
 @kernel

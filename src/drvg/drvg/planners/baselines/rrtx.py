@@ -103,9 +103,9 @@ class Rrtx:
         self, world: Obstacles, low: Floats, high: Floats, poses: Floats, *, steer: bool
     ) -> None:
         count, turn_weight = self.size().vertices + 2, TURN_WEIGHT * self._radius
-        volume = np.prod(high - low) * math.tau * turn_weight
+        volume = float(np.prod(high - low)) * math.tau * turn_weight
         ball = (NEIGHBOURS * math.log(count) / count * volume / (4 / 3 * math.pi)) ** (1 / 3)
-        ball = float(min(ball, LONGEST_EDGE * self._radius))
+        ball = min(ball, LONGEST_EDGE * self._radius)
         self.graph = self.graph._replace(ball=ball)
         firsts = np.full(np.ceil((high - low) / ball).astype(int), NONE)
         buckets = Buckets(firsts, float(low[0]), float(low[1]), ball, turn_weight)

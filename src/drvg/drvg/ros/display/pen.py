@@ -53,4 +53,5 @@ class Pen(NamedTuple):
 
 def sides(rings: Floats) -> Floats:
     """The lines round (..., k, 2) corners."""
-    return np.stack([rings, np.roll(rings, -1, axis=-2)], axis=-2).reshape(-1, 2, 2)
+    lines: Floats = np.stack([rings, np.roll(rings, -1, axis=-2)], axis=-2)
+    return lines.reshape(-1, 2, 2)

@@ -38,7 +38,8 @@ class Trail:
 
     def path(self) -> Floats:
         """Some of its poses: as many as its shape needs, or as may be drawn."""
-        path, tolerance = np.reshape(self._poses, (-1, 3)), SPACING * self._radius / 10
+        path: Floats = np.reshape(self._poses, (-1, 3))
+        tolerance = SPACING * self._radius / 10
         while len(path) > 2:
             line = shapely.simplify(shapely.LineString(path), tolerance, preserve_topology=False)
             path, tolerance = shapely.get_coordinates(line, include_z=True), 2 * tolerance
