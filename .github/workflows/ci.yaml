@@ -16,23 +16,22 @@ jobs:
   test:
     runs-on: ubuntu-24.04
     timeout-minutes: 45
+    strategy:
+      fail-fast: false
+      matrix:
+        python: ["3.10", "3.11", "3.12", "3.13"]
+        ros: [kilted]
+        include:
+          - python: "3.12"
+            ros: jazzy
     steps:
       - uses: actions/checkout@v5
       - uses: actions/setup-python@v6
         with:
-          python-version: "3.11"
+          python-version: ${{ matrix.python }}
       - run: make test
-
-  jazzy:
-    runs-on: ubuntu-24.04
-    timeout-minutes: 45
-    steps:
-      - uses: actions/checkout@v5
-      - uses: actions/setup-python@v6
-        with:
-          python-version: "3.12"
-      - run: make setup kernels ROS=jazzy
-      - run: .venv/bin/pytest test/ros
+        env:
+          ROS: ${{ matrix.ros }}
 
   image:
     runs-on: ubuntu-24.04
