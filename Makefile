@@ -29,9 +29,10 @@ demo: setup
 		echo 'There is no ROS in .venv, so the demo runs in one process.'; fi; \
 	set -x; $(BIN)/drvg $$command rooms --json out/demo.json --plot out/demo.png
 
+# A third process works while the tests of the nodes wait for their timeouts.
 test: .venv/library.done
 	$(MAKE) --jobs 2 kernels lint
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 3 --dist loadfile
 
 CASES ?= 10000
 SEED ?= 0
