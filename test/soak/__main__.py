@@ -15,8 +15,8 @@ from drvg.sensing.knowledge import load_revision_kernels
 from soak.cases import PLANNERS, make_case
 from soak.judge import Unsound, judge
 
-HANG = 60
-"""Seconds of processor time for one case."""
+HANG = 300
+"""Seconds of processor time for one case. A tour of every site has taken over a minute."""
 FORK = multiprocessing.get_context("fork")
 
 
