@@ -12,7 +12,7 @@ from ros.harness import probe_in
 from std_msgs.msg import Empty
 
 from drvg.ros import qos
-from drvg.ros.ports import holding, participant_ports
+from drvg.ros.ports import is_taken, participant_ports
 from drvg.ros.processes import unused_domain
 
 ECHO = """
@@ -43,14 +43,6 @@ def echo_that_answers(probe):
         finally:
             process.terminate()
     probe.destroy_publisher(calls)
-
-
-def is_taken(port):
-    try:
-        with holding(port):
-            return False
-    except OSError:
-        return True
 
 
 def data_ports(domain):

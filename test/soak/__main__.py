@@ -16,7 +16,7 @@ from soak.cases import PLANNERS, make_case
 from soak.judge import Unsound, judge
 
 HANG = 300
-"""Seconds of processor time for one case. A tour of every site has taken over a minute."""
+"""Seconds of processor time for one case. A tour of every site can take over a minute."""
 FORK = multiprocessing.get_context("fork")
 
 

@@ -25,6 +25,14 @@ def holding(port: int) -> Iterator[None]:
         yield
 
 
+def is_taken(port: int) -> bool:
+    try:
+        with holding(port):
+            return False
+    except OSError:
+        return True
+
+
 @contextmanager
 def avoiding_dead_ports(domain: int) -> Iterator[None]:
     """Hold the ports of killed processes that their peers still write to.

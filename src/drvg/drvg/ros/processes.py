@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from drvg.errors import DrvgError
-from drvg.ros.ports import holding, participant_ports
+from drvg.ros.ports import holding, is_taken, participant_ports
 from drvg.ros.stack import REMAPPINGS, Parameters
 from drvg.signals import signal_when_orphaned
 
@@ -41,12 +41,11 @@ def unused_domain() -> Iterator[int]:
         with ExitStack() as reservation:
             try:
                 reservation.enter_context(holding(hardly_used))
-                with holding(first):
-                    pass
             except OSError:
                 continue
-            yield domain
-            return
+            if not is_taken(first):
+                yield domain
+                return
     raise StackFailed("every ROS domain id is in use")
 
 
