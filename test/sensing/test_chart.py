@@ -98,6 +98,14 @@ def test_the_ground_under_the_robot_is_free_whatever_a_scan_says():
     assert not free_space(chart).intersects(shapely.Point(0.33, 0))
 
 
+def test_a_wall_that_runs_out_of_view_beside_the_robot_does_not_spill_over_it():
+    for gap in np.arange(0.005, 0.07, 0.001):
+        view = np.array([(0, 0), (-0.22, -0.2 - gap), (-0.1, -2), (2, -2), (2, 2), (-2, 2)])
+        chart = Chart(ROVER, 0.1, NOISE)
+        chart.add(ring_segments(view, np.array([6]), np.arange(6) == 1), HERE, np.zeros(2))
+        assert free_space(chart).covers(ROVER.at(HERE)), gap
+
+
 def test_the_margin_at_the_start_is_not_freed_behind_a_wall_in_view():
     chart = Chart(ROVER, 0.15, NOISE)
     add(chart, ROOM - shapely.box(0.33, -2, 9, 2))

@@ -18,15 +18,15 @@ from drvg.geometry.segments import region_rings, ring_segments, segment_ends
 from drvg.sensing.contour import FINE_SLACK, Detail
 from drvg.sensing.painting import DEPTH, FIRMEST, FREE, PAD, SAME, UNSEEN, Brush
 from drvg.sensing.raster import Raster
+from drvg.sensing.shadow import shadow
 
 FINEST_CELL = 1 / 64
 """In robot radii."""
 NEARNESS = 40.0
 """In robot radii: see `Brush`."""
-SHADOW = 3.0
-"""How far behind a wall it is taken to hide the ground, in robot radii."""
 LOSS = PAD + 1 + FINE_SLACK
 """What painting and tracing take from a shape beside the robot."""
+HAIR = 0.1
 MOST_NEWCOMERS = 256
 
 
@@ -57,7 +57,7 @@ class Chart:
         self._pose = Pose(pose.x / self.cell, pose.y / self.cell, pose.theta)
         if len(newcomers := self._on_free_ground(boundary[boundary["is_wall"]])):
             # Such an obstacle hides how far back it goes.
-            self._newcomers.append(self._shadow(newcomers, eye / self.cell))
+            self._newcomers.append(shadow(newcomers, eye / self.cell, self._radius, HAIR))
             self._raster.paint(_brush(self._newcomers[-1].buffer(PAD, quad_segs=1), UNSEEN))
         is_thin = _is_thin(boundary, self._half_width)
         self._paint_scan(Brush(boundary, is_thin, x, y, 1.0, NEARNESS * self._radius))
@@ -91,9 +91,11 @@ class Chart:
         under = body.buffer(LOSS, quad_segs=2)
         if (underfoot == UNSEEN).any():  # a lidar seldom sees all round the robot
             reach = 1.1 * self._margin + LOSS
-            hidden = self._shadow(walls[gaps < reach], np.array([scan.eye_x, scan.eye_y]))
+            eye = np.array([scan.eye_x, scan.eye_y])
+            hidden = shadow(walls[gaps < reach], eye, self._radius, HAIR)
             self._raster.paint(_brush((body.buffer(reach, quad_segs=4) - hidden) | under, FREE))
-        if (underfoot > FREE).any() or (gaps < LOSS + PAD).any():
+        # Where a wall runs out of view, all its depth spills round its end.
+        if (underfoot > FREE).any() or (gaps < LOSS + DEPTH).any():
             self._raster.paint(_brush(under, SAME)._replace(least=FIRMEST + 2.0))
 
     def _on_free_ground(self, walls: Records) -> Floats:
@@ -104,12 +106,6 @@ class Chart:
         probes = ends.mean(axis=1)[:, None] + depths[:, None] * backward[:, None]
         is_free = self._raster.cells_at(probes.reshape(-1, 2)).reshape(probes.shape[:2]) == FREE
         return ends.compress(is_free.all(axis=1), axis=0)
-
-    def _shadow(self, walls: Floats, eye: Floats) -> BaseGeometry:
-        rays = (walls - eye) / np.linalg.norm(walls - eye, axis=2, keepdims=True).clip(1e-9)
-        corners = np.hstack([walls, walls + rays * SHADOW * self._radius])
-        shadows = shapely.convex_hull(shapely.linestrings(corners))
-        return shapely.union_all(shapely.buffer(shadows, 0.1, quad_segs=1))
 
 
 def _brush(region: BaseGeometry, ground: int) -> Brush:
