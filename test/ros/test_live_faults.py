@@ -14,6 +14,7 @@ from nav2_msgs.action import NavigateToPose
 from rclpy.action import ActionClient
 from ros.harness import box, paused, probe_in, write_scenario
 from ros.relay import SIMULATOR_REMAPPINGS, Relay, delayed, dropped, reordered
+from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
 
 from drvg.control.twist import STOP, Twist
@@ -150,6 +151,13 @@ def killed(probe, node):
     wait_until_well(probe, [node])
 
 
+def carry(probe, pose):
+    request = PoseWithCovarianceStamped()
+    request.pose.pose = convert.to_pose(pose)
+    probe.hand.publish(request)
+    probe.wait_until(lambda: math.dist(probe.pose[:2], pose[:2]) < MARGIN)
+
+
 def wait(probe, seconds):
     probe.wait_until(probe.countdown(seconds))
 
@@ -279,6 +287,35 @@ def test_small_corrections_add_up_to_a_jump(probe):
     assert was_cleared(probe)
 
 
+def jump(probe):
+    probe.relay.map_shift += 1.5 * MARGIN
+    drive_on(probe, 0.2)
+
+
+def restart_roadmap(probe):
+    with killed(probe, ROADMAP):
+        wait_for_report(probe, GOAL_SERVER, "the roadmap server is silent")
+    wait_until_well(probe, [GOAL_SERVER])
+
+
+def test_a_robot_that_faces_a_wall_backs_out_unless_a_user_has_cleared_its_scans(probe):
+    assert_ends(probe, ErrorCode.NONE)
+    clear, at_wall = AWAY, Pose(5.42, 1, 0)
+    if probe.goal == HOME:
+        clear, at_wall = Pose(1, 1, math.pi), Pose(0.58, 1, math.pi)
+    for fault in (jump, restart_roadmap):
+        assert_reaches(probe, at_wall)
+        fault(probe)
+        probe.steps.clear()
+        assert_reaches(probe, clear)
+        assert any("no room to set off" in step.reason for step in probe.steps)
+    assert_reaches(probe, at_wall)
+    probe.call(Empty, "roadmap/clear")
+    probe.navigate.send(order(probe, clear))
+    assert_ends(probe, ErrorCode.START_BLOCKED, "no room to set off")
+    carry(probe, clear)
+
+
 def test_a_base_that_rolls_on_is_at_rest_before_it_looks_again(probe):
     probe.relay.rolling_steps, probe.relay.step_time = 8, BEAT
     probe.relay.map_shift += 3 * MARGIN
@@ -303,9 +340,8 @@ def test_a_jump_of_the_map_ends_the_goal_and_the_next_begins_afresh(probe):
 
 
 def test_a_robot_that_is_carried_stays_where_it_is_put(probe):
-    there, request = Pose(probe.pose.x, 2.7, 0), PoseWithCovarianceStamped()
-    request.pose.pose = convert.to_pose(there)
-    probe.hand.publish(request)
+    there = Pose(probe.pose.x, 2.7, 0)
+    carry(probe, there)
     assert_ends(probe, ErrorCode.OFF_ROUTE, "it was moved")
     assert probe.rest() == pytest.approx(there, abs=MARGIN)
 

@@ -1,7 +1,10 @@
 """How a localiser moves the global frame under the robot. REP 105 lets `map` jump, not `odom`."""
 
+import math
 from collections import deque
 from contextlib import suppress
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -11,15 +14,23 @@ from drvg.arrays import Floats
 from drvg.control.stretch import reach
 from drvg.control.tracker import OffRoute
 from drvg.errors import BadInput
-from drvg.geometry.pose import wrap_angle
+from drvg.geometry.pose import Pose, wrap_angle
 from drvg.ros import convert
 from drvg.ros.frames import Frames
 from drvg.ros.node import DrvgNode, Wait
+from drvg.sensing.recollection import Jump
 
 LAG = 0.5
 """Wall seconds by which the executor may be ahead in hearing of a correction."""
 MEMORY = 3 * convert.SECOND
 """For how long corrections add up, and can explain a stray. AMCL dates its own a second ahead."""
+
+
+class _Correction(NamedTuple):
+    heard_at: int
+    shift: Floats
+    """In x, in y and along the robot's rim."""
+    bound: Jump
 
 
 class Corrections:
@@ -37,10 +48,10 @@ class Corrections:
         self._fault_timeout = node.fault_timeout()
         self.frames = Frames(node, self._update)
         self.jumped_at: int | None = None
+        self._jump: Jump | None = None
         self._link: TransformStamped | None = None
         self._jump_size = 0.0
-        self._recent: deque[tuple[int, Floats]] = deque()
-        """When each was heard of, and its shift in x, in y and along the robot's rim."""
+        self._recent: deque[_Correction] = deque()
 
     def warn_if_unseen(self) -> None:
         if not (self._odom_frame and self.frames.newest(self._frame, self._base_frame)):
@@ -51,14 +62,18 @@ class Corrections:
                 "jumps go unnoticed: set the parameter odom_frame"
             )
 
-    def forget_jump(self) -> None:
-        self.jumped_at, self._jump_size = None, 0.0
+    def take_jump(self) -> Jump:
+        """The most that it and the corrections since can come to. It is then dealt with."""
+        jump = self._jump
+        assert jump is not None
+        self.jumped_at, self._jump, self._jump_size = None, None, 0.0
         self._recent.clear()
+        return jump
 
     def require_no_jump(self) -> None:
         """Raise `OffRoute` if routes and scans no longer lie where they did."""
         if self.jumped_at is not None:
-            raise self._jump()
+            raise self._complaint()
 
     def excuse(self, straying: OffRoute, route: Floats, stopped_at: int, wait_until: Wait) -> None:
         """Return only if small corrections explain it, so that the robot may set off again.
@@ -72,7 +87,7 @@ class Corrections:
         is_overdue = self._node.countdown(LAG)
         wait_until(lambda: self._explains(line, stopped_at) or is_overdue())
         if self._jump_size > self._radius:
-            raise self._jump()
+            raise self._complaint()
         if not self._explains(line, stopped_at):
             raise straying
 
@@ -94,11 +109,11 @@ class Corrections:
 
     def _recent_shifts(self) -> list[Floats]:
         now = self._node.now()
-        while self._recent and abs(now - self._recent[0][0]) > MEMORY:
+        while self._recent and abs(now - self._recent[0].heard_at) > MEMORY:
             self._recent.popleft()
-        return [shift for _, shift in self._recent]
+        return [correction.shift for correction in self._recent]
 
-    def _jump(self) -> OffRoute:
+    def _complaint(self) -> OffRoute:
         return OffRoute(
             f"the robot jumped by {self._jump_size:.3g} in {self._frame}: "
             "it was moved, or its localiser changed its mind"
@@ -118,12 +133,17 @@ class Corrections:
         with suppress(BadInput):  # a pose that is none is for the executor to act on
             in_odom = convert.to_pose(convert.from_transform(robot))
             old, new = (convert.from_pose_through(x.transform, in_odom) for x in (before, link))
-            arc = self._radius * wrap_angle(new.theta - old.theta)
-            self._note(np.array([new.x - old.x, new.y - old.y, arc]), link)
+            self._note(old, new, link)
 
-    def _note(self, shift: Floats, link: TransformStamped) -> None:
-        self._recent.append((self._node.now(), shift))
+    def _note(self, old: Pose, new: Pose, link: TransformStamped) -> None:
+        turn = wrap_angle(new.theta - old.theta)
+        shift = np.array([new.x - old.x, new.y - old.y, self._radius * turn])
+        bound = Jump(new[:2], math.dist(old[:2], new[:2]), abs(turn))
+        self._recent.append(_Correction(self._node.now(), shift, bound))
         size = max(reach(shift), reach(np.sum(self._recent_shifts(), axis=0)))
+        if self._jump:
+            self._jump = self._jump.then(bound)
         if size > self._margin:
+            self._jump = self._jump or reduce(Jump.then, (each.bound for each in self._recent))
             self._jump_size = max(self._jump_size, size)
             self.jumped_at = convert.from_time(link.header.stamp)

@@ -12,6 +12,10 @@ class Cleared(DrvgError):
     """The roadmap has been cleared, so what a planner knew of it no longer holds."""
 
 
+class Lost(Cleared):
+    """By a restart or because of a jump, and not because a user has called its scans wrong."""
+
+
 _CODES: dict[type[DrvgError], int] = {
     BadInput: ErrorCode.BAD_INPUT,
     Cleared: ErrorCode.CLEARED,

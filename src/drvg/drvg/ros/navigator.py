@@ -24,7 +24,7 @@ from drvg.roadmap.protocol import Route
 from drvg.ros import convert, qos
 from drvg.ros.corrections import Corrections
 from drvg.ros.diagnostics import Diagnostics
-from drvg.ros.faults import Cleared, Fault, raise_error
+from drvg.ros.faults import Cleared, Fault, Lost, raise_error
 from drvg.ros.goal_client import GoalClient
 from drvg.ros.goal_server import GoalServer
 from drvg.ros.heartbeat import Peer
@@ -33,6 +33,7 @@ from drvg.ros.node import DrvgNode
 from drvg.ros.scan_feed import ScanFeed
 from drvg.ros.stack import goal_server_for
 from drvg.ros.step_log import StepLog
+from drvg.sensing.recollection import Recollection
 from drvg_msgs.action import FollowRoute
 from drvg_msgs.msg import ErrorCode, GoalReport, VisibleRegion
 from drvg_msgs.srv import ExtendRoute
@@ -62,6 +63,7 @@ class Navigator(DrvgNode, ABC):
         self._corrections = Corrections(self, self._robot.radius, self._settings.margin)
         self._frames = self._corrections.frames
         self._scans = ScanFeed(self, self._robot.radius)
+        self._recollection = Recollection(self._robot.radius)
         self._changed_at = 0
         """The stamp of the last stop or jump, if no scan has been taken since."""
         self._deadline = 0.0
@@ -127,8 +129,7 @@ class Navigator(DrvgNode, ABC):
 
     def _navigate(self) -> None:
         """The paper's Algorithm 1, from the measured pose at each step, and after each setback."""
-        journey, planner = self._journey, self._start_afresh()
-        has_set_off, pause = False, 0.0
+        planner, has_set_off, pause = self._start_afresh(), False, 0.0
         while True:
             if self._forget_what_jumped():
                 planner = self._start_afresh()
@@ -140,9 +141,13 @@ class Navigator(DrvgNode, ABC):
                 has_set_off = True
                 if self._drive(route, planner).reaches_goal:
                     return
-            except Cleared:
+            except Cleared as cause:
+                self._recollection.note_loss(keep=isinstance(cause, Lost))
                 planner = self._start_afresh()
             except (NoPath, Obstructed, OffRoute) as cause:
+                planner = self._start_afresh()
+                if isinstance(cause, NoPath) and self._recall_ground(planner):
+                    continue
                 if isinstance(cause, OffRoute):
                     if has_set_off:
                         self._corrections.excuse(
@@ -152,10 +157,15 @@ class Navigator(DrvgNode, ABC):
                 # noisy scans to show that an obstacle has gone.
                 elif not (has_set_off or (region.noise and type(cause) is NoPath)):
                     raise
-                self.get_logger().info(f"looking again: {cause}", throttle_duration_sec=2.0)
-                pause, planner = journey.pause_after(cause, self._scans.pose), self._start_afresh()
-                here = convert.to_pose_stamped(self._scans.pose, self._header())
-                self._give_feedback(here, math.dist(self._scans.pose[:2], journey.goal[:2]), 0.0)
+                pause = self._pause_after(cause)
+
+    def _pause_after(self, setback: DrvgError) -> float:
+        """The seconds to wait before the next try. Raises as `Journey.pause_after` does."""
+        self.get_logger().info(f"looking again: {setback}", throttle_duration_sec=2.0)
+        here, journey = self._scans.pose, self._journey
+        pause, distance = journey.pause_after(setback, here), math.dist(here[:2], journey.goal[:2])
+        self._give_feedback(convert.to_pose_stamped(here, self._header()), distance, 0.0)
+        return pause
 
     @abstractmethod
     def _new_planner(self) -> Planner:
@@ -173,7 +183,17 @@ class Navigator(DrvgNode, ABC):
         self._deadline = time.perf_counter() + self._settings.budget
         self._clear_roadmap()
         self._changed_at = max(self._changed_at, self._corrections.jumped_at)
-        self._corrections.forget_jump()
+        self._recollection.add(self._corrections.take_jump())
+        return True
+
+    def _recall_ground(self, planner: Planner) -> bool:
+        """Give a roadmap that was lost what is still sure around the robot, if anything is."""
+        if (ground := self._recollection.recall(self._scans.pose)) is None:
+            return False
+        self.get_logger().info("recalling the ground that was seen around the robot")
+        assert self._scans.newest is not None
+        region = convert.to_visible_region(ground, self._scans.newest.header)
+        self._plan_on(region, planner, Ask.NOTHING)
         return True
 
     def _start_afresh(self) -> Planner:
@@ -194,6 +214,7 @@ class Navigator(DrvgNode, ABC):
         """Time the work on one scan, and hold it to what is left of the budget."""
         scan, report = convert.from_visible_region(region, self._frame), self._journey.report
         step = Step(scan, ask, start or scan.pose, self._journey.goal)
+        self._recollection.add(scan)
         began = time.perf_counter()
         self._deadline = began + self._settings.budget - sum(report.step_times)
         try:

@@ -9,10 +9,11 @@ from drvg.errors import NoPath
 from drvg.geometry.pose import Pose
 from drvg.roadmap.protocol import RoadmapSize, Route, Sites
 from drvg.ros import convert
-from drvg.ros.faults import Cleared, raise_error
+from drvg.ros.faults import Lost, raise_error
 from drvg.ros.heartbeat import Peer
 from drvg.ros.node import DrvgNode, Wait
 from drvg.sensing.scan import Scan
+from drvg_msgs.msg import ErrorCode
 from drvg_msgs.srv import AddScan, GetRoute, GetSites, GetSize
 
 
@@ -25,6 +26,7 @@ class RemoteRoadmap:
         self._wait_until = wait_until
         self.server = Peer(node, "roadmap", "the roadmap server")
         self._queried_life: int | None = None
+        self._has_cleared = False
         self._clients = {
             Empty: node.create_client(Empty, "roadmap/clear"),
             AddScan: node.create_client(AddScan, "roadmap/add_scan"),
@@ -76,6 +78,7 @@ class RemoteRoadmap:
 
     def clear(self) -> None:
         self._call(Empty)
+        self._has_cleared = True
 
     def _route(self, kind: int, start: Pose, **destination: object) -> Route | None:
         response = self._query(GetRoute, kind=kind, start=convert.to_triple(start), **destination)
@@ -87,8 +90,11 @@ class RemoteRoadmap:
         self.server.attend(self._wait_until)
         before, self._queried_life = self._queried_life, self.server.life
         if before not in (None, self.server.life):
-            raise Cleared("the roadmap server has been restarted")
+            raise Lost("the roadmap server has been restarted")
         response = self._call(service_type, **fields)
+        has_cleared, self._has_cleared = self._has_cleared, False
+        if has_cleared and response.error_code == ErrorCode.CLEARED:
+            raise Lost(response.error_msg)
         raise_error(response)
         return response
 
