@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import rclpy
 from geometry_msgs.msg import Twist, TwistStamped
+from nav2_msgs.action import NavigateToPose
 from nav_msgs.msg import Odometry
 from rclpy.signals import SignalHandlerOptions
 
@@ -42,6 +43,10 @@ def write_scenario(folder, **changes):
     file = Path(folder, "scenario.yaml")
     file.write_text(json.dumps(scenario | changes))
     return file
+
+
+def goal_at(pose, frame="map"):
+    return NavigateToPose.Goal(pose=convert.to_pose_stamped(pose, convert.to_header(frame, 0)))
 
 
 def cell_at(grid, x, y):

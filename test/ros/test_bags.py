@@ -9,7 +9,7 @@ pytest.importorskip("rosbags", reason="drvg[bags] is not installed")
 
 import bag_files
 from nav2_msgs.action import NavigateToPose
-from ros.harness import PATIENCE, drvg_up, paused, probe_in, probed, write_scenario
+from ros.harness import PATIENCE, drvg_up, goal_at, paused, probe_in, probed, write_scenario
 from rosbags.rosbag2 import Reader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from std_srvs.srv import Empty
@@ -19,7 +19,6 @@ from drvg.evaluation.bags.choose import choose_source
 from drvg.evaluation.bags.replay import replay
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
-from drvg.ros import convert
 from drvg.ros.faults import Fault
 from drvg.ros.processes import running_nodes, unused_domain
 from drvg.ros.replay_stack import NAMESPACE, replay_stack
@@ -79,9 +78,8 @@ def test_a_recorder_that_is_paused_and_then_killed_leaves_every_goal_to_replay(t
         for goal in goals:
             if goal == goals[-1]:
                 probe.call(Empty, "roadmap/clear")
-            on_map = convert.to_pose_stamped(goal, convert.to_header("map", 0))
             with paused(probe, "recorder") if goal == goals[-1] else nullcontext():
-                client.send(NavigateToPose.Goal(pose=on_map))
+                client.send(goal_at(goal))
                 assert (probe.result(client).error_code == ErrorCode.NONE) == (goal != goals[1])
         probe.wait_until(lambda: sum(bool(step.status) for step in steps) == 3)
 

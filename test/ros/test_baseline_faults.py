@@ -2,15 +2,16 @@
 
 import math
 
+import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import NavigateToPose
-from ros.harness import box, paused, probed, write_scenario
+from ros.harness import box, goal_at, paused, probed, write_scenario
 
 from drvg.control.twist import STOP
 from drvg.geometry.pose import Pose
 from drvg.planners.factory import load_planner
-from drvg.ros import convert, qos
+from drvg.ros import qos
 from drvg.ros.processes import running_nodes
 from drvg.ros.stack import online_stack
 from drvg.settings import Settings
@@ -22,14 +23,9 @@ FAR = Pose(19, 1.5, 0)
 PARAMETERS = {"planner": "astar", "layers": 12, "margin": 0.05, "fault_timeout": 1.5}
 
 
-def send(client, pose):
-    on_map = convert.to_pose_stamped(pose, convert.to_header("map", 0))
-    client.send(NavigateToPose.Goal(pose=on_map))
-
-
 def set_off(probe, client):
     start = probe.pose
-    send(client, FAR)
+    client.send(goal_at(FAR))
     probe.wait_until(lambda: probe.pose.x > start.x + 0.2)
 
 
@@ -42,6 +38,7 @@ def wait_for_report(probe, node, words):
     probe.wait_until(is_reported)
 
 
+@pytest.mark.long
 def test_the_robot_stops_diagnostics_say_why_and_the_next_goal_is_reached(tmp_path):
     hall = {"workspace": box(0, 0, 20, 3), "obstacles": [], "start": [1, 1.5, 0], "goal": FAR}
     load_planner(Settings(planner="astar"))  # here, or every node would compile at once
@@ -68,7 +65,7 @@ def test_the_robot_stops_diagnostics_say_why_and_the_next_goal_is_reached(tmp_pa
         with running_nodes({NODE: stack[NODE]}, probe.context.get_domain_id()):
             wait_for_report(probe, NODE, "taking goals")
             assert (probe.rest(), probe.last_twist) == (halt, STOP)
-            send(client, near := halt._replace(x=halt.x + 0.5))
+            client.send(goal_at(near := halt._replace(x=halt.x + 0.5)))
             assert probe.result(client).error_code == ErrorCode.NONE
             assert math.dist(probe.rest(), near) < PARAMETERS["margin"]
         assert not contacts

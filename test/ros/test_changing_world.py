@@ -10,12 +10,12 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import NavigateToPose
 from nav_msgs.msg import OccupancyGrid, Path
-from ros.harness import PATIENCE, box, cell_at, probed, write_scenario
+from ros.harness import PATIENCE, box, cell_at, goal_at, probed, write_scenario
 from std_srvs.srv import Empty
 
 from drvg.geometry.pose import Pose, place
 from drvg.planners.factory import load_kernels
-from drvg.ros import convert, qos
+from drvg.ros import qos
 from drvg.ros.stack import online_stack
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import ErrorCode, GoalReport
@@ -68,8 +68,7 @@ def set_obstacle(probe, name, polygon):
 
 def send(probe, pose):
     probe.feedback = []
-    stamped = convert.to_pose_stamped(pose, convert.to_header("map", 0))
-    probe.navigate.send(NavigateToPose.Goal(pose=stamped), probe.feedback.append)
+    probe.navigate.send(goal_at(pose), probe.feedback.append)
 
 
 def assert_arrives(probe, pose):

@@ -14,7 +14,7 @@ import shapely
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import NavigateToPose
 from nav_msgs.msg import OccupancyGrid
-from ros.harness import box, cell_at, probed, write_scenario
+from ros.harness import box, cell_at, goal_at, probed, write_scenario
 from std_srvs.srv import Empty
 
 from drvg.geometry.pose import Pose
@@ -31,6 +31,10 @@ from drvg_msgs.srv import GetSize
 
 GOAL, IN_THE_BLOCK = Pose(4.5, 3, 1), Pose(2.5, 3, 0)
 MARGIN = 0.05
+PLANNERS = [
+    pytest.param(name, marks=[pytest.mark.long] if name in ("dstar-lite", "rrtx") else [])
+    for name in (PLANNER_NAMES if os.getenv("DRVG_EVERY_PLANNER") else BASELINES)
+]
 
 
 def nodes_for(folder, planner, obstacles, **parameters):
@@ -43,12 +47,11 @@ def nodes_for(folder, planner, obstacles, **parameters):
 
 
 def send(client, pose):
-    stamped = convert.to_pose_stamped(pose, convert.to_header("map", 0))
-    client.send(NavigateToPose.Goal(pose=stamped))
+    client.send(goal_at(pose))
     return client
 
 
-@pytest.mark.parametrize("planner", PLANNER_NAMES if os.getenv("DRVG_EVERY_PLANNER") else BASELINES)
+@pytest.mark.parametrize("planner", PLANNERS)
 def test_it_refuses_a_blocked_goal_then_drives_round_a_block(tmp_path, planner):
     if planner == "eitstar" and not find_spec("ompl"):
         pytest.skip("OMPL is not installed")

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 import yaml
 from nav2_msgs.action import NavigateToPose
-from ros.harness import probe_in
+from ros.harness import goal_at, probe_in
 from ros.irsim_base import GOAL, ROBOT, STEP, IrSimBase
 from rosgraph_msgs.msg import Clock
 
@@ -38,6 +38,7 @@ def probe():
         yield probe
 
 
+@pytest.mark.long
 def test_it_arrives_on_odometry_and_a_lidar_without_contact(probe, tmp_path):
     base, regions = IrSimBase(probe, tmp_path), probe.record(VisibleRegion, "visible_region")
     clock, now = probe.create_publisher(Clock, "/clock", qos.LATEST), 0
@@ -63,8 +64,7 @@ def test_it_arrives_on_odometry_and_a_lidar_without_contact(probe, tmp_path):
 
     navigate = GoalClient(probe, NavigateToPose, "navigate_to_pose")
     probe.wait_until(lambda: navigate.is_ready() or step())
-    goal = convert.to_pose_stamped(GOAL, convert.to_header("odom", 0))
-    navigate.send(NavigateToPose.Goal(pose=goal))
+    navigate.send(goal_at(GOAL, "odom"))
     while not navigate.has_ended() and now < 200 * convert.SECOND:
         step()
     assert navigate.result().error_code == ErrorCode.NONE, navigate.result().error_msg

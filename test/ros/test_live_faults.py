@@ -12,7 +12,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav2_msgs.action import NavigateToPose
 from rclpy.action import ActionClient
-from ros.harness import box, paused, probe_in, write_scenario
+from ros.harness import box, goal_at, paused, probe_in, write_scenario
 from ros.relay import SIMULATOR_REMAPPINGS, Relay, delayed, dropped, reordered
 from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
@@ -92,8 +92,7 @@ def probe(stack):
 
 def order(probe, pose):
     """To a true pose, wherever the localiser has the map."""
-    on_map = pose._replace(y=pose.y + probe.relay.map_shift)
-    return NavigateToPose.Goal(pose=convert.to_pose_stamped(on_map, convert.to_header("map", 0)))
+    return goal_at(pose._replace(y=pose.y + probe.relay.map_shift))
 
 
 def assert_reaches(probe, pose):

@@ -2,11 +2,10 @@ from contextlib import ExitStack
 
 import pytest
 from nav2_msgs.action import NavigateToPose
-from ros.harness import probe_in, write_scenario
+from ros.harness import goal_at, probe_in, write_scenario
 
 from drvg.geometry.pose import Pose
 from drvg.planners.factory import load_kernels
-from drvg.ros import convert
 from drvg.ros.processes import running_nodes, unused_domain
 from drvg.ros.stack import online_stack
 from drvg.world.load import load_scenario
@@ -26,8 +25,7 @@ def test_two_robots_in_one_domain_keep_to_their_own_goals(tmp_path):
             scope.enter_context(running_nodes(stack, domain, namespace=name))
             clients[name] = probes[name].client(NavigateToPose, "navigate_to_pose")
         for name, (_, goal) in TRIPS.items():
-            pose = convert.to_pose_stamped(goal, convert.to_header("map", 0))
-            clients[name].send(NavigateToPose.Goal(pose=pose))
+            clients[name].send(goal_at(goal))
         for name, (_, goal) in TRIPS.items():
             assert probes[name].result(clients[name]).error_code == ErrorCode.NONE
             assert probes[name].rest() == pytest.approx(goal, abs=0.002)

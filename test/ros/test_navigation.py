@@ -13,7 +13,7 @@ from nav_msgs.msg import Path as Plan
 from rcl_interfaces.srv import GetParameters
 from rclpy.action import ActionClient
 from rclpy.parameter import parameter_value_to_python
-from ros.harness import cell_at, drvg_up, probe_in, write_scenario
+from ros.harness import cell_at, drvg_up, goal_at, probe_in, write_scenario
 from tf2_msgs.msg import TFMessage
 
 from drvg.control.twist import STOP
@@ -48,12 +48,8 @@ def probe(stack):
     assert not stack.contacts
 
 
-def stamped(pose, frame="map"):
-    return convert.to_pose_stamped(pose, convert.to_header(frame, 0))
-
-
 def go(probe, pose, frame="map"):
-    probe.first.send(NavigateToPose.Goal(pose=stamped(pose, frame)))
+    probe.first.send(goal_at(pose, frame))
     return probe.result(probe.first)
 
 
@@ -62,7 +58,7 @@ def set_off(probe):
     # Not by `probe.pose`: a starved probe is still reading old poses when the robot arrives.
     fresh = probe.record(Odometry, "ground_truth", qos.LATEST)
     probe.wait_until(lambda: fresh)
-    probe.first.send(NavigateToPose.Goal(pose=stamped(BEHIND_THE_WALL)))
+    probe.first.send(goal_at(BEHIND_THE_WALL))
     probe.wait_until(lambda: not is_at(convert.from_pose(fresh[-1].pose.pose), HOME, 0.5))
     probe.destroy_subscription([*probe.subscriptions][-1])
 
@@ -76,7 +72,7 @@ def test_a_goal_published_on_goal_pose_is_reached(probe):
     plans = probe.record(Plan, "plan", qos.LATCHED)
     goals = probe.create_publisher(PoseStamped, "goal_pose", qos.LATEST)
     probe.wait_until(goals.get_subscription_count)
-    goals.publish(stamped(BEHIND_THE_WALL))
+    goals.publish(goal_at(BEHIND_THE_WALL).pose)
     probe.wait_until(lambda: is_at(probe.pose, BEHIND_THE_WALL) and probe.last_twist == STOP)
     assert is_at(probe.rest(), BEHIND_THE_WALL)
     assert is_at(convert.from_pose(plans[-1].poses[-1].pose), BEHIND_THE_WALL)
@@ -85,7 +81,7 @@ def test_a_goal_published_on_goal_pose_is_reached(probe):
 def test_later_goals_reuse_the_roadmap_and_give_feedback(probe):
     assert go(probe, BEHIND_THE_WALL).error_code == ErrorCode.NONE
     feedback, reports = [], probe.record(GoalReport, "goal_report", qos.LATCHED)
-    probe.first.send(NavigateToPose.Goal(pose=stamped(HOME)), feedback.append)
+    probe.first.send(goal_at(HOME), feedback.append)
     result = probe.result(probe.first)
     assert result.error_code == ErrorCode.NONE
     # One scan is enough, though the wall hides the goal.
@@ -104,7 +100,7 @@ def test_a_plain_action_client_sees_the_statuses_of_nav2(probe):
         (HOME._replace(x=math.inf), GoalStatus.STATUS_ABORTED),
     ]:
         sent = client.send_goal_async(
-            NavigateToPose.Goal(pose=stamped(pose), behavior_tree="a.xml")
+            NavigateToPose.Goal(pose=goal_at(pose).pose, behavior_tree="a.xml")
         )
         probe.wait_until(sent.done)
         ended = sent.result().get_result_async()
@@ -138,7 +134,7 @@ def test_cancel_stops_the_robot_on_the_way(probe):
 
 def test_a_new_goal_replaces_the_old(probe):
     set_off(probe)
-    probe.second.send(NavigateToPose.Goal(pose=stamped(Pose(1, 5, math.pi))))
+    probe.second.send(goal_at(Pose(1, 5, math.pi)))
     assert probe.result(probe.first).error_code == ErrorCode.REPLACED
     assert probe.result(probe.second).error_code == ErrorCode.NONE
     assert is_at(probe.rest(), Pose(1, 5, math.pi))

@@ -13,7 +13,7 @@ from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import NavigateToPose
 from nav_msgs.msg import Odometry
 from oracle import body_at
-from ros.harness import box, cell_at, probed, write_scenario
+from ros.harness import box, cell_at, goal_at, probed, write_scenario
 from ros.live_graph import mismatches
 from ros.viewer import HISTORY, PoseEstimate, drawn, endpoints_in, message_class, open_tool
 from std_srvs.srv import Empty
@@ -146,7 +146,7 @@ def test_displays_opened_after_a_goal_show_what_happened_and_so_do_a_second_set(
 
 
 def test_a_robot_placed_on_its_way_stands_and_then_goes_home_by_sensing_goals(probe):
-    goal = NavigateToPose.Goal(pose=convert.to_pose_stamped(AWAY, convert.to_header("map", 0)))
+    goal = goal_at(AWAY)
     unseen = Pose(5.2, 0.7, 2)
     for _ in range(10):  # until it is caught on the move
         probe.estimate.click(HOME)

@@ -9,9 +9,9 @@ pytest.importorskip("cv2", reason="drvg[micromvp] is not installed")
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import NavigateToPose
-from ros.harness import paused, probed
+from ros.harness import goal_at, paused, probed
 
-from drvg.ros import convert, qos
+from drvg.ros import qos
 from drvg.ros.micromvp.stack import BRIDGE, PERCEPTION, table_stack
 from drvg.ros.processes import running_nodes
 from drvg.world.load import load_scenario
@@ -26,8 +26,7 @@ def is_running(probe):
 
 
 def set_off(probe, goal):
-    on_map = convert.to_pose_stamped(goal, convert.to_header("map", 0))
-    probe.navigate.send(NavigateToPose.Goal(pose=on_map))
+    probe.navigate.send(goal_at(goal))
     probe.wait_until(lambda: is_running(probe) or probe.navigate.has_ended())
     assert not probe.navigate.has_ended(), probe.navigate.result().error_msg
 
@@ -50,6 +49,7 @@ def wait_until_well(probe, node):
     wait_for_status(probe, lambda s: s.name == "/path_executor" and s.level != s.ERROR)
 
 
+@pytest.mark.long
 def test_the_car_stops_the_goal_says_why_and_the_next_is_reached(tmp_path):
     scenario = load_scenario("tabletop-1")
     stack = {name: own | IMPATIENT for name, own in table_stack(scenario, 0.0, tmp_path).items()}

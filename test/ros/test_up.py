@@ -39,7 +39,7 @@ def assert_arrived_untouched(file, result):
     assert shapely.distance(scenario.free_space.boundary, bodies).min() > result["margin"] / 2
 
 
-@pytest.mark.parametrize("planner", ["drvg", "rvg"])
+@pytest.mark.parametrize("planner", ["drvg", pytest.param("rvg", marks=pytest.mark.long)])
 def test_it_drives_to_the_goal_and_records_the_run(tmp_path, planner):
     scenario = write_scenario(tmp_path, start=[1, 1, 7])
     code, output, result = run_up(scenario, "--planner", planner)
@@ -52,6 +52,7 @@ def test_it_drives_to_the_goal_and_records_the_run(tmp_path, planner):
     assert result["roadmap"]["vertices"] > 0
 
 
+@pytest.mark.long
 def test_a_robot_of_a_few_centimetres_arrives_in_utm(tmp_path):
     def far(points):
         return (np.array(points) / 20 + (512_345, 5_412_345)).tolist()
@@ -82,6 +83,7 @@ def test_two_wheels_with_a_short_range_arrive_without_sliding_or_reversing(tmp_p
     assert steps.real.min() > -1e-9
 
 
+@pytest.mark.long
 def test_by_lidar_it_drives_on_down_a_hall_longer_than_it_sees(tmp_path):
     hall = {"workspace": box(0, 0, 22, 3), "obstacles": [], "goal": [21, 1, 0]}
     scenario = write_scenario(tmp_path, **hall)

@@ -11,7 +11,7 @@ pytest.importorskip("cv2", reason="drvg[micromvp] is not installed")
 import oracle
 from diagnostic_msgs.msg import DiagnosticArray
 from nav2_msgs.action import NavigateToPose
-from ros.harness import drvg_up, probed
+from ros.harness import drvg_up, goal_at, probed
 from std_srvs.srv import SetBool
 
 from drvg.ros import convert
@@ -29,6 +29,7 @@ def assert_arrived_untouched(scenario, path):
     assert abs(math.remainder(path[-1, 2] - scenario.goal.theta, math.tau)) <= math.radians(5)
 
 
+@pytest.mark.long
 def test_up_passes_a_gap_narrower_than_the_turning_circle(tmp_path):
     with drvg_up("tabletop-2", "--source", "camera", "--json", tmp_path / "run.json") as process:
         output, _ = process.communicate(timeout=600)
@@ -86,9 +87,7 @@ def test_each_fault_stops_the_car_within_half_a_second_and_it_then_parks(tmp_pat
     scenario = load_scenario("tabletop-5", start=(0.3, 0.12, 0))
     stack = table_stack(scenario, 0.0, tmp_path)
     stack[TABLE]["camera_latency"], stack["path_executor"]["response_time"] = 0.067, 0.22
-    goal = NavigateToPose.Goal(
-        pose=convert.to_pose_stamped(scenario.goal, convert.to_header("", 0))
-    )
+    goal = goal_at(scenario.goal, frame="")
     with probed(stack) as probe:
         reports = probe.record(DiagnosticArray, "/diagnostics")
         navigate = probe.client(NavigateToPose, "navigate_to_pose")
