@@ -27,6 +27,7 @@ NEARNESS = 40.0
 LOSS = PAD + 1 + FINE_SLACK
 """What painting and tracing take from a shape beside the robot."""
 HAIR = 0.1
+"""Added round a shadow, because that of a wall seen end on has no area."""
 MOST_NEWCOMERS = 256
 
 
