@@ -15,6 +15,7 @@ from nav2_msgs.action import NavigateToPose
 from nav_msgs.msg import Odometry
 from rclpy.signals import SignalHandlerOptions
 
+from drvg.control.twist import STOP
 from drvg.ros import convert, qos
 from drvg.ros.goal_client import GoalClient
 from drvg.ros.node import DrvgNode
@@ -103,6 +104,10 @@ class Probe(DrvgNode):
     @property
     def last_twist(self):
         return convert.from_cmd_vel(self.cmd_vel[-1])[0]
+
+    def wait_for_zero_twist(self):
+        """It can come after the result and the pose that follow from it: topics keep no order."""
+        self.wait_until(lambda: self.cmd_vel and self.last_twist == STOP)
 
     def rest(self):
         """The pose at which the robot comes to stand still."""

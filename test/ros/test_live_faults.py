@@ -110,7 +110,7 @@ def assert_ends(probe, code, cause=""):
 
 def assert_stopped_within(probe, seconds):
     """By the clock of the nodes, with a few steps for what was on its way."""
-    probe.wait_until(lambda: probe.last_twist == STOP)
+    probe.wait_for_zero_twist()
     twists = map(convert.from_cmd_vel, reversed(probe.cmd_vel))
     last_moved = next(stamp for twist, stamp in twists if twist != STOP)
     assert (last_moved - probe.began) / convert.SECOND <= seconds + 0.3
@@ -179,7 +179,7 @@ def test_without_perception_the_robot_stops(probe, fault):
 def test_a_lost_roadmap_server_is_named(probe, fault):
     with fault(probe, ROADMAP):
         assert_ends(probe, ErrorCode.UNAVAILABLE, "the roadmap server is silent")
-        probe.wait_until(lambda: probe.last_twist == STOP)
+        probe.wait_for_zero_twist()
     if fault is killed:
         wait_until_well(probe, [GOAL_SERVER])
         assert_reaches(probe, probe.goal)
@@ -307,7 +307,7 @@ def test_a_robot_that_faces_a_wall_backs_out_unless_a_user_has_cleared_its_scans
         fault(probe)
         probe.steps.clear()
         assert_reaches(probe, clear)
-        assert any("no room to set off" in step.reason for step in probe.steps)
+        probe.wait_until(lambda: any("no room to set off" in step.reason for step in probe.steps))
     assert_reaches(probe, at_wall)
     probe.call(Empty, "roadmap/clear")
     probe.navigate.send(order(probe, clear))
@@ -348,7 +348,7 @@ def test_a_robot_that_is_carried_stays_where_it_is_put(probe):
 def test_wheels_that_spin_end_the_goal(probe):
     probe.relay.grip = 1e-6
     assert_ends(probe, ErrorCode.NO_PROGRESS, "stuck")
-    probe.wait_until(lambda: probe.last_twist == STOP)
+    probe.wait_for_zero_twist()
 
 
 def test_a_base_that_strays_by_itself_gets_no_second_try(probe):

@@ -129,7 +129,7 @@ def test_cancel_stops_the_robot_on_the_way(probe):
     probe.first.cancel()
     assert probe.result(probe.first).error_code == ErrorCode.CANCELED
     assert not is_at(probe.rest(), BEHIND_THE_WALL, 0.5)
-    assert probe.last_twist == STOP
+    probe.wait_for_zero_twist()
 
 
 def test_a_new_goal_replaces_the_old(probe):

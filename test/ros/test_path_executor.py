@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from ros.harness import PATIENCE, probed, write_scenario
 
-from drvg.control.twist import STOP
 from drvg.ros import convert
 from drvg.ros.stack import online_stack
 from drvg.world.load import load_scenario
@@ -33,7 +32,7 @@ def test_it_drives_a_route_and_stops_at_its_end(simulated):
     simulated.follow.send(route(simulated.rest(), (3, 3, 4), (2, 2, math.tau)), feedback.append)
     assert simulated.result(simulated.follow).error_code == ErrorCode.NONE
     assert simulated.rest() == pytest.approx((2, 2, 0), abs=TOLERANCE)
-    assert simulated.last_twist == STOP
+    simulated.wait_for_zero_twist()
     remaining = [message.distance_remaining for message in feedback]
     assert len(remaining) > 2
     assert remaining == sorted(remaining, reverse=True)
@@ -82,9 +81,11 @@ def test_it_brakes_gently_and_in_time_for_a_wall_across_its_route(simulated):
     assert result.error_code == ErrorCode.OBSTRUCTED
     assert convert.from_visible_region(result.obstruction).region().bounds[2] > 4.7
     assert start.x < simulated.rest().x < 4
-    speeds = [message.twist.linear.x for message in simulated.cmd_vel]
-    assert speeds[-1] == 0
-    assert np.abs(np.diff(speeds)).max() <= 2 * 0.05 + 1e-9
+    simulated.wait_for_zero_twist()
+    twists, stamps = zip(*map(convert.from_cmd_vel, simulated.cmd_vel), strict=True)
+    # By their stamps, because the executor does not send again a twist that the probe has missed.
+    seconds = np.maximum(np.diff(stamps) / convert.SECOND, 0.05)
+    assert (np.abs(np.diff([twist.forward for twist in twists])) <= 2 * seconds + 1e-9).all()
 
 
 def test_two_wheels_drive_turns_and_runs_and_refuse_the_rest(tmp_path):

@@ -63,13 +63,13 @@ def wait_for_motion(robot):
 
 def outcome(robot):
     result = robot.result(robot.follow)
-    robot.wait_until(lambda: robot.last_twist == STOP)
+    robot.wait_for_zero_twist()
     return result
 
 
 def test_the_robot_goes_on_when_scans_come_back(driven):
     driven.sending.remove("scans")
-    driven.wait_until(lambda: driven.last_twist == STOP)
+    driven.wait_for_zero_twist()
     driven.sending.add("scans")
     wait_for_motion(driven)
     driven.follow.cancel()
