@@ -82,10 +82,9 @@ def test_it_brakes_gently_and_in_time_for_a_wall_across_its_route(simulated):
     assert convert.from_visible_region(result.obstruction).region().bounds[2] > 4.7
     assert start.x < simulated.rest().x < 4
     simulated.wait_for_zero_twist()
-    twists, stamps = zip(*map(convert.from_cmd_vel, simulated.cmd_vel), strict=True)
-    # By their stamps, because the executor does not send again a twist that the probe has missed.
-    seconds = np.maximum(np.diff(stamps) / convert.SECOND, 0.05)
-    assert (np.abs(np.diff([twist.forward for twist in twists])) <= 2 * seconds + 1e-9).all()
+    speeds = [message.twist.linear.x for message in simulated.cmd_vel]
+    assert speeds[-1] == 0
+    assert np.abs(np.diff(speeds)).max() <= 2 * 0.05 + 1e-9
 
 
 def test_two_wheels_drive_turns_and_runs_and_refuse_the_rest(tmp_path):
