@@ -13,11 +13,12 @@ import cv2
 import numpy as np
 import shapely
 
+from drvg.geometry.path import path_length
 from drvg.geometry.pose import Pose
 from drvg.micromvp.colours import Hues
 from drvg.micromvp.perception import NoPose
 from drvg.micromvp.virtual.layout import RED_HUES
-from drvg.ros.micromvp.stack import CAR_SETTINGS
+from drvg.ros.bringup.micromvp_stack import CAR_SETTINGS
 from drvg.sensing.ideal import make_sensor
 from drvg.world.load import load_scenario
 
@@ -90,7 +91,7 @@ def driving(folder):
         path = np.array(run["path"])
         bodies = [scenario.robot.at(Pose.of(row)) for row in path]
         clearance = shapely.distance(scenario.free_space.boundary, bodies).min()
-        length = np.hypot(*np.diff(path[:, :2], axis=0).T).sum()
+        length = path_length(path)
         dx, dy, turn = path[-1] - scenario.goal
         mm, degrees = 1e3 * math.hypot(dx, dy), abs(math.degrees(math.remainder(turn, math.tau)))
         if run["status"] != "reached" or clearance == 0 or mm > 10 or degrees > 5:

@@ -18,9 +18,9 @@ from clearance import bodies_along
 
 import drvg
 from drvg.errors import NoPath
+from drvg.mapping.map import load_revision_kernels
 from drvg.planners.factory import load_kernels
 from drvg.roadmap.dynamic import DynamicRoadmap
-from drvg.sensing.knowledge import load_revision_kernels
 from drvg.sensing.lidar import LidarPerception, Mount, Sweep
 from drvg.settings import DRIVES
 

@@ -15,11 +15,11 @@ from nav2_msgs.action import NavigateToPose
 
 from drvg import Pose, Settings, load_scenario
 from drvg.planners.factory import load_planner
-from drvg.ros import convert, qos
-from drvg.ros.goal_client import GoalClient
-from drvg.ros.node import DrvgNode, ros_context
-from drvg.ros.processes import running_nodes, stay_on_this_machine, unused_domain
-from drvg.ros.stack import online_stack
+from drvg.ros.bringup.processes import running_nodes, stay_on_this_machine, unused_domain
+from drvg.ros.bringup.stack import online_stack
+from drvg.ros.runtime import convert, qos
+from drvg.ros.runtime.goal_client import GoalClient
+from drvg.ros.runtime.node import DrvgNode, ros_context
 
 
 def random_goals(scenario, clearance, rng):

@@ -17,10 +17,10 @@ import drvg
 from drvg.errors import NoPath
 from drvg.geometry.pose import path_cost
 from drvg.geometry.segments import ring_segments, segment_ends
+from drvg.mapping.map import load_revision_kernels
+from drvg.mapping.occupancy.grid import OccupancyGrid
 from drvg.planners.factory import load_kernels, make_planner
 from drvg.planners.protocol import navigate
-from drvg.sensing.chart import Chart
-from drvg.sensing.knowledge import load_revision_kernels
 from drvg.sensing.lidar import LidarPerception, Mount
 from drvg.sensing.simulated_lidar import LidarSensor, SimulatedLidar
 from drvg.settings import DRIVES
@@ -44,7 +44,7 @@ def drive(scenario, settings, sensor):
 
 def thickening(scenario, sensor, poses):
     """How far the vertices of a chart's walls lie in front of the true walls."""
-    chart = Chart(scenario.robot, 0.0, sensor.perception.noise)
+    chart = OccupancyGrid(scenario.robot, 0.0, sensor.perception.noise)
     for scan in map(sensor.scan, poses):
         chart.add(
             ring_segments(scan.points, scan.ring_ends, scan.is_wall), scan.pose, scan.origins[0]

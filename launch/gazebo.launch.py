@@ -10,10 +10,16 @@ from launch.actions import ExecuteProcess, GroupAction, SetEnvironmentVariable, 
 
 from drvg.errors import BadInput
 from drvg.export.gazebo import BRIDGE, WORLD, gazebo_files
-from drvg.ros.external_launching import ARGUMENTS, chosen_scene, exported, foreign_node, navigation
-from drvg.ros.external_stack import lidar_link, map_link
-from drvg.ros.launch_arguments import Given, file_parameters, parse_argument
-from drvg.ros.launching import describe, install_hint, is_installed
+from drvg.ros.bringup.external_launching import (
+    ARGUMENTS,
+    chosen_scene,
+    exported,
+    foreign_node,
+    navigation,
+)
+from drvg.ros.bringup.external_stack import lidar_link, map_link
+from drvg.ros.bringup.launch_arguments import Given, file_parameters, parse_argument
+from drvg.ros.bringup.launching import describe, install_hint, is_installed
 
 PACKAGES = ("ros_gz_bridge", "tf2_ros")
 GUI = {"gui": ("true", "Whether Gazebo opens its window")}

@@ -12,7 +12,7 @@ from pathlib import Path
 from launch import Action, LaunchDescription
 
 from drvg.errors import BadInput
-from drvg.ros.launch_arguments import (
+from drvg.ros.bringup.launch_arguments import (
     REAL_TIME_FACTOR,
     SHARED,
     Given,
@@ -20,9 +20,9 @@ from drvg.ros.launch_arguments import (
     chosen_settings,
     parse_argument,
 )
-from drvg.ros.launching import describe, stack_actions
-from drvg.ros.micromvp.stack import hardware_stack, table_stack
-from drvg.ros.stack import REMAPPINGS, TF_REMAPPINGS, Parameters
+from drvg.ros.bringup.launching import describe, stack_actions
+from drvg.ros.bringup.micromvp_stack import hardware_stack, table_stack
+from drvg.ros.bringup.stack import REMAPPINGS, TF_REMAPPINGS, Parameters
 from drvg.world.load import load_scenario
 
 HARDWARE = {

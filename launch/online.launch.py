@@ -5,7 +5,7 @@ Goals come from RViz, the `goal_pose` topic or the `navigate_to_pose` action.
 
 from launch import Action, LaunchDescription
 
-from drvg.ros.launch_arguments import (
+from drvg.ros.bringup.launch_arguments import (
     REAL_TIME_FACTOR,
     SCENARIO,
     SHARED,
@@ -15,8 +15,8 @@ from drvg.ros.launch_arguments import (
     chosen_settings,
     parse_argument,
 )
-from drvg.ros.launching import describe, stack_actions
-from drvg.ros.stack import REMAPPINGS, SOURCES, online_stack
+from drvg.ros.bringup.launching import describe, stack_actions
+from drvg.ros.bringup.stack import REMAPPINGS, SOURCES, online_stack
 from drvg.settings import SENSING
 
 ARGUMENTS = {

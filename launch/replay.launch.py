@@ -11,7 +11,7 @@ from launch import Action, LaunchDescription
 from drvg.errors import BadInput
 from drvg.evaluation.bags.bag import open_bag
 from drvg.evaluation.bags.choose import choose_source
-from drvg.ros.launch_arguments import (
+from drvg.ros.bringup.launch_arguments import (
     SHARED,
     Given,
     chosen_planner,
@@ -20,9 +20,9 @@ from drvg.ros.launch_arguments import (
     file_parameters,
     parse_argument,
 )
-from drvg.ros.launching import describe, stack_actions
-from drvg.ros.replay_stack import NAMESPACE, replay_stack
-from drvg.ros.stack import REMAPPINGS
+from drvg.ros.bringup.launching import describe, stack_actions
+from drvg.ros.bringup.replay_stack import NAMESPACE, replay_stack
+from drvg.ros.bringup.stack import REMAPPINGS
 
 ARGUMENTS = {
     "bag": ("", "A rosbag2 folder, or an .mcap or .db3 file"),

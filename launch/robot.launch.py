@@ -5,15 +5,15 @@ Goals come from RViz, the `goal_pose` topic or the `navigate_to_pose` action. Se
 
 from launch import Action, LaunchDescription
 
-from drvg.ros.launch_arguments import (
+from drvg.ros.bringup.launch_arguments import (
     SHARED,
     Given,
     chosen_parameters,
     chosen_robot,
     chosen_settings,
 )
-from drvg.ros.launching import describe, stack_actions
-from drvg.ros.stack import TF_REMAPPINGS, robot_stack
+from drvg.ros.bringup.launching import describe, stack_actions
+from drvg.ros.bringup.stack import TF_REMAPPINGS, robot_stack
 
 PARAMETERS = {
     "global_frame": (str, "The frame to plan in: map, or odom without localisation"),

@@ -7,10 +7,16 @@ from launch import Action, LaunchDescription
 
 from drvg.errors import BadInput
 from drvg.export.stage import stage_files
-from drvg.ros.external_launching import ARGUMENTS, chosen_scene, exported, foreign_node, navigation
-from drvg.ros.external_stack import map_link, stage_parameters
-from drvg.ros.launch_arguments import Given
-from drvg.ros.launching import describe, install_hint, is_installed
+from drvg.ros.bringup.external_launching import (
+    ARGUMENTS,
+    chosen_scene,
+    exported,
+    foreign_node,
+    navigation,
+)
+from drvg.ros.bringup.external_stack import map_link, stage_parameters
+from drvg.ros.bringup.launch_arguments import Given
+from drvg.ros.bringup.launching import describe, install_hint, is_installed
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -15,12 +15,9 @@ function(install_main name module destination)
 endfunction()
 
 install_main(drvg drvg.cli bin)
-foreach(node baseline_planner lidar_perception path_executor roadmap_server sensing_goal_server
-    simulator player recorder)
-  install_main(${node} drvg.ros.${node} lib/${PROJECT_NAME})
-endforeach()
-foreach(node micromvp_bridge overhead_perception virtual_table)
-  install_main(${node} drvg.ros.micromvp.${node} lib/${PROJECT_NAME})
+foreach(node baseline_planner lidar_perception micromvp_bridge overhead_perception path_executor
+    player recorder roadmap_server sensing_goal_server simulator virtual_table)
+  install_main(${node} drvg.ros.nodes.${node} lib/${PROJECT_NAME})
 endforeach()
 
 if(BUILD_TESTING)

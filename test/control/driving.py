@@ -7,9 +7,9 @@ import pytest
 
 from drvg.control.drives import Holonomic
 from drvg.control.limits import Limits
-from drvg.control.tracker import RouteTracker
-from drvg.control.twist import STOP, Twist, advance
+from drvg.control.rest_to_rest import RestToRestController
 from drvg.geometry.pose import Pose, wrap_angle
+from drvg.kinematics.twist import STOP, Twist, advance
 
 PERIOD = 0.05
 HOLONOMIC = Holonomic()
@@ -39,7 +39,10 @@ def drive(route, radius=1.0, limits=LIMITS, base=HOLONOMIC, goal=None, period=PE
     unit driven, and `noise` on the measured pose.
     """
     route = np.array(route, dtype=float)
-    tracker, random = RouteTracker(route, radius, limits, base, goal), np.random.default_rng(0)
+    tracker, random = (
+        RestToRestController(route, radius, limits, base, goal),
+        np.random.default_rng(0),
+    )
     poses, twists, in_flight = [Pose.of(route[0])], [], deque([STOP] * flaws.get("delay", 0))
     actual = np.zeros(3)
 

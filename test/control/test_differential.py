@@ -7,7 +7,7 @@ from control.driving import FLAWS, LIMITS, PERIOD, REAL, accelerations, drive, w
 
 from drvg.control.drives import Differential, Undrivable
 from drvg.control.limits import GoalTolerance
-from drvg.control.tracker import OffRoute, RouteTracker
+from drvg.control.rest_to_rest import OffRoute, RestToRestController
 from drvg.geometry.pose import Pose
 
 WHEELS, FORWARD_ONLY = Differential(), Differential(reverse=False)
@@ -64,7 +64,7 @@ def test_a_first_hop_is_absorbed_on_the_way(hop, run):
 
 def test_the_allowance_for_a_hop_does_not_last():
     route = np.array([[0, 0.04, 0], [0, 0, 0], [4, 0, 0]])
-    tracker = RouteTracker(route, 0.3, REAL, WHEELS)
+    tracker = RestToRestController(route, 0.3, REAL, WHEELS)
     tracker.steer(Pose(0, 0.04, 0), PERIOD)
     tracker.steer(Pose(1, 0, 0), PERIOD)
     with pytest.raises(OffRoute):

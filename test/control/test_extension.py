@@ -6,16 +6,16 @@ from control.driving import HOLONOMIC, PERIOD, REAL
 
 from drvg.control.drives import Differential, Undrivable
 from drvg.control.limits import GoalTolerance
-from drvg.control.tracker import RouteTracker
-from drvg.control.twist import advance
+from drvg.control.rest_to_rest import RestToRestController
 from drvg.geometry.pose import Pose
+from drvg.kinematics.twist import advance
 
 FIRST = np.array([[0, 0, 0], [1, 0, 0.0]])
 GOAL = GoalTolerance(0.01, 0.02)
 
 
 def under_way(base, goal=None):
-    tracker, pose = RouteTracker(FIRST, 0.3, REAL, base, goal), Pose(0, 0, 0)
+    tracker, pose = RestToRestController(FIRST, 0.3, REAL, base, goal), Pose(0, 0, 0)
     while pose.x < 0.5:
         pose = advance(pose, tracker.steer(pose, PERIOD), PERIOD)
     return tracker, pose

@@ -11,7 +11,7 @@ from drvg.evaluation import drawing, plot
 from drvg.evaluation.plot import save_plot
 from drvg.evaluation.result import Result
 from drvg.geometry.pose import Pose
-from drvg.roadmap.protocol import RoadmapSize
+from drvg.rvg.sizes import RoadmapSize
 from drvg.sensing.ideal import make_sensor
 from drvg.settings import Settings
 from drvg.world.load import load_scenario

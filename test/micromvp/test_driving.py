@@ -9,15 +9,20 @@ from micromvp.rig import EXAMPLE
 
 from drvg.control.drives import Differential
 from drvg.control.limits import GoalTolerance, Limits
-from drvg.control.tracker import RouteTracker
-from drvg.control.twist import STOP
+from drvg.control.rest_to_rest import RestToRestController
 from drvg.geometry.pose import Pose
+from drvg.kinematics.twist import STOP
 from drvg.micromvp.config import load_platform
 from drvg.micromvp.frames import EspNow
 from drvg.micromvp.virtual.car import MOTORS, Motor, VirtualCar
 from drvg.micromvp.wheels import Wheels
 from drvg.planners.factory import make_planner
-from drvg.ros.micromvp.stack import CAR_SETTINGS, MEASURED_TRACKING, MEASURED_WHEELS, TRACKING
+from drvg.ros.bringup.micromvp_stack import (
+    CAR_SETTINGS,
+    MEASURED_TRACKING,
+    MEASURED_WHEELS,
+    TRACKING,
+)
 from drvg.sensing.ideal import make_sensor
 from drvg.world.load import load_scenario
 
@@ -49,7 +54,7 @@ def drive(scenario, motors, wheels, tracking, late):
         planner.observe(sensor.scan(pose))
         route = planner.next_route(pose, scenario.goal)
         goal = GOAL if route.reaches_goal else None
-        tracker = RouteTracker(route.path, robot.radius, limits, Differential(), goal)
+        tracker = RestToRestController(route.path, robot.radius, limits, Differential(), goal)
         while (twist := tracker.steer(measured(), PERIOD)) is not None:
             step(twist)
         for _ in range(6 + late):

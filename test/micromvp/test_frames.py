@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from micromvp.rig import EXAMPLE
 
 from drvg.control.drives import Undrivable
-from drvg.control.twist import STOP, Twist
 from drvg.errors import BadInput
+from drvg.kinematics.twist import STOP, Twist
 from drvg.micromvp.config import load_platform
 from drvg.micromvp.frames import IDLE, EspNow, Thrusts, XBee
 from drvg.micromvp.wheels import Wheels

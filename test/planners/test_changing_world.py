@@ -21,12 +21,12 @@ from worlds import (
 from drvg.errors import NoPath
 from drvg.geometry.pose import Pose, path_cost
 from drvg.geometry.segments import ring_segments
+from drvg.mapping.map import Knowledge
 from drvg.planners.factory import make_planner
 from drvg.planners.protocol import navigate
 from drvg.roadmap.dynamic import DynamicRoadmap
-from drvg.roadmap.merged import MergedRvg
+from drvg.rvg.merged import MergedRvg
 from drvg.sensing.ideal import make_sensor
-from drvg.sensing.knowledge import Knowledge
 from drvg.settings import Settings
 
 START, GOAL = Pose(-2, 0, 0), Pose(2, 0, 0)

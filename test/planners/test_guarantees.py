@@ -30,8 +30,8 @@ from drvg.planners import guided
 from drvg.planners.factory import make_planner
 from drvg.planners.protocol import navigate
 from drvg.roadmap.dynamic import DynamicRoadmap
-from drvg.roadmap.enclosure import is_enclosed
-from drvg.roadmap.lazy import LazyRvg
+from drvg.rvg.enclosure import is_enclosed
+from drvg.rvg.lazy import LazyRvg
 from drvg.sensing.ideal import FullMapSensor, make_sensor
 from drvg.settings import SENSING, Settings
 

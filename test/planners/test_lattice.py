@@ -12,6 +12,7 @@ from oracle import assert_valid, body_at, outline_shape
 from shapely import affinity
 from worlds import RECTANGLE, any_robot, box, make_scenario, rngs, star_shaped_robot
 
+from drvg.deadline import watched_by
 from drvg.errors import BadInput
 from drvg.evaluation.episode import run_episode
 from drvg.geometry.segments import ring_segments
@@ -26,7 +27,6 @@ from drvg.planners.baselines.lattice import (
     poses_of,
     state_of,
 )
-from drvg.roadmap.effort import watched_by
 from drvg.settings import Settings
 
 BOUNDS = np.array([[-5.0, -4], [5, 4]])

@@ -1,7 +1,7 @@
 import numpy as np
 
 from drvg.planners.quadtree import Quadtree
-from drvg.roadmap.protocol import Sites
+from drvg.rvg.sites import Sites
 
 
 def cluster(x, y, count):

@@ -9,12 +9,12 @@ from oracle import stays_within
 from worlds import RECTANGLE, box, make_scenario, rngs, star, star_shaped_robot
 
 from drvg.evaluation.episode import run_episode
+from drvg.geometry.path import unwrapped
 from drvg.geometry.pose import path_cost
 from drvg.geometry.segments import ring_segments
 from drvg.planners.baselines import rrtx
 from drvg.planners.baselines.rrtx_graph import NONE, ROOT
 from drvg.planners.baselines.search import Query
-from drvg.roadmap.paths import unwrapped
 from drvg.settings import Settings
 
 START, GOAL = np.array([-7.0, -7, 0]), np.array([7.0, 7, 1])

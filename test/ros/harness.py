@@ -15,12 +15,12 @@ from nav2_msgs.action import NavigateToPose
 from nav_msgs.msg import Odometry
 from rclpy.signals import SignalHandlerOptions
 
-from drvg.control.twist import STOP
-from drvg.ros import convert, qos
-from drvg.ros.goal_client import GoalClient
-from drvg.ros.node import DrvgNode
-from drvg.ros.processes import running_nodes, stay_on_this_machine, unused_domain
-from drvg.ros.stack import REMAPPINGS
+from drvg.kinematics.twist import STOP
+from drvg.ros.bringup.processes import running_nodes, stay_on_this_machine, unused_domain
+from drvg.ros.bringup.stack import REMAPPINGS
+from drvg.ros.runtime import convert, qos
+from drvg.ros.runtime.goal_client import GoalClient
+from drvg.ros.runtime.node import DrvgNode
 
 PATIENCE = 90
 """Seconds after which a wait fails the test, so that nothing hangs."""

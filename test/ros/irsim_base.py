@@ -11,7 +11,7 @@ from sensor_msgs.msg import LaserScan
 from tf2_msgs.msg import TFMessage
 
 from drvg.geometry.pose import Pose
-from drvg.ros import convert, laser, qos
+from drvg.ros.runtime import convert, laser, qos
 from drvg.sensing.lidar import Sweep
 
 irsim = pytest.importorskip("irsim", reason="IR-SIM is not installed")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from ros.harness import PATIENCE
 
-from drvg.ros.node import BEAT
+from drvg.ros.runtime.node import BEAT
 
 PROMISES = {
     "reliability": ReliabilityPolicy.RELIABLE,

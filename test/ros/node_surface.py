@@ -7,9 +7,9 @@ from rclpy.parameter import parameter_value_to_python
 
 from drvg.evaluation.bags.bag import open_bag
 from drvg.evaluation.bags.choose import choose_source
-from drvg.ros.micromvp.stack import table_stack
-from drvg.ros.replay_stack import replay_stack
-from drvg.ros.stack import online_stack
+from drvg.ros.bringup.micromvp_stack import BRIDGE, PERCEPTION, TABLE, table_stack
+from drvg.ros.bringup.replay_stack import replay_stack
+from drvg.ros.bringup.stack import online_stack
 from drvg.world.load import load_scenario
 
 PATHS = ("bag", "config", "port", "scenario")
@@ -29,7 +29,7 @@ def baseline_nodes(_):
 
 def micromvp_nodes(folder):
     stack = table_stack(load_scenario("tabletop-1"), 1.0, folder)
-    return {name: own for name, own in stack.items() if name.startswith("micromvp.")}
+    return {name: own for name, own in stack.items() if name in (PERCEPTION, BRIDGE, TABLE)}
 
 
 def player_node(_):

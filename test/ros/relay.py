@@ -9,8 +9,8 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 from tf2_msgs.msg import TFMessage
 
-from drvg.control.twist import STOP
-from drvg.ros import convert, qos
+from drvg.kinematics.twist import STOP
+from drvg.ros.runtime import convert, qos
 from drvg_msgs.msg import VisibleRegion
 
 TOPICS = ("/clock", "/tf", "scan", "cmd_vel", "visible_region")

@@ -19,11 +19,11 @@ from drvg.evaluation.bags.choose import choose_source
 from drvg.evaluation.bags.replay import replay
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
-from drvg.ros.faults import Fault
-from drvg.ros.processes import running_nodes, unused_domain
-from drvg.ros.replay_stack import NAMESPACE, replay_stack
-from drvg.ros.stack import online_stack
-from drvg.ros.step_log import WITH_HISTORY, StepLog
+from drvg.ros.bringup.processes import running_nodes, unused_domain
+from drvg.ros.bringup.replay_stack import NAMESPACE, replay_stack
+from drvg.ros.bringup.stack import online_stack
+from drvg.ros.navigation.step_log import WITH_HISTORY, StepLog
+from drvg.ros.runtime.faults import Fault
 from drvg.settings import Settings
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import ErrorCode, PlanningStep

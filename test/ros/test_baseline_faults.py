@@ -8,12 +8,12 @@ from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import NavigateToPose
 from ros.harness import box, goal_at, paused, probed, write_scenario
 
-from drvg.control.twist import STOP
 from drvg.geometry.pose import Pose
+from drvg.kinematics.twist import STOP
 from drvg.planners.factory import load_planner
-from drvg.ros import qos
-from drvg.ros.processes import running_nodes
-from drvg.ros.stack import online_stack
+from drvg.ros.bringup.processes import running_nodes
+from drvg.ros.bringup.stack import online_stack
+from drvg.ros.runtime import qos
 from drvg.settings import Settings
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import ErrorCode

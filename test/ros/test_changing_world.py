@@ -15,8 +15,8 @@ from std_srvs.srv import Empty
 
 from drvg.geometry.pose import Pose, place
 from drvg.planners.factory import load_kernels
-from drvg.ros import qos
-from drvg.ros.stack import online_stack
+from drvg.ros.bringup.stack import online_stack
+from drvg.ros.runtime import qos
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import ErrorCode, GoalReport
 from drvg_msgs.srv import GetSize, SetObstacle

@@ -17,12 +17,12 @@ from nav_msgs.msg import OccupancyGrid
 from ros.harness import box, cell_at, goal_at, probed, write_scenario
 from std_srvs.srv import Empty
 
+from drvg.deadline import OutOfTime
 from drvg.geometry.pose import Pose
 from drvg.planners.factory import load_planner
-from drvg.ros import convert, qos
-from drvg.ros.faults import Fault
-from drvg.ros.remote_roadmap import RemoteRoadmap
-from drvg.ros.stack import online_stack
+from drvg.ros.bringup.stack import online_stack
+from drvg.ros.navigation.remote_roadmap import RemoteRoadmap
+from drvg.ros.runtime import convert, qos
 from drvg.sensing.ideal import make_sensor
 from drvg.settings import BASELINES, PLANNER_NAMES, Settings
 from drvg.world.load import load_scenario
@@ -99,5 +99,5 @@ def test_the_roadmap_server_gives_a_query_up_once_the_budget_is_spent():
         roadmap = RemoteRoadmap(probe, "map", probe.wait_until)
         probe.wait_until(roadmap.is_ready)
         roadmap.observe(scan)
-        with pytest.raises(Fault, match="budget"):
+        with pytest.raises(OutOfTime, match="budget"):
             roadmap.optimistic_route(scenario.start, scenario.goal, draft=False)

@@ -5,10 +5,10 @@ import pytest
 from geometry_msgs import msg as geometry
 from rclpy.serialization import deserialize_message, serialize_message
 
-from drvg.control.twist import Twist
 from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
-from drvg.ros import convert
+from drvg.kinematics.twist import Twist
+from drvg.ros.runtime import convert
 from drvg.sensing.scan import Scan
 
 

@@ -5,11 +5,11 @@ import pytest
 from ros.harness import probe_in
 from tf2_msgs.msg import TFMessage
 
-from drvg.control.tracker import OffRoute
+from drvg.control.rest_to_rest import OffRoute
 from drvg.geometry.pose import Pose
-from drvg.ros import convert, qos
-from drvg.ros.corrections import Corrections
-from drvg.ros.processes import unused_domain
+from drvg.ros.bringup.processes import unused_domain
+from drvg.ros.navigation.corrections import Corrections
+from drvg.ros.runtime import convert, qos
 
 AHEAD = Pose(1, 0, 0)
 

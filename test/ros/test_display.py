@@ -14,11 +14,11 @@ from drvg.planners.factory import make_planner
 from drvg.planners.protocol import navigate
 from drvg.planners.quadtree import Quadtree
 from drvg.roadmap.dynamic import DynamicRoadmap
-from drvg.roadmap.protocol import Sites
-from drvg.ros import qos
 from drvg.ros.display import pictures, trail
 from drvg.ros.display.pen import Pen
 from drvg.ros.display.topic import Display
+from drvg.ros.runtime import qos
+from drvg.rvg.sites import Sites
 from drvg.sensing.ideal import make_sensor
 from drvg.settings import Settings
 

@@ -1,8 +1,8 @@
 import pytest
 
-from drvg.control.tracker import NoProgress, Obstructed
+from drvg.control.rest_to_rest import NoProgress, Obstructed
 from drvg.errors import GoalBlocked, NoPath, StartBlocked
-from drvg.ros.faults import raise_error, write_error
+from drvg.ros.runtime.faults import raise_error, write_error
 from drvg_msgs.srv import GetRoute
 
 

@@ -17,8 +17,8 @@ from drvg.export.gazebo import gazebo_files
 from drvg.export.scene import Scene
 from drvg.geometry.pose import Pose, place
 from drvg.planners.factory import load_kernels
-from drvg.ros import convert, laser, qos
-from drvg.ros.external_stack import external_stack, lidar_link, map_link
+from drvg.ros.bringup.external_stack import external_stack, lidar_link, map_link
+from drvg.ros.runtime import convert, laser, qos
 from drvg.sensing.lidar import Sweep
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import VisibleRegion

@@ -6,10 +6,10 @@ from ros.harness import box, probed, write_scenario
 from ros.viewer import HISTORY, PoseEstimate, drawn, endpoints_in
 from visualization_msgs.msg import MarkerArray
 
-from drvg.control.twist import Twist
 from drvg.geometry.pose import Pose
-from drvg.ros import convert, qos
-from drvg.ros.pose_listener import PoseListener
+from drvg.kinematics.twist import Twist
+from drvg.ros.runtime import convert, qos
+from drvg.ros.runtime.pose_listener import PoseListener
 from drvg_msgs.srv import SetObstacle
 
 START = Pose(2.0, 1.0, math.pi / 2)

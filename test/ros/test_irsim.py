@@ -9,12 +9,12 @@ from ros.harness import goal_at, probe_in
 from ros.irsim_base import GOAL, ROBOT, STEP, IrSimBase
 from rosgraph_msgs.msg import Clock
 
-from drvg.control.twist import STOP, Twist
+from drvg.kinematics.twist import STOP, Twist
 from drvg.planners.factory import load_kernels
-from drvg.ros import convert, qos
-from drvg.ros.goal_client import GoalClient
-from drvg.ros.processes import running_nodes, unused_domain
-from drvg.ros.stack import TF_REMAPPINGS, robot_stack
+from drvg.ros.bringup.processes import running_nodes, unused_domain
+from drvg.ros.bringup.stack import TF_REMAPPINGS, robot_stack
+from drvg.ros.runtime import convert, qos
+from drvg.ros.runtime.goal_client import GoalClient
 from drvg_msgs.msg import ErrorCode, VisibleRegion
 
 CONFIG = yaml.safe_load((Path(__file__).parents[2] / "config" / "robot.yaml").read_text())

@@ -14,8 +14,8 @@ from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
 from drvg.geometry.pose import Pose, place
-from drvg.ros import convert, laser, qos
-from drvg.ros.lidar_perception import MOST_WAITING
+from drvg.ros.nodes.lidar_perception import MOST_WAITING
+from drvg.ros.runtime import convert, laser, qos
 from drvg.sensing.lidar import Sweep
 from drvg_msgs.msg import VisibleRegion
 

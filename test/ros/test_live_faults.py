@@ -17,16 +17,16 @@ from ros.relay import SIMULATOR_REMAPPINGS, Relay, delayed, dropped, reordered
 from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
 
-from drvg.control.twist import STOP, Twist
 from drvg.geometry.pose import Pose
+from drvg.kinematics.twist import STOP, Twist
 from drvg.messages.step import Forget
 from drvg.planners.factory import load_kernels
-from drvg.ros import convert, qos
-from drvg.ros.heartbeat import SILENCE
-from drvg.ros.node import BEAT
-from drvg.ros.processes import running_nodes, unused_domain
-from drvg.ros.simulator import STEP
-from drvg.ros.stack import online_stack
+from drvg.ros.bringup.processes import running_nodes, unused_domain
+from drvg.ros.bringup.stack import online_stack
+from drvg.ros.nodes.simulator import STEP
+from drvg.ros.runtime import convert, qos
+from drvg.ros.runtime.bond import SILENCE
+from drvg.ros.runtime.node import BEAT
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import ErrorCode, PlanningStep
 

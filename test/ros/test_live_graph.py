@@ -1,7 +1,7 @@
 from ros.harness import probed
 from ros.live_graph import Endpoint, mismatches
 
-from drvg.ros import qos
+from drvg.ros.runtime import qos
 
 ODOMETRY, TWIST = "nav_msgs/msg/Odometry", "geometry_msgs/msg/TwistStamped"
 

@@ -14,9 +14,9 @@ from geometry_msgs.msg import TwistStamped
 from micromvp.rig import EXAMPLE
 from ros.harness import probed
 
-from drvg.control.twist import Twist
-from drvg.ros import convert, qos
-from drvg.ros.micromvp.stack import BRIDGE
+from drvg.kinematics.twist import Twist
+from drvg.ros.bringup.micromvp_stack import BRIDGE
+from drvg.ros.runtime import convert, qos
 
 IDEAL = {"config": str(EXAMPLE), "dead_band": 0.0, "creep_speed": 0.0, "max_thrust": 1.0}
 V4_STOP = bytes.fromhex("AA550020" + 32 * "00" + "20")

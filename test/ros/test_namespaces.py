@@ -6,8 +6,8 @@ from ros.harness import goal_at, probe_in, write_scenario
 
 from drvg.geometry.pose import Pose
 from drvg.planners.factory import load_kernels
-from drvg.ros.processes import running_nodes, unused_domain
-from drvg.ros.stack import online_stack
+from drvg.ros.bringup.processes import running_nodes, unused_domain
+from drvg.ros.bringup.stack import online_stack
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import ErrorCode
 

@@ -16,9 +16,9 @@ from rclpy.parameter import parameter_value_to_python
 from ros.harness import cell_at, drvg_up, goal_at, probe_in, write_scenario
 from tf2_msgs.msg import TFMessage
 
-from drvg.control.twist import STOP
 from drvg.geometry.pose import Pose
-from drvg.ros import convert, qos
+from drvg.kinematics.twist import STOP
+from drvg.ros.runtime import convert, qos
 from drvg_msgs.msg import ErrorCode, GoalReport
 
 HOME = Pose(1, 1, 0)

@@ -4,7 +4,7 @@ import shapely
 
 from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
-from drvg.ros.occupancy import FREE, OCCUPIED, UNKNOWN, Occupancy
+from drvg.ros.display.occupancy import FREE, OCCUPIED, UNKNOWN, Occupancy
 from drvg.sensing.scan import Scan
 
 

@@ -17,9 +17,9 @@ from tf2_msgs.msg import TFMessage
 from drvg.errors import BadInput
 from drvg.messages.camera import from_camera_info, from_image
 from drvg.micromvp.capture import Capture
-from drvg.ros import convert, qos
+from drvg.ros.bringup.micromvp_stack import PERCEPTION
 from drvg.ros.micromvp import messages
-from drvg.ros.micromvp.stack import PERCEPTION
+from drvg.ros.runtime import convert, qos
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import VisibleRegion
 

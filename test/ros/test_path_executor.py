@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from ros.harness import PATIENCE, probed, write_scenario
 
-from drvg.ros import convert
-from drvg.ros.stack import online_stack
+from drvg.ros.bringup.stack import online_stack
+from drvg.ros.runtime import convert
 from drvg.world.load import load_scenario
 from drvg_msgs.action import FollowRoute
 from drvg_msgs.msg import ErrorCode

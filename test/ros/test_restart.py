@@ -11,14 +11,14 @@ import pytest
 from ros.harness import probe_in
 from std_msgs.msg import Empty
 
-from drvg.ros import qos
-from drvg.ros.ports import is_taken, participant_ports
-from drvg.ros.processes import unused_domain
+from drvg.ros.bringup.ports import is_taken, participant_ports
+from drvg.ros.bringup.processes import unused_domain
+from drvg.ros.runtime import qos
 
 ECHO = """
 from std_msgs.msg import Empty
-from drvg.ros import qos
-from drvg.ros.node import DrvgNode, run_node
+from drvg.ros.runtime import qos
+from drvg.ros.runtime.node import DrvgNode, run_node
 
 def echo():
     node = DrvgNode("echo")

@@ -20,8 +20,8 @@ from std_srvs.srv import Empty
 
 from drvg.geometry.pose import Pose
 from drvg.planners.factory import load_kernels, load_planner
-from drvg.ros import convert, qos
-from drvg.ros.stack import online_stack
+from drvg.ros.bringup.stack import online_stack
+from drvg.ros.runtime import convert, qos
 from drvg.settings import Settings
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import ErrorCode
@@ -176,7 +176,7 @@ def test_a_robot_placed_on_its_way_stands_and_then_goes_home_by_sensing_goals(pr
 
 @pytest.mark.skipif(not find_spec("cv2"), reason="drvg[micromvp] is not installed")
 def test_the_virtual_table_takes_both_tools_and_fills_every_display(tmp_path):
-    from drvg.ros.micromvp.stack import table_stack
+    from drvg.ros.bringup.micromvp_stack import table_stack
 
     scenario = load_scenario("tabletop-5")
     load_kernels("differential")

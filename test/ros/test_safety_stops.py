@@ -7,10 +7,10 @@ from ros.harness import probed
 from rosgraph_msgs.msg import Clock
 from tf2_msgs.msg import TFMessage
 
-from drvg.control.twist import STOP
 from drvg.geometry.pose import Pose
-from drvg.ros import convert, qos
-from drvg.ros.node import BEAT
+from drvg.kinematics.twist import STOP
+from drvg.ros.runtime import convert, qos
+from drvg.ros.runtime.node import BEAT
 from drvg_msgs.action import FollowRoute
 from drvg_msgs.msg import ErrorCode, VisibleRegion
 

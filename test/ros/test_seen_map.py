@@ -5,8 +5,8 @@ from nav_msgs.msg import OccupancyGrid
 from ros.harness import box, cell_at, probed
 
 from drvg.geometry.pose import Pose
-from drvg.ros import convert, qos
-from drvg.ros.seen_map import MOST_UNDRAWN, SeenMap
+from drvg.ros.display.seen_map import MOST_UNDRAWN, SeenMap
+from drvg.ros.runtime import convert, qos
 from drvg.sensing.scan import Scan
 
 

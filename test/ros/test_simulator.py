@@ -7,9 +7,9 @@ from geometry_msgs.msg import Twist as PlainTwist
 from nav_msgs.msg import Odometry
 from ros.harness import box, probed, write_scenario
 
-from drvg.control.twist import Twist
-from drvg.ros import convert, qos
-from drvg.ros.pose_listener import PoseListener
+from drvg.kinematics.twist import Twist
+from drvg.ros.runtime import convert, qos
+from drvg.ros.runtime.pose_listener import PoseListener
 from drvg_msgs.msg import ErrorCode, VisibleRegion
 from drvg_msgs.srv import SetObstacle
 

@@ -2,9 +2,9 @@ import pytest
 import shapely
 
 from drvg.errors import BadInput
-from drvg.ros.launch_arguments import chosen_planner, chosen_settings, parse_argument
-from drvg.ros.processes import unused_domain
-from drvg.ros.stack import described_robot
+from drvg.ros.bringup.launch_arguments import chosen_planner, chosen_settings, parse_argument
+from drvg.ros.bringup.processes import unused_domain
+from drvg.ros.bringup.stack import described_robot
 
 
 @pytest.mark.parametrize(
@@ -39,7 +39,7 @@ def test_a_footprint_wins_over_a_radius():
 def test_a_reserved_domain_is_not_given_out_again(monkeypatch):
     with unused_domain() as first:
         with unused_domain() as second:
-            monkeypatch.setattr("drvg.ros.processes.DOMAINS", [first, second])
+            monkeypatch.setattr("drvg.ros.bringup.processes.DOMAINS", [first, second])
         for _ in range(10):
             with unused_domain() as again:
                 assert again == second

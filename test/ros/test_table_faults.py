@@ -11,9 +11,9 @@ from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import NavigateToPose
 from ros.harness import goal_at, paused, probed
 
-from drvg.ros import qos
-from drvg.ros.micromvp.stack import BRIDGE, PERCEPTION, table_stack
-from drvg.ros.processes import running_nodes
+from drvg.ros.bringup.micromvp_stack import BRIDGE, PERCEPTION, table_stack
+from drvg.ros.bringup.processes import running_nodes
+from drvg.ros.runtime import qos
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import ErrorCode
 
@@ -44,7 +44,7 @@ def assert_stops(probe, code):
 
 
 def wait_until_well(probe, node):
-    name = f"/{node.rpartition('.')[2]}"
+    name = f"/{node}"
     wait_for_status(probe, lambda status: status.name == name and status.level == status.OK)
     wait_for_status(probe, lambda s: s.name == "/path_executor" and s.level != s.ERROR)
 

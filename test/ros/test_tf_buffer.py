@@ -9,10 +9,10 @@ from geometry_msgs.msg import Quaternion
 from rclpy.time import Time
 
 from drvg.geometry.pose import Pose
-from drvg.ros import convert
+from drvg.ros.runtime import convert
 
 
-@pytest.fixture(params=filter(find_spec, ["drvg.ros.tf_stand_in", "tf2_ros"]))
+@pytest.fixture(params=filter(find_spec, ["drvg.ros.runtime.tf_stand_in", "tf2_ros"]))
 def tf(request):
     return import_module(request.param)
 

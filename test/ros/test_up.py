@@ -12,9 +12,9 @@ import shapely
 from nav2_msgs.action import NavigateToPose
 from ros.harness import PATIENCE, ROBOT, box, drvg_up, probe_in, write_scenario
 
-from drvg.control.twist import STOP
 from drvg.geometry.pose import Pose
-from drvg.ros.processes import unused_domain
+from drvg.kinematics.twist import STOP
+from drvg.ros.bringup.processes import unused_domain
 from drvg.world.load import load_scenario
 
 
@@ -121,7 +121,7 @@ def test_bad_input_is_named(tmp_path, options, cause):
 
 
 def test_a_node_names_a_bad_parameter():
-    command = [sys.executable, "-m", "drvg.ros.simulator", "--ros-args", "-p", "layers:=many"]
+    command = [sys.executable, "-m", "drvg.ros.nodes.simulator", "--ros-args", "-p", "layers:=many"]
     with unused_domain() as domain:
         local = {"ROS_DOMAIN_ID": str(domain), "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
         node = subprocess.run(
@@ -165,7 +165,7 @@ def test_it_leaves_no_process_behind_and_a_zero_twist_last(driving, number):
 
 def test_a_node_that_dies_is_reported(driving):
     up, _, nodes = driving
-    os.kill(nodes["drvg.ros.roadmap_server"], signal.SIGKILL)
+    os.kill(nodes["drvg.ros.nodes.roadmap_server"], signal.SIGKILL)
     assert "the node roadmap_server died: Killed" in up.communicate(timeout=PATIENCE)[0]
     assert up.returncode == 1
     assert all(map(has_ended, nodes.values()))

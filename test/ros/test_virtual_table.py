@@ -14,9 +14,9 @@ from nav2_msgs.action import NavigateToPose
 from ros.harness import drvg_up, goal_at, probed
 from std_srvs.srv import SetBool
 
-from drvg.ros import convert
-from drvg.ros.micromvp.stack import TABLE, table_stack
-from drvg.ros.processes import running_nodes
+from drvg.ros.bringup.micromvp_stack import TABLE, table_stack
+from drvg.ros.bringup.processes import running_nodes
+from drvg.ros.runtime import convert
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import ErrorCode
 

@@ -14,7 +14,7 @@ from rclpy.qos import DurabilityPolicy, HistoryPolicy, QoSProfile, ReliabilityPo
 from ros.live_graph import Endpoint
 from visualization_msgs.msg import Marker
 
-from drvg.ros import convert
+from drvg.ros.runtime import convert
 
 DISPLAYS = {
     "Image": "sensor_msgs/msg/Image",

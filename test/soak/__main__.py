@@ -10,8 +10,8 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
 from drvg import Settings
+from drvg.mapping.map import load_revision_kernels
 from drvg.planners.factory import load_kernels, load_planner
-from drvg.sensing.knowledge import load_revision_kernels
 from soak.cases import PLANNERS, make_case
 from soak.judge import Unsound, judge
 

@@ -9,11 +9,11 @@ import shapely
 from oracle import assert_valid, has_room_at_both_ends
 
 from drvg import Pose, Result, run_episode
+from drvg.deadline import watched_by
 from drvg.errors import NoPath
 from drvg.evaluation.validation import path_fault
 from drvg.planners.factory import make_planner
 from drvg.planners.protocol import navigate
-from drvg.roadmap.effort import watched_by
 from drvg.sensing.ideal import make_sensor
 
 BASELINE_CHECKPOINTS = 40

@@ -19,7 +19,7 @@ from drvg.signals import STOP_SIGNALS
 
 if TYPE_CHECKING:
     from drvg.evaluation.result import Result
-    from drvg.ros.stack import Parameters
+    from drvg.ros.bringup.stack import Parameters
     from drvg.world.scenario import Scenario
 
 MarginOption = Annotated[
@@ -92,8 +92,8 @@ def up(
 
     Exits 0 on arrival, 1 on no_path, timeout or the death of a node, and 2 on bad input.
     """
-    from drvg.ros.processes import StackFailed
-    from drvg.ros.stack import CAMERA, SOURCES, default_margin, online_stack, require_source
+    from drvg.ros.bringup.processes import StackFailed
+    from drvg.ros.bringup.stack import CAMERA, SOURCES, default_margin, online_stack, require_source
 
     if not 0 <= real_time_factor < float("inf"):
         raise BadInput(f"--real-time-factor must be finite and 0 or more, not {real_time_factor}")
@@ -105,7 +105,7 @@ def up(
     )
     usual = Settings(margin=default_margin(scenario.robot))
     if source == CAMERA:
-        from drvg.ros.micromvp.stack import CAR_SETTINGS, table_stack
+        from drvg.ros.bringup.micromvp_stack import CAR_SETTINGS, table_stack
 
         usual = CAR_SETTINGS
     settings = Settings(
@@ -157,9 +157,9 @@ def _run_nodes(
     serve: bool,
 ) -> "Result | None":
     from drvg.planners.factory import load_for_live_scans
-    from drvg.ros.node import ros_context
-    from drvg.ros.processes import running_nodes, stay_on_this_machine, unused_domain
-    from drvg.ros.trial import Trial
+    from drvg.ros.bringup.processes import running_nodes, stay_on_this_machine, unused_domain
+    from drvg.ros.bringup.trial import Trial
+    from drvg.ros.runtime.node import ros_context
 
     load_for_live_scans(settings)  # here, or every node would compile them at once
     stay_on_this_machine()

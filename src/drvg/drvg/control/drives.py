@@ -10,9 +10,9 @@ from typing import NamedTuple, Protocol
 
 from drvg.arrays import Floats
 from drvg.control.limits import Limits
-from drvg.control.stretch import reach
-from drvg.control.twist import Twist, twist_for
+from drvg.control.path_segment import reach
 from drvg.errors import DrvgError
+from drvg.kinematics.twist import Twist, twist_for
 from drvg.settings import Settings
 
 LONGEST_HOP = 0.9

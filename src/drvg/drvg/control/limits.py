@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from drvg.control.twist import Twist
 from drvg.errors import BadInput
+from drvg.kinematics.twist import Twist
 
 
 @dataclass(frozen=True, kw_only=True)

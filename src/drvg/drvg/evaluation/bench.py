@@ -12,7 +12,7 @@ import numpy as np
 from drvg.errors import BadInput
 from drvg.evaluation.result import Result
 from drvg.evaluation.run import Run, read_run
-from drvg.roadmap.protocol import RoadmapSize
+from drvg.rvg.sizes import RoadmapSize
 from drvg.settings import RANDOM_PLANNERS, Settings
 from drvg.world.bundled import bundled_scenarios
 from drvg.world.scenario import Scenario

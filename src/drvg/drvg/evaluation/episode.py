@@ -4,50 +4,33 @@ import time
 
 import numpy as np
 
+from drvg.deadline import Deadline, OutOfTime
 from drvg.errors import NoPath
 from drvg.evaluation.result import Result, Status
 from drvg.geometry.pose import Pose
 from drvg.planners.factory import load_planner, make_planner, processor_time
 from drvg.planners.protocol import navigate
-from drvg.roadmap.effort import out_of_time, watched_by
 from drvg.sensing.ideal import make_sensor
 from drvg.sensing.scan import Scan, Sensor
 from drvg.settings import Settings
 from drvg.world.scenario import Scenario
 
 
-class _PlanningClock:
-    """A sensor that times itself, and the planning that goes on between its scans."""
+class _TimedSensor:
+    """Keeps the time that a sensor takes out of the planning time."""
 
-    def __init__(self, sensor: Sensor, budget: float) -> None:
-        self._sensor, self._budget = sensor, budget
-        self._lap_start, self._cpu_start = time.perf_counter(), processor_time()
-        self.step_times: list[float] = []
-        self.sensing_time = 0.0
+    def __init__(self, sensor: Sensor, deadline: Deadline) -> None:
+        self._sensor, self._deadline = sensor, deadline
+        self.wall_time = self.cpu_time = 0.0
 
     def scan(self, pose: Pose) -> Scan:
         began, cpu_began = time.perf_counter(), processor_time()
         scan = self._sensor.scan(pose)
-        self._cpu_start += processor_time() - cpu_began
+        self.cpu_time += processor_time() - cpu_began
         elapsed = time.perf_counter() - began
-        self.sensing_time += elapsed
-        self._lap_start += elapsed
+        self.wall_time += elapsed
+        self._deadline.refund(elapsed)
         return scan
-
-    def lap(self) -> None:
-        """Note the seconds since the last lap, less those spent sensing."""
-        began, self._lap_start = self._lap_start, time.perf_counter()
-        self.step_times.append(self._lap_start - began)
-
-    def cpu_time(self) -> float:
-        return processor_time() - self._cpu_start
-
-    def is_over_budget(self) -> bool:
-        return sum(self.step_times) > self._budget
-
-    def checkpoint(self) -> None:
-        if sum(self.step_times) + time.perf_counter() - self._lap_start > self._budget:
-            raise NoPath
 
 
 def run_episode(scenario: Scenario, settings: Settings | None = None) -> Result:
@@ -64,34 +47,37 @@ def run_episode(scenario: Scenario, settings: Settings | None = None) -> Result:
 
 def run_with_sensor(scenario: Scenario, settings: Settings, sensor: Sensor) -> Result:
     """`run_episode` with a given sensor, once the planner is loaded."""
-    clock = _PlanningClock(sensor, settings.budget)
-    planner = make_planner(scenario.robot, settings)
+    deadline, cpu_began = Deadline(settings.budget), processor_time()
+    timed = _TimedSensor(sensor, deadline)
     path, scans = [np.array(scenario.start, float)], [0]
     status: Status = "reached"
     reason = ""
     try:
-        with watched_by(clock.checkpoint):
-            for route in navigate(planner, clock, scenario.start, scenario.goal):
-                clock.lap()
-                if clock.is_over_budget():
-                    break
-                path.extend(route.path[1:])
-                if not route.reaches_goal:
-                    scans.append(len(path) - 1)
-    except NoPath as error:
-        clock.lap()
+        with deadline.step():  # making the planner is part of the first step
+            planner = make_planner(scenario.robot, settings)
+            routes = navigate(planner, timed, scenario.start, scenario.goal)
+            route = next(routes)
+        while True:
+            deadline.check()
+            path.extend(route.path[1:])
+            if route.reaches_goal:
+                break
+            scans.append(len(path) - 1)
+            with deadline.step():
+                route = next(routes)
+    except (NoPath, OutOfTime) as error:
         status, reason = "no_path", str(error)
-    if clock.is_over_budget():
-        status, reason = "timeout", out_of_time(settings.budget)
+    if deadline.has_passed():
+        status, reason = "timeout", str(deadline.error())
     return Result(
-        cpu_time=clock.cpu_time(),
+        cpu_time=processor_time() - cpu_began - timed.cpu_time,
         scenario=scenario.name,
         settings=settings,
         status=status,
         reason=reason,
         path=np.array(path),
         scans=scans,
-        step_times=clock.step_times,
-        sensing_time=clock.sensing_time,
+        step_times=deadline.step_times,
+        sensing_time=timed.wall_time,
         roadmap=planner.size(),
     )

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from drvg.arrays import Floats
 from drvg.geometry.pose import path_cost
-from drvg.roadmap.protocol import RoadmapSize
+from drvg.rvg.sizes import RoadmapSize
 from drvg.sensing.scan import Scan
 from drvg.settings import RANDOM_PLANNERS, Settings
 

@@ -1,8 +1,4 @@
-"""Poses, and paths through them.
-
-A path is an (n, 3) array of x, y and heading. Its headings are unwrapped, so the motion between
-neighbouring rows is linear in all three.
-"""
+"""Poses, and the cost of a path through them."""
 
 import math
 from typing import NamedTuple

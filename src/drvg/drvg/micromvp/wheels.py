@@ -3,8 +3,8 @@
 import math
 
 from drvg.control.drives import Undrivable
-from drvg.control.twist import Twist
 from drvg.errors import BadInput
+from drvg.kinematics.twist import Twist
 from drvg.micromvp.config import Platform
 from drvg.micromvp.frames import Thrusts
 

@@ -11,17 +11,17 @@ from drvg.errors import NoPath
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.jit import on_first_compile
+from drvg.mapping.map import load_revision_kernels
 from drvg.planners.baselines import ompl_link
 from drvg.planners.baselines.search import Search
 from drvg.planners.guided import GuidedDrvg
 from drvg.planners.paper import Drvg, FullMapRvg
 from drvg.planners.protocol import Planner, navigate
 from drvg.planners.quadtree import Quadtree
-from drvg.roadmap import slide_finder
 from drvg.roadmap.dynamic import DynamicRoadmap
 from drvg.roadmap.protocol import Roadmap
+from drvg.rvg import translation_finder
 from drvg.sensing.ideal import make_sensor
-from drvg.sensing.knowledge import load_revision_kernels
 from drvg.settings import Settings
 
 
@@ -65,7 +65,7 @@ def processor_time() -> float:
 
     Not by the whole process, because numpy's threads may spin while they wait for work.
     """
-    return time.thread_time() + slide_finder.cpu_time + ompl_link.cpu_time
+    return time.thread_time() + translation_finder.cpu_time + ompl_link.cpu_time
 
 
 def load_planner(settings: Settings) -> None:

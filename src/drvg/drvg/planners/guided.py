@@ -1,6 +1,6 @@
 """Guided dRVG: look from wherever the most hopeful route leaves seen space.
 
-Hope alone can creep along a wall for ever. So each small cell of the floor may end only a few
+That alone can creep along a wall for ever. So each small cell of the floor may end only a few
 guided routes, and beyond that the paper's quadtree chooses. A bounded map has finitely many cells,
 so the quadtree has the last word and its guarantee carries over: see docs/algorithm.md.
 """

@@ -13,7 +13,9 @@ import numpy as np
 from drvg.errors import NoPath
 from drvg.geometry.pose import Pose
 from drvg.planners.quadtree import Quadtree
-from drvg.roadmap.protocol import Roadmap, RoadmapSize, Route, Sites
+from drvg.roadmap.protocol import Roadmap, Route
+from drvg.rvg.sites import Sites
+from drvg.rvg.sizes import RoadmapSize
 from drvg.sensing.scan import Scan
 
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from drvg.geometry.pose import Pose
-from drvg.roadmap.protocol import RoadmapSize, Route
+from drvg.roadmap.protocol import Route
+from drvg.rvg.sizes import RoadmapSize
 from drvg.sensing.scan import Scan, Sensor
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from drvg.arrays import Bools, Floats, Ints, Records, for_kernel, grown, record
 from drvg.jit import helper, kernel
-from drvg.roadmap.protocol import Sites
+from drvg.rvg.sites import Sites
 
 LEAF_CAPACITY = 32
 """A leaf with more unscanned sites splits, if its children would be a robot diameter wide."""

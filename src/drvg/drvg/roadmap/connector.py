@@ -7,9 +7,9 @@ import numpy as np
 from drvg.arrays import Floats
 from drvg.errors import NoPath
 from drvg.geometry.pose import Pose
-from drvg.roadmap.ends import Ends
+from drvg.mapping.map import Knowledge
+from drvg.roadmap.endpoints import Endpoints
 from drvg.roadmap.frame import LocalFrame
-from drvg.sensing.knowledge import Knowledge
 
 DOUBT = 12.0
 """How much thicker a wall on a chart may look from afar, in cells."""
@@ -18,7 +18,9 @@ DOUBT = 12.0
 class Connector:
     """Takes poses in the map, answers in the local frame, and keeps its answers until `forget`."""
 
-    def __init__(self, ends: Ends, knowledge: Knowledge, frame: LocalFrame, margin: float) -> None:
+    def __init__(
+        self, ends: Endpoints, knowledge: Knowledge, frame: LocalFrame, margin: float
+    ) -> None:
         self.ends, self._knowledge, self._frame, self._margin = ends, knowledge, frame, margin
         self._departures: dict[Pose, Floats] = {}
         self._docks: dict[Pose, Pose] = {}
@@ -27,11 +29,11 @@ class Connector:
         self._departures, self._docks = {}, {}
 
     def entry(self, start: Pose) -> Pose:
-        """Where a route from the start enters the graph. Raises as `Ends.departure` does."""
+        """Where a route from the start enters the graph. Raises as `Endpoints.departure` does."""
         return Pose.of(self._departure(start)[-1])
 
     def dock(self, goal: Pose) -> Pose:
-        """Where a route to the goal leaves the graph. Raises as `Ends.goal_dock` does."""
+        """Where a route to the goal leaves the graph. Raises as `Endpoints.goal_dock` does."""
         if goal not in self._docks:
             there = Pose.of(self._frame.local(goal))
             self._docks[goal] = self.ends.goal_dock(there, self._doubt_at(there))

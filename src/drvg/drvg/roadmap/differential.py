@@ -9,19 +9,16 @@ import shapely
 from drvg.arrays import Floats, Records
 from drvg.geometry.envelope import Envelope
 from drvg.geometry.footprint import Footprint
+from drvg.geometry.path import cut_at, turned, with_straights_joined, with_turns_joined
 from drvg.geometry.pose import Pose
-from drvg.roadmap.guide import Guide, first_stride, turned
-from drvg.roadmap.hope import Hope
-from drvg.roadmap.lazy import Near
-from drvg.roadmap.paths import (
-    shortened,
-    with_runs_joined,
-    with_turns_joined,
-)
-from drvg.roadmap.steering import Steering, Vehicle
-from drvg.roadmap.straighten import straightened
-from drvg.sensing.known import KnownSpace
-from drvg.sensing.walls import SeenWalls
+from drvg.mapping.free_space import KnownSpace
+from drvg.mapping.obstacle_edges import ObstacleEdges
+from drvg.roadmap.optimistic import Guide
+from drvg.roadmap.optimistic_path import OptimisticPath
+from drvg.rvg.lazy import Near
+from drvg.search.paths import shortened
+from drvg.search.steering import Steering, Vehicle
+from drvg.search.straighten import straightened
 from drvg.settings import Settings
 
 BACK_OFF = np.linspace(1.0, 0.3, 8)
@@ -37,7 +34,7 @@ class DifferentialGuide(Guide):
         settings: Settings,
         circle: Envelope,
         known: KnownSpace,
-        walls: SeenWalls,
+        walls: ObstacleEdges,
     ) -> None:
         super().__init__(robot, settings, known, walls)
         self._circle = circle.outlines[0]
@@ -60,25 +57,25 @@ class DifferentialGuide(Guide):
         return self._steering.edges(most)
 
     def polished(self, path: Floats) -> Floats:
-        path = with_runs_joined(path, self._robot.tolerance / 100)
+        path = with_straights_joined(path, self._robot.tolerance / 100)
         if not self._settings.shorten:
             return path
         return straightened(path, self._robot.radius, partial(self._known.covers, self._body))
 
     def _search(
         self, walls: Records, near: Near | None, draft: bool, start: Pose, goal: Pose
-    ) -> Hope | None:
+    ) -> OptimisticPath | None:
         path = self._steering.shortest_path(walls, start, goal, near)
         self.size = max(self.size, self._steering.size)
         if path is None:
             return None
-        return Hope(with_turns_joined(path), goal, self._body, self._robot.tolerance)
+        return OptimisticPath(with_turns_joined(path), goal, self._body, self._robot.tolerance)
 
     def _stop_on(self, path: Floats, stride: float) -> Floats:
         """Prefer a stop with room to turn."""
         for share in BACK_OFF:
-            part = first_stride(path, share * stride)
+            part = cut_at(path, share * stride)
             spot = part[-1] * (1, 1, 0)
             if self._known.covers(self._circle, spot, spot):
                 return part
-        return first_stride(path, 0.9 * stride)
+        return cut_at(path, 0.9 * stride)

@@ -9,20 +9,22 @@ from drvg.arrays import Floats
 from drvg.errors import NoPath
 from drvg.geometry.envelope import Envelope, layer_envelope, turning_circle
 from drvg.geometry.footprint import Footprint
+from drvg.geometry.path import with_turns_joined
 from drvg.geometry.pose import Pose
-from drvg.roadmap.backlog import Backlog, ChartBacklog, ScanBacklog
-from drvg.roadmap.chart_frontier import ChartFrontier
+from drvg.mapping.map import Knowledge
 from drvg.roadmap.connector import Connector
+from drvg.roadmap.deferred_merge import DeferredMerge, GridMerge, ScanMerge
 from drvg.roadmap.differential import DifferentialGuide
-from drvg.roadmap.ends import Ends
+from drvg.roadmap.endpoints import Endpoints
 from drvg.roadmap.frame import LocalFrame
 from drvg.roadmap.frontier import Frontier, is_landing
-from drvg.roadmap.glance import better_view
-from drvg.roadmap.guide import Guide, HolonomicGuide
-from drvg.roadmap.merged import MergedRvg
-from drvg.roadmap.paths import with_turns_joined
-from drvg.roadmap.protocol import RoadmapSize, Route, Sites
-from drvg.sensing.knowledge import Knowledge
+from drvg.roadmap.grid_frontier import GridFrontier
+from drvg.roadmap.optimistic import Guide, HolonomicGuide
+from drvg.roadmap.protocol import Route
+from drvg.roadmap.rotate_to_observe import better_view
+from drvg.rvg.merged import MergedRvg
+from drvg.rvg.sites import Sites
+from drvg.rvg.sizes import RoadmapSize
 from drvg.sensing.scan import Scan
 from drvg.settings import Settings
 
@@ -53,7 +55,9 @@ class DynamicRoadmap:
             self._to_merged, self._to_guide = self._connector(envelope), self._connector(None)
         self._ends = self._to_merged.ends
         self._frontier = Frontier(known, settings.range, envelope.radius, self._ends.is_known_free)
-        self._backlog: Backlog = ScanBacklog(MergedRvg(envelope), self._knowledge, self._frontier)
+        self._backlog: DeferredMerge = ScanMerge(
+            MergedRvg(envelope), self._knowledge, self._frontier
+        )
         self._doubted_for: Pose | None = None
 
     def observe(self, scan: Scan) -> None:
@@ -116,7 +120,7 @@ class DynamicRoadmap:
 
     def _connector(self, envelope: Envelope | None) -> Connector:
         knowledge = self._knowledge
-        ends = Ends(self._robot, self._settings, envelope, knowledge.known, knowledge.walls)
+        ends = Endpoints(self._robot, self._settings, envelope, knowledge.known, knowledge.walls)
         return Connector(ends, knowledge, self._frame, self._settings.margin)
 
     def _forget_connections(self) -> None:
@@ -192,16 +196,16 @@ class DynamicRoadmap:
         self._current_backlog().merge(entry, dock)
         return entry, dock
 
-    def _current_backlog(self) -> Backlog:
+    def _current_backlog(self) -> DeferredMerge:
         old, knowledge = self._backlog, self._knowledge
         if old.is_outdated:
             empty = MergedRvg(old.merged.envelope) if old.is_begun else old.merged
             if knowledge.chart is None:
-                self._backlog = ScanBacklog(empty, knowledge, self._frontier)
+                self._backlog = ScanMerge(empty, knowledge, self._frontier)
             else:
-                self._backlog = ChartBacklog(empty, knowledge, self._chart_frontier)
+                self._backlog = GridMerge(empty, knowledge, self._chart_frontier)
         return self._backlog
 
     @cached_property
-    def _chart_frontier(self) -> ChartFrontier:
-        return ChartFrontier(self._knowledge, turning_circle(self._robot, self._settings.margin))
+    def _chart_frontier(self) -> GridFrontier:
+        return GridFrontier(self._knowledge, turning_circle(self._robot, self._settings.margin))

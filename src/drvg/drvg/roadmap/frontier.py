@@ -12,7 +12,7 @@ import shapely
 
 from drvg.arrays import Floats, Records
 from drvg.geometry.pose import Pose
-from drvg.sensing.known import KnownSpace
+from drvg.mapping.free_space import KnownSpace
 
 INSETS = (1.05, 2.0)
 """How far inside the edge a place is tried, in envelope radii."""

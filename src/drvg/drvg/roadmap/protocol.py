@@ -1,10 +1,12 @@
 """What planners ask of a roadmap, whether it lives in their process or in another node."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
-from drvg.arrays import Bools, Floats
+from drvg.arrays import Floats
 from drvg.geometry.pose import Pose
+from drvg.rvg.sites import Sites
+from drvg.rvg.sizes import RoadmapSize
 from drvg.sensing.scan import Scan
 
 
@@ -23,21 +25,6 @@ class Route:
     @property
     def end(self) -> Pose:
         return Pose.of(self.path[-1])
-
-
-class Sites(NamedTuple):
-    """Every spatial site. Indices may change with each scan."""
-
-    positions: Floats
-    """(n, 2) in map coordinates."""
-    unscanned: Bools
-    scores: Floats
-    """The best score among the site's reachable headings; infinite if none, or if scanned."""
-
-
-class RoadmapSize(NamedTuple):
-    vertices: int
-    edges: int
 
 
 class Roadmap(Protocol):

@@ -9,6 +9,7 @@ import numpy as np
 
 from drvg.errors import BadInput
 from drvg.evaluation.bags.bag import Bag, Entry
+from drvg.geometry.path import step_lengths
 from drvg.geometry.pose import Pose
 from drvg.messages import Message
 from drvg.messages.fields import SECOND, from_time
@@ -44,7 +45,7 @@ class Trail:
 
     def jumps(self, radius: float) -> list[float]:
         """The length of each move that a robot of that radius cannot have driven."""
-        lengths = np.hypot(*np.diff(self.path[:, :2], axis=0).T).tolist()
+        lengths = step_lengths(self.path).tolist()
         moves = zip(lengths, (np.diff(self._stamps) / SECOND).tolist(), strict=True)
         return [length for length, seconds in moves if is_jump(length / radius, seconds)]
 

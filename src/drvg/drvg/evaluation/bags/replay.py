@@ -5,10 +5,11 @@ import time
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from drvg.deadline import Deadline, OutOfTime
 from drvg.errors import BadInput, NoPath
 from drvg.evaluation.bags.clearance import Clearance
-from drvg.evaluation.bags.scripts import Goal, Turn, script_for
 from drvg.evaluation.bags.sources import REGION, STEP, Source
+from drvg.evaluation.bags.step_sources import Goal, Turn, step_source_for
 from drvg.evaluation.result import Result
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
@@ -17,7 +18,6 @@ from drvg.messages.step import Ask, Forget, Setup, is_fair_way
 from drvg.planners.factory import load_for_live_scans, make_planner
 from drvg.planners.guided import GuidedDrvg
 from drvg.roadmap.dynamic import DynamicRoadmap
-from drvg.roadmap.effort import out_of_time, watched_by
 from drvg.roadmap.protocol import Route
 from drvg.sensing.scan import Scan
 
@@ -87,14 +87,14 @@ class _Understudy:
     def take(self, turn: Turn) -> tuple[Route | None, str]:
         """The route, or why there is none."""
         self._forget(turn.forget)
-        self._began = time.perf_counter()
+        deadline = Deadline(self._settings.budget)
         try:
-            with watched_by(self._checkpoint):
+            with deadline.step():
                 return turn.step.put_to(self.planner), ""
-        except NoPath as error:
+        except (NoPath, OutOfTime) as error:
             return None, str(error)
         finally:
-            self.step_times.append(time.perf_counter() - self._began)
+            self.step_times += deadline.step_times
 
     def answers(self, ask: Ask) -> bool:
         return ask == Ask.NEXT or (ask == Ask.ONWARD and isinstance(self.planner, GuidedDrvg))
@@ -107,10 +107,6 @@ class _Understudy:
         if what == Forget.SCANS or (what == Forget.PLANNER and self._roadmap):
             self.planner = make_planner(robot, settings, self._roadmap)
 
-    def _checkpoint(self) -> None:
-        if time.perf_counter() - self._began > self._settings.budget:
-            raise NoPath(out_of_time(self._settings.budget))
-
 
 def replay(source: Source, goal: Pose | None = None) -> Replay:
     """With a goal, those in the bag are ignored.
@@ -121,7 +117,7 @@ def replay(source: Source, goal: Pose | None = None) -> Replay:
     if goal and not all(map(math.isfinite, goal)):
         raise BadInput(f"the goal {goal} is not finite")
     bag, robot, trail = source.bag, source.setup.robot, source.trail
-    script, understudy = script_for(source, goal), _Understudy(source.setup)
+    script, understudy = step_source_for(source, goal), _Understudy(source.setup)
     clearance = Clearance(trail, robot)
     # A planner takes exact scans only where the robot stops, and they miss the walls in between.
     is_steps = bag.topics[source.topic] == STEP

@@ -9,6 +9,7 @@ from drvg.arrays import Floats
 from drvg.evaluation.drawing import GOAL, INK, START
 from drvg.evaluation.report.charts import look_of
 from drvg.evaluation.run import Run
+from drvg.geometry.path import arc_lengths
 from drvg.geometry.pose import Pose, place
 from drvg.world.scenario import Scenario
 
@@ -38,7 +39,7 @@ class RoutePictures:
 
     def picture(self, run: Run) -> str:
         colour, path = look_of(run.planner)[0], run.path
-        travel = np.append(0, np.hypot(*np.diff(path[:, :2], axis=0).T).cumsum())
+        travel = arc_lengths(path)
         count = min(math.ceil(travel[-1] / (2 * self._scenario.robot.diameter)), FOOTPRINTS)
         marks = np.linspace(0, travel[-1], count + 1)[1:]
         poses = np.column_stack([np.interp(marks, travel, axis) for axis in path.T])

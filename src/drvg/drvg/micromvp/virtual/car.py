@@ -5,10 +5,11 @@ from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from drvg.control.simulated_base import SimulatedBase
-from drvg.control.twist import STOP, Twist
+from drvg.kinematics.differential import Differential
+from drvg.kinematics.twist import STOP, Twist
 from drvg.micromvp.virtual.firmware import Packet
 from drvg.micromvp.virtual.layout import CAR, WHEEL_BASE, WHEEL_SPEED
+from drvg.simulation.base import SimulatedBase
 from drvg.world.scenario import Scenario
 
 DELAY = 0.067
@@ -51,7 +52,7 @@ class VirtualCar:
     """
 
     def __init__(self, scenario: Scenario, motors: tuple[Motor, Motor] = MOTORS) -> None:
-        self.base = SimulatedBase(scenario, differential=True)
+        self.base = SimulatedBase(scenario, Differential())
         self.twist = STOP
         self._motors = motors
         self._level, self._slot = divmod(CAR - 1, 10)

@@ -7,6 +7,7 @@ It finds a cheapest route on the lattice if there is one.
 import numpy as np
 
 from drvg.arrays import Ints, Records, grown
+from drvg.deadline import checkpoint
 from drvg.jit import kernel
 from drvg.planners.baselines.costs import SLICE, Costs, cost_of, set_cost, unknown_costs, way_down
 from drvg.planners.baselines.estimate import Estimate, estimate_from, priority
@@ -19,8 +20,7 @@ from drvg.planners.baselines.lattice import (
     is_free,
     state_of,
 )
-from drvg.roadmap.effort import checkpoint
-from drvg.roadmap.heap import ENTRY, pop, push
+from drvg.rvg.heap import ENTRY, pop, push
 
 
 class AStar:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drvg.arrays import Ints, Records, grown
+from drvg.deadline import checkpoint
 from drvg.jit import helper, inlined, kernel
 from drvg.planners.baselines.costs import (
     SLICE,
@@ -31,8 +32,7 @@ from drvg.planners.baselines.lattice import (
     is_free,
     state_of,
 )
-from drvg.roadmap.effort import checkpoint
-from drvg.roadmap.heap import ENTRY, pop, push
+from drvg.rvg.heap import ENTRY, pop, push
 
 
 class Tables(NamedTuple):

@@ -10,13 +10,13 @@ import math
 import numpy as np
 
 from drvg.arrays import Floats
+from drvg.deadline import checkpoint
 from drvg.errors import NoPath
 from drvg.geometry.envelope import body_outline
 from drvg.geometry.footprint import Footprint
 from drvg.planners.baselines import ompl_link
 from drvg.planners.baselines.search import Query, cell_size
-from drvg.roadmap.effort import checkpoint
-from drvg.roadmap.protocol import RoadmapSize
+from drvg.rvg.sizes import RoadmapSize
 from drvg.settings import Settings
 
 QUERY_SECONDS = 0.1

@@ -10,7 +10,7 @@ import numpy as np
 from drvg.arrays import Ints, Records
 from drvg.jit import inlined, kernel
 from drvg.planners.baselines.lattice import ALL_BLOCKED, FAR, SLIDES, Lattice, cell_and_layer
-from drvg.roadmap.heap import ENTRY
+from drvg.rvg.heap import ENTRY
 
 
 class Estimate(NamedTuple):

@@ -12,8 +12,8 @@ from drvg.errors import NoPath
 from drvg.geometry.envelope import body_outline
 from drvg.geometry.footprint import Footprint
 from drvg.jit import kernel
+from drvg.planners.baselines.change_log import ObstacleChangeLog
 from drvg.planners.baselines.clearance import is_clear
-from drvg.planners.baselines.diary import WallDiary
 from drvg.planners.baselines.estimate import estimate_from
 from drvg.planners.baselines.lattice import (
     FAR,
@@ -28,7 +28,7 @@ from drvg.planners.baselines.lattice import (
     state_of,
 )
 from drvg.planners.baselines.search import Query, cell_size
-from drvg.roadmap.protocol import RoadmapSize
+from drvg.rvg.sizes import RoadmapSize
 from drvg.settings import Settings
 
 ROOM_TO_GROW = 0.1
@@ -53,7 +53,7 @@ class LatticeSearch:
         self._envelope = centred_envelope(robot, settings.layers, settings.margin)
         self._body, self._cell = body_outline(robot, settings.margin), cell_size(robot, settings)
         self._reach = math.ceil(DOCK_REACH * self._envelope.radius / self._cell)
-        self._diary = WallDiary(robot.tolerance)
+        self._diary = ObstacleChangeLog(robot.tolerance)
         self._bounds: Floats | None = None
 
     def path(self, query: Query) -> Floats:

@@ -11,15 +11,16 @@ import numpy as np
 from drvg.arrays import Floats
 from drvg.errors import BadInput, NoPath
 from drvg.geometry.footprint import Footprint
+from drvg.geometry.path import cut_at, path_length, unwrapped, with_turns_joined
 from drvg.geometry.pose import Pose
+from drvg.mapping.map import Knowledge
 from drvg.planners.baselines.search import Query, Search
 from drvg.planners.stops import Stops
-from drvg.roadmap.ends import Ends
+from drvg.roadmap.endpoints import Endpoints
 from drvg.roadmap.frame import LocalFrame
-from drvg.roadmap.guide import first_stride
-from drvg.roadmap.paths import seen_body_part, shortened, unwrapped, with_turns_joined
-from drvg.roadmap.protocol import RoadmapSize, Route
-from drvg.sensing.knowledge import Knowledge
+from drvg.roadmap.protocol import Route
+from drvg.rvg.sizes import RoadmapSize
+from drvg.search.paths import seen_body_part, shortened
 from drvg.sensing.scan import Scan
 from drvg.settings import Settings
 
@@ -38,7 +39,7 @@ class Optimist:
         self._settings, self._search = settings, search
         self._knowledge = Knowledge(robot, settings.margin)
         self._known, self._walls = self._knowledge.known, self._knowledge.walls
-        self._ends = Ends(robot, settings, None, self._known, self._walls)
+        self._ends = Endpoints(robot, settings, None, self._known, self._walls)
         self._least_step = LEAST_STEP * robot.radius
         self._stops = Stops(SPOT * robot.radius)
         self._frame = LocalFrame()
@@ -75,7 +76,6 @@ class Optimist:
         if onward is not None:
             if all(self._ends.distance(path[0], pose) < self._least_step for pose in path):
                 raise NoPath("the scans do not show the first step of the route to be free")
-            length = np.hypot(*np.diff(path[:, :2], axis=0).T).sum()
-            path = first_stride(path, STRIDE_SHARE * length)
+            path = cut_at(path, STRIDE_SHARE * path_length(path))
         path = with_turns_joined(np.vstack([departure[:-1], path]))
         return shortened(path, views, body) if self._settings.shortens else path, onward is None

@@ -10,12 +10,13 @@ import math
 import numpy as np
 
 from drvg.arrays import Floats, Records, grown
+from drvg.deadline import checkpoint
 from drvg.errors import NoPath
 from drvg.geometry.envelope import body_outline
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.grid import index_segments
 from drvg.geometry.sweep import make_corridor
-from drvg.planners.baselines.diary import WallDiary
+from drvg.planners.baselines.change_log import ObstacleChangeLog
 from drvg.planners.baselines.rrtx_graph import (
     COUNTS,
     LINK,
@@ -28,9 +29,8 @@ from drvg.planners.baselines.rrtx_graph import (
 )
 from drvg.planners.baselines.rrtx_growth import Buckets, Obstacles, cut_edges, extend, file_vertices
 from drvg.planners.baselines.search import Query
-from drvg.roadmap.effort import checkpoint
-from drvg.roadmap.heap import ENTRY
-from drvg.roadmap.protocol import RoadmapSize
+from drvg.rvg.heap import ENTRY
+from drvg.rvg.sizes import RoadmapSize
 from drvg.settings import Settings
 
 BATCH = 250
@@ -52,7 +52,7 @@ class Rrtx:
         self._body, self._tolerance = body_outline(robot, settings.margin), robot.tolerance
         self._radius = float(np.hypot(self._body["x"], self._body["y"]).max())
         self._random = np.random.default_rng(settings.seed)
-        self._diary = WallDiary(robot.tolerance)
+        self._diary = ObstacleChangeLog(robot.tolerance)
         self.graph = Graph(
             vertices=np.zeros(1024, VERTEX),
             links=np.zeros(4096, LINK),

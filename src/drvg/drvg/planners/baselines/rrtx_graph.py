@@ -12,7 +12,7 @@ from drvg.arrays import Ints, Records, record
 from drvg.geometry.motion import Motion
 from drvg.jit import helper, inlined, kernel
 from drvg.planners.baselines.clearance import short_turn
-from drvg.roadmap.heap import pop, push
+from drvg.rvg.heap import pop, push
 
 NONE = -1
 ROOT = 0

@@ -7,7 +7,7 @@ import numpy as np
 from drvg.arrays import Floats, Records
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
-from drvg.roadmap.protocol import RoadmapSize
+from drvg.rvg.sizes import RoadmapSize
 from drvg.settings import Settings
 
 DEFAULT_CELL, LARGEST_CELL = 0.1, 100

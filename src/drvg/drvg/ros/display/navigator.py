@@ -15,12 +15,12 @@ from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
 from drvg.planners.protocol import Planner
 from drvg.roadmap.protocol import Route
-from drvg.ros import convert
 from drvg.ros.display import pictures
 from drvg.ros.display.pen import Pen
 from drvg.ros.display.topic import Display
 from drvg.ros.display.trail import Trail
-from drvg.ros.navigator import Navigator
+from drvg.ros.navigation.navigator import Navigator
+from drvg.ros.runtime import convert
 from drvg_msgs.msg import VisibleRegion
 
 PERIOD = 0.1

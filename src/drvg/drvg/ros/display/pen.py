@@ -9,7 +9,7 @@ from visualization_msgs.msg import Marker
 
 from drvg.arrays import Floats
 from drvg.geometry.pose import Pose
-from drvg.ros import convert
+from drvg.ros.runtime import convert
 
 
 class Style(NamedTuple):

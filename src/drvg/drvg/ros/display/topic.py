@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from drvg.errors import BadInput
-from drvg.ros import qos
-from drvg.ros.node import DrvgNode
+from drvg.ros.runtime import qos
+from drvg.ros.runtime.node import DrvgNode
 
 
 class Display:

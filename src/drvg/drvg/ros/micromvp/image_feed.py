@@ -12,8 +12,8 @@ from drvg.micromvp.capture import Capture
 from drvg.micromvp.lens import Lens, load_lens
 from drvg.micromvp.markers import Image
 from drvg.micromvp.perception import NoPose
-from drvg.ros import convert, qos
 from drvg.ros.micromvp.platform_node import PlatformNode
+from drvg.ros.runtime import convert, qos
 
 TOPICS = {
     "raw": (sensor.Image, "image"),

@@ -9,7 +9,7 @@ from std_msgs.msg import Header
 
 from drvg.micromvp.lens import DISTORTION_MODELS, Lens
 from drvg.micromvp.markers import Image
-from drvg.ros import convert
+from drvg.ros.runtime import convert
 
 JPEG_QUALITY = 85
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from drvg.control.health import Health, Level
 from drvg.errors import BadInput
 from drvg.micromvp.config import load_platform
-from drvg.ros import convert
-from drvg.ros.diagnostics import Diagnostics
-from drvg.ros.node import DrvgNode
+from drvg.ros.runtime import convert
+from drvg.ros.runtime.diagnostics import Diagnostics
+from drvg.ros.runtime.node import DrvgNode
 
 
 class PlatformNode(DrvgNode):

@@ -1,0 +1,174 @@
+"""What to put to a planner: the steps that one took, or steps along anyone's recorded way."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol, get_args
+
+import numpy as np
+
+from drvg.arrays import Floats
+from drvg.errors import BadInput
+from drvg.evaluation.bags.sources import STEP, Source
+from drvg.evaluation.result import Status
+from drvg.geometry.path import arc_lengths
+from drvg.geometry.pose import Pose, wrap_angle
+from drvg.messages.fields import from_floats, from_time, from_triple, from_visible_region
+from drvg.messages.placement import Placement
+from drvg.messages.step import Ask, Forget, Step
+from drvg.roadmap.protocol import Route
+
+POSE = "geometry_msgs/msg/PoseStamped"
+HORIZON = 3.0
+"""How far a route is compared with the way that was driven, in robot diameters."""
+
+
+class Turn(NamedTuple):
+    stamp: int
+    forget: Forget
+    step: Step
+    recorded: Route | None = None
+
+
+class Goal(NamedTuple):
+    time: int
+    """When it was recorded."""
+    pose: Pose
+    status: Status = "timeout"
+    reason: str = "the bag ends before the robot arrives"
+
+
+class StepSource(Protocol):
+    goals: list[Goal]
+    """Their outcomes are known once all turns have been taken."""
+
+    def turns(self) -> Iterator[Turn]: ...
+
+    def judge(self, turn: Turn, route: Route | None, reason: str) -> tuple[Pose | None, bool]:
+        """Where the recorded run went from there, and whether the route differs."""
+        ...
+
+
+def step_source_for(source: Source, goal: Pose | None) -> StepSource:
+    if goal is None and source.bag.topics[source.topic] == STEP:
+        return Recorded(source)
+    return Improvised(source, goal)
+
+
+class Recorded:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self.goals: list[Goal] = []
+        expected, is_open = 0, False
+        for _, time, message in source.bag.read(source.topic):
+            if message.number != expected:
+                source.bag.warn(f"steps are missing before step {message.number}")
+            pose, expected = from_triple(message.goal), message.number + 1
+            if not is_open or pose != self.goals[-1].pose:
+                self.goals.append(Goal(time, pose))
+            is_open = not message.status
+            if message.status in get_args(Status):
+                self.goals[-1] = self.goals[-1]._replace(
+                    status=message.status, reason=message.reason
+                )
+
+    def turns(self) -> Iterator[Turn]:
+        source = self._source
+        source.count = 0
+        for _, _, message in source.bag.read(source.topic):
+            if message.status:
+                continue
+            if message.ask > max(Ask) or message.forget > max(Forget):
+                raise BadInput(f"step {message.number} is of an unknown kind: upgrade drvg")
+            source.count += 1
+            scan, path = from_visible_region(message.scan), from_floats(message.poses, 3)
+            yield Turn(
+                from_time(message.scan.header.stamp),
+                Forget(message.forget),
+                Step(scan, Ask(message.ask), from_triple(message.start), from_triple(message.goal)),
+                Route(path, message.reaches_goal) if len(path) else None,
+            )
+
+    def judge(self, turn: Turn, route: Route | None, reason: str) -> tuple[Pose | None, bool]:
+        if turn.recorded is None:
+            return None, route is not None
+        end, robot = turn.recorded.end, self._source.setup.robot
+        if route is None:
+            return end, True
+        turned = abs(wrap_angle(route.end.theta - end.theta)) * robot.radius
+        return end, max(*np.abs(np.subtract(route.end, end)[:2]).tolist(), turned) > robot.tolerance
+
+
+class Improvised:
+    """Hands every scan over, and asks for a route at each `HORIZON` of travel."""
+
+    def __init__(self, source: Source, goal: Pose | None) -> None:
+        self._source, self._trail, self._robot = source, source.trail, source.setup.robot
+        self.goals = [Goal(0, goal)] if goal else list(self._sent_goals())
+        self._are_sent = goal is None and bool(self.goals)
+        if not self.goals:
+            source.bag.warn("the bag has no goal, and none is given: taking the robot's last pose")
+            self.goals = [Goal(0, Pose.of(self._trail.path[-1]))]
+        self._current = -1
+        self._driven = arc_lengths(self._trail.path)
+
+    def turns(self) -> Iterator[Turn]:
+        times, due = [goal.time for goal in self.goals], 0.0
+        for time, stamp, scan in self._source.sightings():
+            step = Step(scan, Ask.NOTHING, scan.pose, scan.pose)
+            if (current := bisect_right(times, time) - 1) != self._current:
+                self._current, due = current, 0.0
+            if current >= 0:
+                self._note_arrival(scan.pose)
+                # Whatever moves the robot on from a goal that it was sent, it is not that goal.
+                is_over = self._are_sent and self.goals[current].status == "reached"
+                if (driven := self._driven[self._trail.row_at(stamp)]) >= due and not is_over:
+                    due = driven + HORIZON * self._robot.diameter
+                    step = step._replace(ask=Ask.NEXT, goal=self.goals[current].pose)
+            # The last planner counts on the robot to have driven its route.
+            yield Turn(stamp, Forget.PLANNER if step.ask else Forget.NOTHING, step)
+        self._current = len(self.goals) - 1
+        self._note_arrival(Pose.of(self._trail.path[-1]))
+
+    def judge(self, turn: Turn, route: Route | None, reason: str) -> tuple[Pose | None, bool]:
+        """They differ if they set off over 60 degrees apart."""
+        goal = self.goals[self._current]
+        if goal.status != "reached":
+            outcome = () if route else ("no_path", reason)
+            self.goals[self._current] = Goal(goal.time, goal.pose, *outcome)
+        row = self._trail.row_at(turn.stamp)
+        ahead = min(HORIZON * self._robot.diameter, self._driven[-1] - self._driven[row])
+        if route is None:
+            return _along(self._trail.path, self._driven, self._driven[row] + ahead), True
+        lengths = arc_lengths(route.path)
+        ahead = min(ahead, lengths[-1])
+        went = _along(self._trail.path, self._driven, self._driven[row] + ahead)
+        apart = np.subtract(_along(route.path, lengths, ahead), went)[:2]
+        return went, bool(np.hypot(*apart) > max(ahead, self._robot.radius))
+
+    def _note_arrival(self, pose: Pose) -> None:
+        goal = self.goals[self._current]
+        if np.hypot(*np.subtract(pose, goal.pose)[:2]) <= self._robot.diameter:
+            self.goals[self._current] = goal._replace(status="reached", reason="")
+
+    def _sent_goals(self) -> Iterator[Goal]:
+        source = self._source
+        for entry in source.bag.read(source.bag.beside(source.topic, "goal_pose", POSE)):
+            header, pose = entry.message.header, entry.message.pose
+            placement = Placement.of(pose.position, pose.orientation)
+            if (frame := header.frame_id.removeprefix("/")) not in ("", source.frame):
+                stamps = entry.stamp(header), entry.time
+                links = (
+                    source.poses and source.poses.locate(source.frame, frame, at) for at in stamps
+                )
+                if not (link := next(filter(None, links), None)):
+                    source.bag.warn(f"a goal is left out: tf does not place its frame {frame!r}")
+                    continue
+                placement = link[0].then(placement)
+            try:
+                yield Goal(entry.time, placement.flattened())
+            except BadInput as error:
+                source.bag.warn(f"a goal is left out: {error}")
+
+
+def _along(path: Floats, lengths: Floats, travel: float) -> Pose:
+    return Pose(*(float(np.interp(travel, lengths, axis)) for axis in path.T))

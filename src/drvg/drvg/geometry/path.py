@@ -1,0 +1,100 @@
+"""Measuring, cutting and joining paths.
+
+A path is an (n, 3) array of x, y and heading. Its headings are unwrapped, so the motion between
+neighbouring rows is linear in all three.
+"""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from drvg.arrays import Bools, Floats
+from drvg.geometry.pose import wrap_angle
+from drvg.jit import inlined, kernel
+
+NO_TURN = 1e-9
+"""A turn of up to this many radians counts as none."""
+
+
+def step_lengths(path: Floats) -> Floats:
+    """Return how far the rotation centre travels in each motion."""
+    steps = path[1:] - path[:-1]
+    lengths: Floats = np.hypot(steps[:, 0], steps[:, 1])
+    return lengths
+
+
+def path_length(path: Floats) -> float:
+    """Return how far the rotation centre travels in all."""
+    return float(step_lengths(path).sum())
+
+
+def arc_lengths(path: Floats) -> Floats:
+    """Return how far the rotation centre has travelled at each pose, starting with 0."""
+    travelled = np.zeros(len(path))
+    step_lengths(path).cumsum(out=travelled[1:])
+    return travelled
+
+
+def cut_at(path: Floats, length: float) -> Floats:
+    """Return the path up to the given arc length, or all of it if it is no longer."""
+    travelled = arc_lengths(path)
+    if travelled[-1] <= length:
+        return path
+    if length <= 0:
+        return path[:1]
+    row = int(np.searchsorted(travelled, length))
+    share = (length - travelled[row - 1]) / (travelled[row] - travelled[row - 1])
+    return np.vstack([path[:row], path[row - 1] + share * (path[row] - path[row - 1])])
+
+
+def joined(first: Floats, second: Floats) -> Floats:
+    """Return one path made of two, of which the second begins where the first ends."""
+    return np.vstack([first, second[1:]])
+
+
+def turned(pose: Floats, heading: float) -> Floats:
+    """Return the pose after the shorter turn to a heading."""
+    return np.append(pose[:2], pose[2] + wrap_angle(heading - pose[2]))
+
+
+@inlined
+def angle_between(a: float, b: float) -> float:
+    """Return the smaller angle between two headings."""
+    return abs(a - b - math.tau * math.floor((a - b) / math.tau + 0.5))
+
+
+def unwrapped(path: Floats, period: float) -> Floats:
+    """Add whole periods to the headings, in place, so that each turn is the short one."""
+    _unwrap(path, period)
+    return path
+
+
+@kernel
+def _unwrap(path: Floats, period: float) -> None:
+    for row in range(1, len(path)):
+        path[row, 2] += period * math.floor((path[row - 1, 2] - path[row, 2]) / period + 0.5)
+
+
+def with_turns_joined(path: Floats) -> Floats:
+    """Return the path with one motion for each turn on the spot, and none that does nothing."""
+    moves = (path[1:, :2] != path[:-1, :2]).any(axis=1)
+    keep = np.ones(len(path), np.bool_)
+    keep[1:-1] = moves[:-1] | moves[1:]
+    path = path[keep]
+    changes: Bools = np.append(True, (path[1:] != path[:-1]).any(axis=1))
+    return path[changes]
+
+
+def with_straights_joined(path: Floats, tolerance: float) -> Floats:
+    """Return a path of turns and straight segments without the poses inside a straight segment."""
+    kept = [path[0]]
+    for pose, following in pairwise(path[1:]):
+        (dx, dy, turn), (next_dx, next_dy, next_turn) = pose - kept[-1], following - pose
+        length = math.hypot(dx + next_dx, dy + next_dy)
+        bends = abs(dx * next_dy - dy * next_dx) > tolerance * length
+        is_idle = max(abs(dx), abs(dy)) <= tolerance and abs(turn) <= NO_TURN
+        goes_on = dx * next_dx + dy * next_dy >= 0 and max(abs(turn), abs(next_turn)) <= NO_TURN
+        if not is_idle and (bends or not goes_on):
+            kept.append(pose)
+    return np.array([*kept, path[-1]][: len(path)])

@@ -1,0 +1,1 @@
+"""Maps that are built from scans, and collision checks against them."""

@@ -1,0 +1,71 @@
+"""A guess at what is hidden: a wall that runs out of sight probably goes straight on a little.
+
+Without it, a hopeful route squeezes behind every obstacle as if it were paper-thin.
+"""
+
+import numpy as np
+
+from drvg.arrays import Records, record
+from drvg.geometry.corners import LOOSE_END, neighbour
+from drvg.geometry.grid import Grid
+from drvg.geometry.segments import set_ends
+from drvg.jit import helper, kernel
+from drvg.mapping.free_space import FreeSpace
+
+GUESS = record(
+    back=np.float64,  # how far the wall is guessed to go on before its start
+    ahead=np.float64,  # and past its end
+    scans=np.int64,  # how many scans the guess has been held against; 0 for a new wall
+)
+
+NEGLIGIBLE = 0.02
+"""Of the longest guess."""
+
+
+@kernel
+def extend_walls(
+    walls: Grid, guesses: Records, views: FreeSpace, longest: float, extended: Records
+) -> None:
+    """Bring the guesses up to date with the scans, and write the walls with them added."""
+    for row in range(len(extended)):
+        s, guess = walls.segments[row], guesses[row]
+        if guess.scans == 0:
+            guess.back = guess.ahead = longest
+        guess.back = _unseen_run(walls, row, -1.0, guess.back, views, guess.scans, longest)
+        guess.ahead = _unseen_run(walls, row, 1.0, guess.ahead, views, guess.scans, longest)
+        guess.scans = len(views.scans)
+        extended[row] = s
+        if guess.back + guess.ahead > 0:
+            ax, ay = s.ax - guess.back * s.along_x, s.ay - guess.back * s.along_y
+            bx, by = s.bx + guess.ahead * s.along_x, s.by + guess.ahead * s.along_y
+            set_ends(extended, row, ax, ay, bx, by)
+
+
+@helper
+def _unseen_run(
+    walls: Grid, row: int, way: float, run: float, views: FreeSpace, first_scan: int, longest: float
+) -> float:
+    """A run past one end of a wall, ahead (+1) or back (-1), cut off where it enters a scan."""
+    if run == 0 or neighbour(walls, row, way, views.tolerance / 4) != LOOSE_END:
+        return 0.0
+    s = walls.segments[row]
+    x, y = (s.bx, s.by) if way > 0 else (s.ax, s.ay)
+    # Just behind the wall's face, so that a seen stretch of the same wall does not end the run.
+    x, y = x + views.tolerance * s.along_y, y - views.tolerance * s.along_x
+    ux, uy, negligible = way * s.along_x, way * s.along_y, NEGLIGIBLE * longest
+    for scan in range(len(views.scans) - 1, first_scan - 1, -1):
+        view = views.scans[scan]
+        if max(max(view.left - x, x - view.right), max(view.bottom - y, y - view.top)) > run:
+            continue
+        for index in range(view.begin, view.end):
+            edge = views.segments[index]
+            a = (edge.ay - y) * ux - (edge.ax - x) * uy
+            b = (edge.by - y) * ux - (edge.bx - x) * uy
+            if (a > 0) & (b <= 0):  # it has the scan on its left, so the run enters here
+                along = (edge.ax - x) * ux + (edge.ay - y) * uy
+                along += edge.length * (edge.along_x * ux + edge.along_y * uy) * a / (a - b)
+                if along > -negligible:
+                    run = min(run, along)
+        if run < negligible:
+            return 0.0
+    return run

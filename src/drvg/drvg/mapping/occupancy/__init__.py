@@ -1,0 +1,1 @@
+"""The map of noisy scans, which fuses them in an occupancy grid."""

@@ -1,0 +1,149 @@
+"""The boundary of one tile's free cells, as few segments. Lengths are in cells.
+
+It runs midway between the centres of free and other cells. Neighbouring tiles share a row of cells,
+so a boundary that leaves one enters the next at the very same point.
+"""
+
+from typing import NamedTuple
+
+from drvg.arrays import Records
+from drvg.geometry.segments import norm, set_ends
+from drvg.geometry.simplify import simplify_chain
+from drvg.jit import FULL, helper, inlined, kernel
+from drvg.mapping.occupancy.update import FREE, Cells
+
+OVERREACH = 1.25
+SLACK = 8.0
+"""Dents no deeper than this are closed: they are noise, and each would add corners."""
+FINE_SLACK = 1.0
+"""Beside the robot, where closing a dent could cover it."""
+
+_STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1))
+
+
+class Detail(NamedTuple):
+    """What matters to the robot."""
+
+    x: float
+    y: float
+    reach: float
+    """Of the robot at (x, y), with its margin."""
+    half_width: float
+
+
+@kernel
+def trace(
+    cells: Cells,
+    left: int,
+    bottom: int,
+    detail: Detail,
+    visits: Cells,
+    chain: Records,
+    out: Records,
+) -> int:
+    """Write the segments, and count them. `FULL` if the chain or the table is too short."""
+    side, count = len(cells), 0
+    for j in range(side):
+        for i in range(side):
+            visits[j, i] = 0
+    for way in range(4):  # the chains that enter from another tile
+        for k in range(side):
+            i, j = ((0, k), (k, 0), (side - 1, k), (k, side - 1))[way]
+            if count != FULL and _is_crack(cells, i, j, way):
+                count = _add(cells, left, bottom, detail, visits, chain, out, (i, j, way), count)
+    for j in range(side):  # and the loops within this one
+        for i in range(side - 1):
+            is_crack = (cells[j, i] == FREE) & (cells[j, i + 1] != FREE)
+            if is_crack and count != FULL and not visits[j, i] & 2:
+                count = _add(cells, left, bottom, detail, visits, chain, out, (i, j, 1), count)
+    return count
+
+
+@inlined
+def _is_crack(cells: Cells, i: int, j: int, way: int) -> bool:
+    """Whether the boundary passes this cell in that direction, with the cell on its left."""
+    dx, dy = _STEPS[way]
+    return _within(cells, i + dy, j - dx) and cells[j, i] == FREE and cells[j - dx, i + dy] != FREE
+
+
+@inlined
+def _within(cells: Cells, i: int, j: int) -> bool:
+    return min(i, j) >= 0 and max(i, j) < len(cells)
+
+
+@helper
+def _add(
+    cells: Cells,
+    left: int,
+    bottom: int,
+    detail: Detail,
+    visits: Cells,
+    chain: Records,
+    out: Records,
+    start: tuple[int, int, int],
+    count: int,
+) -> int:
+    size = _follow(cells, left, bottom, visits, chain, start)
+    if size == FULL or count + size > len(out):
+        return FULL
+    if 0 < _loop_area(chain[:size]) < 3 * detail.half_width**2:
+        return count  # a pocket that the robot cannot be in
+    _close_small_gaps(chain[:size], detail.half_width)
+    for row in range(size):
+        is_beside = norm(chain[row].x - detail.x, chain[row].y - detail.y) < detail.reach + SLACK
+        chain[row].slack = FINE_SLACK if is_beside else SLACK
+    simplify_chain(chain[:size], OVERREACH)
+    begin = 0
+    for end in range(1, size):
+        if chain[end].is_kept:
+            set_ends(out, count, chain[begin].x, chain[begin].y, chain[end].x, chain[end].y)
+            out[count].is_wall = chain[begin].is_wall
+            count, begin = count + (out[count].length > 0), end
+    return count
+
+
+@helper
+def _follow(
+    cells: Cells, left: int, bottom: int, visits: Cells, chain: Records, start: tuple[int, int, int]
+) -> int:
+    """Write the boundary's points until it leaves the tile or is back at the start."""
+    i, j, way = start
+    for size in range(len(chain)):
+        dx, dy = _STEPS[way]
+        chain[size].x, chain[size].y = left + i + dy / 2, bottom + j - dx / 2
+        chain[size].is_wall = cells[j - dx, i + dy] > FREE
+        if visits[j, i] & (1 << way) or not _within(cells, i + dx, j + dy):
+            visits[j, i] |= 1 << way
+            return size + 1
+        visits[j, i] |= 1 << way
+        if cells[j + dy, i + dx] != FREE:
+            way = (way + 1) % 4
+        elif cells[j + dy - dx, i + dx + dy] == FREE:
+            i, j, way = i + dx + dy, j + dy - dx, (way + 3) % 4
+        else:
+            i, j = i + dx, j + dy
+    return FULL
+
+
+@helper
+def _loop_area(chain: Records) -> float:
+    """Positive if it has free space inside; 0 if it is no loop."""
+    first, last, twice = chain[0], chain[len(chain) - 1], 0.0
+    if first.x != last.x or first.y != last.y:
+        return 0.0
+    for row in range(len(chain) - 1):
+        twice += (chain[row].x - first.x) * (chain[row + 1].y - chain[row].y)
+        twice -= (chain[row].y - first.y) * (chain[row + 1].x - chain[row].x)
+    return twice / 2
+
+
+@helper
+def _close_small_gaps(chain: Records, longest: float) -> None:
+    """Call it wall between two walls that the robot cannot pass between."""
+    last_wall = -1
+    for row in range(len(chain)):
+        if chain[row].is_wall:
+            if last_wall >= 0 and row - last_wall <= longest:
+                for between in range(last_wall + 1, row):
+                    chain[between].is_wall = True
+            last_wall = row

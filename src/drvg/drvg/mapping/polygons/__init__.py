@@ -1,0 +1,1 @@
+"""The map of exact scans, which keeps each scan's polygon."""

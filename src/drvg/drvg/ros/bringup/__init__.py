@@ -1,0 +1,1 @@
+"""Describes each stack of nodes, and starts it."""

@@ -1,0 +1,152 @@
+"""Between drvg's types and ROS messages.
+
+Every number goes through here, because rclpy sends an int or a float32 in a float field as garbage.
+Stamps are whole nanoseconds.
+"""
+
+import math
+from array import array
+
+import numpy as np
+from builtin_interfaces.msg import Duration, Time
+from geometry_msgs import msg as geometry
+from nav_msgs.msg import MapMetaData, OccupancyGrid, Odometry, Path
+from numpy.typing import ArrayLike
+from std_msgs.msg import Header
+
+from drvg.arrays import Floats
+from drvg.geometry.pose import Pose
+from drvg.kinematics.twist import Twist
+from drvg.messages.fields import SECOND as SECOND
+from drvg.messages.fields import from_floats as from_floats
+from drvg.messages.fields import from_time as from_time
+from drvg.messages.fields import from_triple as from_triple
+from drvg.messages.fields import from_visible_region as from_visible_region
+from drvg.messages.placement import Placement
+from drvg.ros.display.occupancy import Occupancy
+from drvg.sensing.scan import Scan
+from drvg_msgs.msg import VisibleRegion
+
+
+def to_time(stamp: int) -> Time:
+    return Time(sec=stamp // SECOND, nanosec=stamp % SECOND)
+
+
+def to_duration(seconds: float) -> Duration:
+    """Held within what the message can say, and not below 0."""
+    whole, rest = divmod(round(min(max(seconds, 0), 2**31 - 1) * SECOND), SECOND)
+    return Duration(sec=whole, nanosec=rest)
+
+
+def to_header(frame: str, stamp: int) -> Header:
+    return Header(frame_id=frame, stamp=to_time(stamp))
+
+
+def to_floats(numbers: ArrayLike) -> "array[float]":
+    """A `float64[]` field, row after row."""
+    return array("d", np.asarray(numbers, dtype=np.float64).tobytes())
+
+
+def to_triple(pose: Pose) -> Floats:
+    """A `float64[3]` field."""
+    return np.array(pose, dtype=np.float64)
+
+
+def to_pose(pose: Pose) -> geometry.Pose:
+    position = geometry.Point(x=float(pose.x), y=float(pose.y))
+    return geometry.Pose(position=position, orientation=_to_quaternion(pose.theta))
+
+
+def from_pose(message: geometry.Pose) -> Pose:
+    """The pose as seen from above.
+
+    Raises:
+        BadInput: It is not finite, or has no heading.
+    """
+    return Placement.of(message.position, message.orientation).flattened()
+
+
+def from_pose_through(transform: geometry.Transform, message: geometry.Pose) -> Pose:
+    """Like `from_pose`, for a pose in the transform's child frame, which may be tilted."""
+    frame = Placement.of(transform.translation, transform.rotation)
+    return frame.then(Placement.of(message.position, message.orientation)).flattened()
+
+
+def to_pose_stamped(pose: Pose, header: Header) -> geometry.PoseStamped:
+    return geometry.PoseStamped(header=header, pose=to_pose(pose))
+
+
+def to_path(path: Floats, header: Header) -> Path:
+    return Path(header=header, poses=[to_pose_stamped(Pose.of(row), header) for row in path])
+
+
+def to_transform(pose: Pose, header: Header, child: str) -> geometry.TransformStamped:
+    transform = geometry.Transform(
+        translation=geometry.Vector3(x=float(pose.x), y=float(pose.y)),
+        rotation=_to_quaternion(pose.theta),
+    )
+    return geometry.TransformStamped(header=header, child_frame_id=child, transform=transform)
+
+
+def from_transform(message: geometry.TransformStamped) -> Pose:
+    """Like `from_pose`."""
+    return Placement.of(message.transform.translation, message.transform.rotation).flattened()
+
+
+def to_twist(twist: Twist) -> geometry.Twist:
+    return geometry.Twist(
+        linear=geometry.Vector3(x=float(twist.forward), y=float(twist.left)),
+        angular=geometry.Vector3(z=float(twist.turn)),
+    )
+
+
+def from_twist(message: geometry.Twist) -> Twist:
+    return Twist(message.linear.x, message.linear.y, message.angular.z)
+
+
+def to_cmd_vel(kind: type, twist: Twist, header: Header) -> geometry.Twist | geometry.TwistStamped:
+    """A message of either kind."""
+    plain = to_twist(twist)
+    return plain if kind is geometry.Twist else geometry.TwistStamped(header=header, twist=plain)
+
+
+def from_cmd_vel(message: geometry.Twist | geometry.TwistStamped) -> tuple[Twist, int]:
+    """The twist and its stamp, which is 0 if it has none."""
+    if isinstance(message, geometry.Twist):
+        return from_twist(message), 0
+    return from_twist(message.twist), from_time(message.header.stamp)
+
+
+def to_occupancy_grid(grid: Occupancy, header: Header) -> OccupancyGrid:
+    (height, width), (x, y) = grid.cells.shape, grid.origin
+    info = MapMetaData(
+        map_load_time=header.stamp,
+        resolution=float(grid.resolution),
+        width=width,
+        height=height,
+        origin=to_pose(Pose(x, y, 0.0)),
+    )
+    return OccupancyGrid(header=header, info=info, data=array("b", grid.cells.tobytes()))
+
+
+def to_odometry(pose: Pose, twist: Twist, header: Header, child: str) -> Odometry:
+    odometry = Odometry(header=header, child_frame_id=child)
+    odometry.pose.pose = to_pose(pose)
+    odometry.twist.twist = to_twist(twist)
+    return odometry
+
+
+def to_visible_region(scan: Scan, header: Header) -> VisibleRegion:
+    return VisibleRegion(
+        header=header,
+        pose=to_triple(scan.pose),
+        origins=to_floats(scan.origins),
+        points=to_floats(scan.points),
+        ring_ends=scan.ring_ends.tolist(),
+        is_wall=scan.is_wall.tolist(),
+        noise=float(scan.noise),
+    )
+
+
+def _to_quaternion(heading: float) -> geometry.Quaternion:
+    return geometry.Quaternion(z=math.sin(heading / 2), w=math.cos(heading / 2))

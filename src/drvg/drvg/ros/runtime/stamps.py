@@ -1,0 +1,15 @@
+"""Telling a message that is late from a clock that was set back."""
+
+from drvg.ros.runtime.convert import SECOND
+
+MOST_LATENESS = SECOND
+"""A stamp that lies farther behind the last is from a new clock, or the last was a wrong one."""
+
+
+def has_jumped_back(stamp: int, last: float) -> bool:
+    return last - stamp > MOST_LATENESS
+
+
+def is_late(stamp: int, last: float) -> bool:
+    """Whether a message has been overtaken by the last, and so is of no more use."""
+    return stamp < last and not has_jumped_back(stamp, last)

@@ -1,0 +1,1 @@
+"""The simulator's sensors and its `initialpose` topic."""

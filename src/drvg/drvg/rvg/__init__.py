@@ -1,0 +1,1 @@
+"""The paper's rotation-stacked visibility graph: its layers, edges, merge and A*."""

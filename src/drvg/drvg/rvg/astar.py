@@ -1,0 +1,109 @@
+"""Shortest paths in a graph's tables."""
+
+import math
+
+import numpy as np
+
+from drvg.arrays import Floats
+from drvg.geometry.envelope import Envelope
+from drvg.geometry.path import angle_between, unwrapped
+from drvg.geometry.pose import ALPHA, BETA, Pose
+from drvg.geometry.segments import norm
+from drvg.jit import FULL, inlined, kernel
+from drvg.rvg.graph import Graph, lapped
+from drvg.rvg.heap import pop, push
+from drvg.rvg.layers import NONE
+
+
+@kernel
+def search(graph: Graph, envelope: Envelope, start: int, target: int) -> bool:
+    """A* from one state to another, or Dijkstra to all if the target is `NONE`.
+
+    Leaves costs and parents in the states. False if the heap is too short.
+    """
+    for row in range(graph.counts[0].vertices):
+        graph.vertices[row].has_news = False
+        for sheet in range(envelope.sheets):
+            graph.states[row * envelope.sheets + sheet].cost = math.inf
+    begin_search(graph, envelope, start)
+    while True:
+        row = next_vertex(graph, target)
+        if row == NONE:
+            return True
+        if not relax_arcs(graph, envelope, row, target):
+            return False
+
+
+@inlined
+def begin_search(graph: Graph, envelope: Envelope, start: int) -> None:
+    graph.states[start].cost, graph.states[start].parent = 0.0, NONE
+    graph.vertices[start // envelope.sheets].has_news = True
+    graph.counts[0].heap = push(graph.heap, 0, 0.0, start // envelope.sheets)
+
+
+@inlined
+def next_vertex(graph: Graph, target: int) -> int:
+    """The most promising vertex with news; `NONE` once none can shorten the way to the target."""
+    to_beat = math.inf if target == NONE else graph.states[target].cost
+    while graph.counts[0].heap > 0 and graph.heap[0].key < to_beat:
+        row, graph.counts[0].heap = pop(graph.heap, graph.counts[0].heap)
+        if graph.vertices[row].has_news:
+            graph.vertices[row].has_news = False
+            return row
+    return NONE
+
+
+@inlined
+def relax_arcs(graph: Graph, envelope: Envelope, row: int, target: int) -> bool:
+    """Offer a vertex's costs to its neighbours. False if the heap is full.
+
+    Its sheets are mostly reached the same way, so they share one place in the heap: that of the
+    most promising. Should another be reached more cheaply later, the vertex simply queues again.
+    """
+    sheets, size, states = envelope.sheets, graph.counts[0].heap, graph.states
+    aim, pull = graph.vertices[max(target, 0) // sheets], 0.0 if target == NONE else 1.0
+    aim_heading = aim.heading + target % sheets * envelope.sheet_angle
+    index = graph.vertices[row].first_arc
+    while index != NONE:
+        arc, least = graph.arcs[index], math.inf
+        there = graph.vertices[arc.to]
+        for sheet in range(sheets):
+            across = lapped(sheet, arc.laps, sheets)
+            label, cost = (
+                states[arc.to * sheets + across],
+                states[row * sheets + sheet].cost + arc.cost,
+            )
+            if cost < label.cost:
+                label.cost, label.parent = cost, row * sheets + sheet
+                turn = angle_between(there.heading + across * envelope.sheet_angle, aim_heading)
+                least = min(least, cost + pull * BETA * turn)
+        if least < math.inf:
+            if size == len(graph.heap):
+                return False
+            least += pull * ALPHA * norm(aim.x - there.x, aim.y - there.y)
+            there.has_news, size = True, push(graph.heap, size, least, arc.to)
+        index = arc.next
+    graph.counts[0].heap = size
+    return True
+
+
+def found_path(graph: Graph, envelope: Envelope, start: Pose, target: int) -> Floats:
+    """The path that the last search found, with headings unwrapped from the start's."""
+    poses = np.empty((256, 3))
+    while (length := _trace(graph, envelope, target, poses)) == FULL:
+        poses = np.empty((4 * len(poses), 3))
+    poses[length - 1] = start
+    return unwrapped(poses[length - 1 :: -1].copy(), envelope.sheet_angle)
+
+
+@kernel
+def _trace(graph: Graph, envelope: Envelope, state: int, poses: Floats) -> int:
+    """Write the poses from a state back to the start of the last search, and count them."""
+    length = 0
+    while state != NONE:
+        if length == len(poses):
+            return FULL
+        vertex = graph.vertices[state // envelope.sheets]
+        poses[length, 0], poses[length, 1], poses[length, 2] = vertex.x, vertex.y, vertex.heading
+        state, length = graph.states[state].parent, length + 1
+    return length

@@ -1,0 +1,226 @@
+"""A* on the RVG of one set of walls, building only as much of it as the search asks for.
+
+A corner gets its edges when the search first arrives there, and its nodes when such a corner
+first sees it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from drvg.arrays import Bools, Floats, Records
+from drvg.deadline import checkpoint
+from drvg.geometry.envelope import Envelope, layer_heading, layers_at
+from drvg.geometry.pose import Pose
+from drvg.geometry.segments import direction, norm
+from drvg.geometry.sweep import Corridor, make_corridor
+from drvg.jit import FULL, helper, kernel
+from drvg.rvg.astar import begin_search, found_path, next_vertex, relax_arcs
+from drvg.rvg.graph import (
+    ARC,
+    Graph,
+    add_edge,
+    empty_graph,
+    graph_size,
+    new_state,
+    new_vertex,
+    some_edges,
+)
+from drvg.rvg.layers import NODE, NONE, Domain, Layers, add_nodes, make_domain, make_layers
+from drvg.rvg.sizes import RoadmapSize, corners_per_slice, most_rows, require_room
+from drvg.rvg.translations import SLIDE, add_slides, may_be_joined
+
+START, GOAL = 0, 1
+"""The anchors' corners, and the vertices of their exact poses. Other vertices are nodes' rows."""
+NO_PATH, UNFINISHED = -2, -3
+_ARCS_PER_NODE = 8
+
+
+class Near(NamedTuple):
+    """All that is within reach of a path."""
+
+    path: Floats
+    reach: float
+
+
+class Workspace(NamedTuple):
+    graph: Graph
+    layers: Layers
+    corridor: Corridor
+    slides: Records
+    has_edges: Bools
+    """By corner."""
+
+
+class LazyRvg:
+    """Finds shortest RVG routes among walls. Space that no wall closes off counts as free."""
+
+    def __init__(self, envelope: Envelope) -> None:
+        self.envelope = envelope
+        self._allocate(0)
+
+    def size(self) -> RoadmapSize:
+        """What the last search built."""
+        return graph_size(self._graph, self.envelope.sheets)
+
+    def edges(self, most: int) -> Floats:
+        """Of what the last search built."""
+        return some_edges(self._graph, most)
+
+    def shortest_path(
+        self, walls: Records, start: Pose, goal: Pose, near: Near | None
+    ) -> Floats | None:
+        """A path that turns one layer at a time and travels at mid-layer headings.
+
+        With `near`, it bends only at the corners there.
+        """
+        envelope = self.envelope
+        domain = search_domain(walls, envelope, start, goal, near)
+        # Memory that is never touched costs nothing, so the first guess can be generous.
+        most = most_rows(ARC) // _ARCS_PER_NODE
+        guess = min((min(len(domain.corners), 2000) + 20) * envelope.outlines.size, most)
+        if guess > len(self._nodes):
+            self._allocate(min(2 * guess, most))
+        quota = corners_per_slice(len(domain.corners), envelope.outlines)
+        while True:
+            workspace = Workspace(
+                self._graph,
+                make_layers(domain, envelope, self._nodes),
+                make_corridor(domain.grid),
+                self._slides,
+                np.zeros(len(domain.corners), np.bool_),
+            )
+            target, goal_state = _search(domain, envelope, workspace, NONE, quota)
+            while target == UNFINISHED:
+                checkpoint()
+                target, _ = _search(domain, envelope, workspace, goal_state, quota)
+            if target != FULL:
+                break
+            require_room(_ARCS_PER_NODE * (len(self._nodes) + 1), ARC)
+            self._allocate(min(4 * len(self._nodes), most))
+        return None if target == NO_PATH else found_path(self._graph, envelope, start, target)
+
+    def _allocate(self, nodes: int) -> None:
+        self._nodes, self._slides = np.empty(nodes, NODE), np.empty(nodes, SLIDE)
+        self._graph = empty_graph(self.envelope.sheets, nodes, _ARCS_PER_NODE * nodes // 2)
+
+
+def search_domain(
+    walls: Records, envelope: Envelope, start: Pose, goal: Pose, near: Near | None
+) -> Domain:
+    """The walls, with the start and goal as anchors, and with `near` only the corners there."""
+    domain = make_domain(walls, envelope, [start, goal], closed=False)
+    if near is None:
+        return domain
+    count = _keep_corners_near(domain.corners, near.path, near.reach)
+    return domain._replace(corners=domain.corners[:count])
+
+
+@kernel
+def _keep_corners_near(corners: Records, path: Floats, reach: float) -> int:
+    """Move the anchors and the corners near a path to the front, and count them."""
+    count = GOAL + 1
+    for corner in range(GOAL + 1, len(corners)):
+        for row in range(len(path) - 1):
+            ux, uy, length = direction(
+                path[row + 1, 0] - path[row, 0], path[row + 1, 1] - path[row, 1]
+            )
+            dx, dy = corners[corner].x - path[row, 0], corners[corner].y - path[row, 1]
+            along = min(max(dx * ux + dy * uy, 0.0), length)
+            if norm(dx - along * ux, dy - along * uy) <= reach:
+                corners[count] = corners[corner]
+                count += 1
+                break
+    return count
+
+
+@kernel
+def _search(
+    domain: Domain, envelope: Envelope, work: Workspace, target: int, quota: int
+) -> tuple[int, int]:
+    """Begin if the target is `NONE`, and go on until the quota of corners have got their edges.
+
+    Returns the goal's state once the way to it is found, or else `NO_PATH`, `FULL` or
+    `UNFINISHED`; and the target to go on with.
+    """
+    if target == NONE:
+        target = _begin(domain, envelope, work)
+    return (target if target < 0 else _go_on(domain, envelope, work, target, quota)), target
+
+
+@helper
+def _begin(domain: Domain, envelope: Envelope, work: Workspace) -> int:
+    """The goal's state, or else `NO_PATH` or `FULL`."""
+    graph, corners, headings = work.graph, domain.corners, domain.anchor_headings
+    graph.counts[0].vertices = graph.counts[0].arcs = 0
+    start = new_state(graph, envelope, corners[START].x, corners[START].y, headings[START])
+    target = new_state(graph, envelope, corners[GOAL].x, corners[GOAL].y, headings[GOAL])
+    for anchor in range(GOAL + 1):
+        if not _make_vertices(domain, envelope, work, anchor):
+            return FULL
+        if work.layers.extents[anchor].end == work.layers.extents[anchor].begin:
+            return NO_PATH
+        for layer in layers_at(envelope, headings[anchor]):
+            span = work.layers.spans[anchor, layer % len(envelope.outlines)]
+            for row in range(span.own_begin, span.own_end):
+                add_edge(graph, envelope, anchor, row)
+    begin_search(graph, envelope, start)
+    return target
+
+
+@helper
+def _go_on(domain: Domain, envelope: Envelope, work: Workspace, target: int, quota: int) -> int:
+    graph = work.graph
+    while quota:
+        row = next_vertex(graph, target)
+        if row == NONE:
+            return target if graph.states[target].cost < math.inf else NO_PATH
+        if row > GOAL:
+            corner = work.layers.nodes[row].corner
+            if not work.has_edges[corner]:
+                quota -= 1
+                if not _make_edges(domain, envelope, work, corner):
+                    return FULL
+        if not relax_arcs(graph, envelope, row, target):
+            return FULL
+    return UNFINISHED
+
+
+@helper
+def _make_vertices(domain: Domain, envelope: Envelope, work: Workspace, corner: int) -> bool:
+    """Add a corner's nodes and the turns between them. False if a table is full."""
+    graph, nodes, begin = work.graph, work.layers.nodes, work.graph.counts[0].vertices
+    end = add_nodes(domain, envelope, work.layers, work.corridor, corner, begin)
+    if end == FULL or graph.counts[0].arcs + 2 * (end - begin + 2) > len(graph.arcs):
+        return False
+    for row in range(begin, end):
+        heading = layer_heading(envelope, nodes[row].layer)
+        new_vertex(graph, envelope.sheets, nodes[row].x, nodes[row].y, heading, NONE)
+    for row in range(begin, end):
+        if nodes[row].above != NONE:
+            add_edge(graph, envelope, row, nodes[row].above)
+    return True
+
+
+@helper
+def _make_edges(domain: Domain, envelope: Envelope, work: Workspace, corner: int) -> bool:
+    """Add the edges that a corner still lacks. False if a table is full."""
+    graph, layers, slides = work.graph, work.layers, work.slides
+    for other in range(len(domain.corners)):
+        extent = layers.extents[other]
+        if work.has_edges[other] or extent.begin == extent.end != NONE:
+            continue
+        if not may_be_joined(domain, envelope, corner, other):
+            continue
+        if extent.begin == NONE and not _make_vertices(domain, envelope, work, other):
+            return False
+        if extent.begin == extent.end:
+            continue
+        count = add_slides(domain, envelope, layers, work.corridor, corner, other, slides, 0)
+        if count == FULL or graph.counts[0].arcs + 2 * count > len(graph.arcs):
+            return False
+        for row in range(count):
+            add_edge(graph, envelope, slides[row].a, slides[row].b)
+    work.has_edges[corner] = True
+    return True

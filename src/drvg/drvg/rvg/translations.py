@@ -1,0 +1,88 @@
+"""The edges within layers, found for two corners at a time.
+
+Two nodes of a layer are joined if they are not both copies, the line between them is tangent at
+both, and the envelope slides along it freely. Only own nodes restrict the tangent.
+"""
+
+import numpy as np
+
+from drvg.arrays import Records, record
+from drvg.geometry.envelope import Envelope
+from drvg.geometry.sweep import Corridor, crosses_wall, gather, sweep_is_clear
+from drvg.jit import FULL, helper, inlined
+from drvg.rvg.layers import NONE, Domain, Layers
+
+SLIDE = record(a=np.int32, b=np.int32)
+"""The rows of two nodes."""
+OWN, COPIES = 0, 1
+
+
+@helper
+def may_be_joined(domain: Domain, envelope: Envelope, corner: int, other: int) -> bool:
+    """False if a wall hides two corners from each other, and that rules their edges out.
+
+    It does for a convex envelope, which covers the line between them as it slides.
+    """
+    if not envelope.is_convex_about_origin:
+        return True
+    a, b = domain.corners[corner], domain.corners[other]
+    dx, dy = b.x - a.x, b.y - a.y
+    slack = 1e-6 * (abs(dx) + abs(dy))
+    into_a = max(a.first_x * dx + a.first_y * dy, a.last_x * dx + a.last_y * dy) < -slack
+    into_b = min(b.first_x * dx + b.first_y * dy, b.last_x * dx + b.last_y * dy) > slack
+    if (into_a & a.is_solid) | (into_b & b.is_solid):
+        return False
+    return not crosses_wall(domain.grid, (a.x, a.y, b.x, b.y), 2 * envelope.tolerance)
+
+
+@helper
+def add_slides(
+    domain: Domain,
+    envelope: Envelope,
+    layers: Layers,
+    corridor: Corridor,
+    corner: int,
+    other: int,
+    slides: Records,
+    count: int,
+) -> int:
+    """Append the edges between two corners' nodes. Returns the new count, or `FULL`."""
+    nodes, near = layers.nodes, NONE
+    for here, there in ((corner, other), (other, corner)):
+        p, q, spans = domain.corners[here], domain.corners[there], layers.spans[there]
+        # The second pass adds only what the first left out: edges to the first corner's copies.
+        first_kind = COPIES if here != corner else OWN
+        for a in range(layers.extents[here].begin, layers.extents[here].own_end):
+            node = nodes[a]
+            if not is_tangent(nodes, a, q.x - node.x, q.y - node.y, envelope.radius):
+                continue
+            span, outline = spans[node.layer], envelope.outlines[node.layer]
+            for kind in range(first_kind, COPIES + 1):
+                begin = span.copy_begin if kind == COPIES else span.own_begin
+                end = span.copy_end if kind == COPIES else span.own_end
+                for b in range(max(begin, a + 1) if other == corner else begin, end):
+                    dx, dy = nodes[b].x - node.x, nodes[b].y - node.y
+                    if not (is_tangent(nodes, a, dx, dy, 0.0) & is_tangent(nodes, b, dx, dy, 0.0)):
+                        continue
+                    if near == NONE:
+                        near = gather(
+                            domain.grid, corridor, (p.x, p.y, q.x, q.y), 2 * envelope.radius
+                        )
+                    line = node.x, node.y, nodes[b].x, nodes[b].y
+                    if sweep_is_clear(corridor, near, outline, line, envelope.tolerance):
+                        if count == len(slides):
+                            return FULL
+                        slides[count].a, slides[count].b = a, b
+                        count += 1
+        if other == corner:
+            break
+    return count
+
+
+@inlined
+def is_tangent(nodes: Records, row: int, dx: float, dy: float, spread: float) -> bool:
+    """Whether a line to within `spread` of that offset may just graze a node's grown obstacle."""
+    node = nodes[row]
+    first, last = node.first_x * dx + node.first_y * dy, node.last_x * dx + node.last_y * dy
+    slack = spread + 1e-6 * (abs(dx) + abs(dy))  # along a wall is tangent whatever the rounding
+    return bool((min(first, last) <= slack) & (max(first, last) >= -slack))

@@ -1,0 +1,240 @@
+"""A* for a two-wheeled robot: turn on the spot, drive straight to another station, and so on.
+
+Every run is swept with the body at its true heading, and every turn over its true interval.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from drvg.arrays import Floats, Records, record
+from drvg.deadline import checkpoint
+from drvg.geometry.envelope import Envelope, turn_outline
+from drvg.geometry.motion import FINEST_STEP, Motion, safe_until
+from drvg.geometry.path import NO_TURN
+from drvg.geometry.pose import ALPHA, BETA, Pose
+from drvg.geometry.segments import norm
+from drvg.geometry.sweep import Corridor, crosses_wall, gather, make_corridor, sweep_is_clear
+from drvg.jit import FULL, helper, inlined, kernel
+from drvg.rvg.heap import ENTRY, pop, push
+from drvg.rvg.layers import NODE, NONE, Domain, Layers, make_layers
+from drvg.rvg.lazy import GOAL, NO_PATH, START, Near, search_domain
+from drvg.rvg.sizes import RoadmapSize, require_room
+from drvg.rvg.translations import is_tangent
+from drvg.search.waypoints import STATION, VEER_LENGTHS, add_stations
+
+SECTORS = 16
+"""Where turning is tight, arrivals from this many directions are told apart."""
+REVERSE_PENALTY = 1.5
+"""Robots see and steer better forwards, so the search counts reversing as longer."""
+NEARBY = 1.1 * max(VEER_LENGTHS)
+"""In turning radii. Within it any two stations are tried; beyond, only likely pairs."""
+HEURISTIC_WEIGHT = 1.1
+"""Weighs the way still to go. It saves most of the search, for routes at most this much longer."""
+NEVER = math.inf
+
+ARRIVAL = record(cost=np.float64, heading=np.float64, parent=np.int64, is_settled=np.bool_)
+"""The best way found to a station from one sector, with the heading unwrapped from the start's."""
+
+
+class Vehicle(NamedTuple):
+    circle: Envelope
+    body: Records
+    may_reverse: bool
+    covers_axle: bool
+    """Whether the body covers the point that it turns about."""
+
+
+class Tables(NamedTuple):
+    layers: Layers
+    stations: Records
+    arrivals: Records
+    heap: Records
+    corridor: Corridor
+    turned_body: Records
+
+
+class Steering:
+    """Finds short turn-and-drive routes among walls. Space that none closes off counts as free."""
+
+    def __init__(self, vehicle: Vehicle) -> None:
+        self._vehicle, self._capacity = vehicle, 4096
+        self.size = RoadmapSize(0, 0)
+        """The stations of the last search, and the arrivals that it found."""
+        self._nodes, self._arrivals = np.empty(0, NODE), np.empty(0, ARRIVAL)
+
+    def edges(self, most: int) -> Floats:
+        """(n, 2, 2): the ends of the runs by which the last search arrived, up to that many."""
+        parents = self._arrivals["parent"]
+        states = np.flatnonzero((self._arrivals["cost"] < NEVER) & (parents != NONE))
+        states = states[:: math.ceil(len(states) / most) or 1]
+        ends = np.column_stack([parents[states], states]) // SECTORS
+        return np.stack([self._nodes["x"][ends], self._nodes["y"][ends]], axis=-1)
+
+    def shortest_path(
+        self, walls: Records, start: Pose, goal: Pose, near: Near | None
+    ) -> Floats | None:
+        circle = self._vehicle.circle
+        domain = search_domain(walls, circle, start, goal, near)
+        while True:
+            nodes, states = np.empty(self._capacity, NODE), self._capacity * SECTORS
+            tables = Tables(
+                make_layers(domain, circle, nodes),
+                np.empty(self._capacity, STATION),
+                np.empty(states, ARRIVAL),
+                np.empty(states, ENTRY),
+                make_corridor(domain.grid),
+                self._vehicle.body.copy(),
+            )
+            state, heading, *size = _search(domain, self._vehicle, tables)
+            if state != FULL:
+                break
+            checkpoint()
+            require_room(4 * states, ARRIVAL)
+            self._capacity *= 4
+        self.size = RoadmapSize(*size)
+        self._nodes, self._arrivals = nodes, tables.arrivals[: self.size.vertices * SECTORS]
+        if state == NO_PATH:
+            return None
+        poses = []
+        while state != NONE:
+            node, arrival = nodes[state // SECTORS], tables.arrivals[state]
+            poses += [(node.x, node.y, heading), (node.x, node.y, arrival.heading)]
+            state, heading = arrival.parent, arrival.heading
+        return np.array(poses[::-1])
+
+
+@kernel
+def _search(domain: Domain, vehicle: Vehicle, tables: Tables) -> tuple[int, float, int, int]:
+    """The last state (or `NO_PATH` or `FULL`), the final heading, and the size of the graph."""
+    nodes, arrivals, heap = tables.layers.nodes, tables.arrivals, tables.heap
+    count = add_stations(
+        domain, vehicle.circle, vehicle.body, tables.layers, tables.corridor, tables.stations
+    )
+    if count == FULL:
+        return FULL, 0.0, 0, 0
+    for state in range(count * SECTORS):
+        arrivals[state].cost, arrivals[state].is_settled = math.inf, False
+    first = arrivals[START * SECTORS]
+    first.cost, first.heading, first.parent = 0.0, domain.anchor_headings[START], NONE
+    size, edges = push(heap, 0, 0.0, START * SECTORS), 0
+    while size > 0:
+        state, size = pop(heap, size)
+        row, arrival = state // SECTORS, arrivals[state]
+        if arrival.is_settled:
+            continue
+        arrival.is_settled = True
+        room = _room_to_turn(domain, vehicle, tables, row, arrival.heading)
+        if row == GOAL:
+            turn = _turn(room, arrival.heading, domain.anchor_headings[GOAL])
+            if turn != NEVER:
+                return state, arrival.heading + turn, count, edges
+        if size + 2 * count > len(heap):
+            return FULL, 0.0, 0, 0
+        for other in range(count):
+            if not _is_worth_trying(tables, vehicle.circle, row, other):
+                continue
+            to_go = ALPHA * norm(nodes[GOAL].x - nodes[other].x, nodes[GOAL].y - nodes[other].y)
+            for backwards in range(1 + vehicle.may_reverse):
+                reached = _drive(domain, vehicle, tables, state, room, other, backwards)
+                if reached != NONE:
+                    size, edges = (
+                        push(
+                            heap, size, arrivals[reached].cost + HEURISTIC_WEIGHT * to_go, reached
+                        ),
+                        edges + 1,
+                    )
+    return NO_PATH, 0.0, count, edges
+
+
+@inlined
+def _is_worth_trying(tables: Tables, circle: Envelope, row: int, other: int) -> bool:
+    nodes, a, b = tables.layers.nodes, tables.stations[row], tables.stations[other]
+    dx, dy = nodes[other].x - nodes[row].x, nodes[other].y - nodes[row].y
+    if other == row or (
+        b.is_roomy and other != GOAL and tables.arrivals[other * SECTORS].is_settled
+    ):
+        return False
+    is_near = dx * dx + dy * dy < (NEARBY * circle.radius) ** 2
+    if is_near and not (a.touches_corner and b.touches_corner):
+        return True
+    ends_are_free = (a.is_roomy or row == START) and (b.is_roomy or other == GOAL)
+    return (
+        ends_are_free
+        and is_tangent(nodes, row, dx, dy, 0.0)
+        and is_tangent(nodes, other, dx, dy, 0.0)
+    )
+
+
+@inlined
+def _drive(
+    domain: Domain,
+    vehicle: Vehicle,
+    tables: Tables,
+    state: int,
+    room: tuple[float, float],
+    other: int,
+    backwards: int,
+) -> int:
+    """Turn and drive to a station. The state reached, if that is clear and the best way there."""
+    here, there = tables.layers.nodes[state // SECTORS], tables.layers.nodes[other]
+    arrival, tolerance = tables.arrivals[state], vehicle.circle.tolerance
+    dx, dy = there.x - here.x, there.y - here.y
+    length, is_roomy = norm(dx, dy), tables.stations[other].is_roomy
+    cost = arrival.cost + ALPHA * length * (REVERSE_PENALTY if backwards else 1.0)
+    if is_roomy and cost >= tables.arrivals[other * SECTORS].cost:
+        return NONE
+    heading = math.atan2(dy, dx) + backwards * math.pi if length > tolerance else arrival.heading
+    turn = _turn(room, arrival.heading, heading)
+    cost += BETA * abs(turn)
+    sector = 0 if is_roomy else math.floor(heading / math.tau * SECTORS + 0.5) % SECTORS
+    best, line = tables.arrivals[other * SECTORS + sector], (here.x, here.y, there.x, there.y)
+    if best.is_settled or cost >= best.cost:
+        return NONE
+    if vehicle.covers_axle and crosses_wall(domain.grid, line, 2 * tolerance):
+        return NONE
+    near = gather(domain.grid, tables.corridor, line, vehicle.circle.radius)
+    turn_outline(vehicle.body, heading, tables.turned_body)
+    if not sweep_is_clear(tables.corridor, near, tables.turned_body, line, tolerance):
+        return NONE
+    best.cost, best.heading, best.parent = cost, arrival.heading + turn, state
+    return other * SECTORS + sector
+
+
+@helper
+def _room_to_turn(
+    domain: Domain, vehicle: Vehicle, tables: Tables, row: int, heading: float
+) -> tuple[float, float]:
+    """How far the body can turn at a station, to the right and to the left."""
+    if tables.stations[row].is_roomy:
+        return math.tau, math.tau
+    x, y = tables.layers.nodes[row].x, tables.layers.nodes[row].y
+    near = gather(domain.grid, tables.corridor, (x, y, x, y), vehicle.circle.radius)
+    walls, pose = tables.corridor.segments[:near], (x, y, heading)
+    return _free_turn(walls, vehicle, pose, -1.0), _free_turn(walls, vehicle, pose, 1.0)
+
+
+@helper
+def _free_turn(
+    walls: Records, vehicle: Vehicle, pose: tuple[float, float, float], way: float
+) -> float:
+    free = 0.0
+    for angle in (0.25, 1.0, math.tau):  # most end early, and short ones are quick to check
+        motion = Motion(pose[0], pose[1], pose[2], 0.0, 0.0, way * angle)
+        until = safe_until(walls, vehicle.body, motion, free / angle, vehicle.circle.tolerance)[0]
+        free = until * angle
+        if until < 1:
+            break
+    # A little less, so that the turn passes again when it is checked against the scans.
+    return max(free - 2 * FINEST_STEP, NO_TURN)
+
+
+@inlined
+def _turn(room: tuple[float, float], heading: float, to: float) -> float:
+    """The shortest turn to a heading for which there is room, or `NEVER`."""
+    turn = to - heading - math.tau * math.floor((to - heading) / math.tau + 0.5)
+    for way in (turn, turn - math.copysign(math.tau, turn)):
+        if -room[0] <= way <= room[1]:
+            return way
+    return NEVER

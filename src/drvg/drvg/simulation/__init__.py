@@ -1,0 +1,1 @@
+"""A simulated base and its world, which need no ROS."""

@@ -1,0 +1,116 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from worlds import (
+    RECTANGLE,
+    any_robot,
+    box,
+    make_scenario,
+    random_scenario,
+    rngs,
+    star_shaped_robot,
+)
+
+from drvg.geometry import envelope
+from drvg.geometry.envelope import layer_envelope
+from drvg.geometry.footprint import Footprint
+from drvg.geometry.pose import Pose, path_cost
+from drvg.geometry.segments import ring_segments
+from drvg.rvg import translation_finder
+from drvg.rvg.lazy import LazyRvg
+from drvg.rvg.merged import MergedRvg
+from drvg.sensing.ideal import make_sensor
+from drvg.settings import Settings
+from drvg.world.generate import generate_scenario
+
+
+def boundary(scenario, pose=None):
+    """What is seen from a pose, or the whole map."""
+    settings = Settings(planner="drvg" if pose else "rvg", sensing="center")
+    scan = make_sensor(scenario.free_space, scenario.robot, settings).scan(pose or scenario.start)
+    return ring_segments(scan.points, scan.ring_ends, scan.is_wall)
+
+
+def lazy_path(scenario, layers):
+    rvg = LazyRvg(layer_envelope(scenario.robot, layers, 0))
+    return rvg.shortest_path(boundary(scenario), scenario.start, scenario.goal, None)
+
+
+def merged_path(scenario, layers):
+    rvg = MergedRvg(layer_envelope(scenario.robot, layers, 0))
+    rvg.merge(boundary(scenario), [scenario.start, scenario.goal])
+    return rvg.path_to(scenario.start, scenario.goal)
+
+
+def cost(path):
+    return math.inf if path is None else path_cost(path)
+
+
+@given(rngs, st.sampled_from([star_shaped_robot, any_robot]), st.sampled_from([4, 8, 16, 36]))
+def test_the_lazy_search_is_as_short_as_a_search_of_the_whole_graph(rng, make_robot, layers):
+    scenario = random_scenario(rng, make_robot(rng))
+    assert cost(lazy_path(scenario, layers)) == pytest.approx(cost(merged_path(scenario, layers)))
+
+
+@given(rngs)
+def test_sharing_layers_between_a_robots_halves_changes_no_cost(rng):
+    scenario = random_scenario(rng, RECTANGLE)
+    shared = cost(lazy_path(scenario, 16))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(envelope, "MOST_SHEETS", 1)
+        assert cost(lazy_path(scenario, 16)) == pytest.approx(shared)
+
+
+def test_a_tiny_robot_takes_the_shortest_route_of_a_point():
+    speck = Footprint(box(-1e-3, -1e-3, 1e-3, 1e-3))
+    scenario = make_scenario([box(-1, -10, 1, 4)], (-4, 0, 0.1), (4, 0, 0.1), speck)
+    assert cost(lazy_path(scenario, 36)) == pytest.approx(5 + 2 + 5, abs=0.01)
+
+
+def test_a_scan_that_was_merged_before_adds_nothing():
+    scenario = generate_scenario(1)
+    rvg = MergedRvg(layer_envelope(scenario.robot, 36, 0))
+    rvg.merge(boundary(scenario, scenario.start), [scenario.start])
+    size = rvg.size()
+    rvg.merge(boundary(scenario, scenario.start), [scenario.start])
+    assert rvg.size() == size
+    assert size.edges > size.vertices > 100
+
+
+def test_a_component_out_of_reach_is_kept_until_a_later_scan_joins_it():
+    scenario = make_scenario([box(-1, -10, 1, 4)], (-5, -8, 0), (5, -8, 0))
+    start, goal = scenario.start, scenario.goal
+    rvg = MergedRvg(layer_envelope(scenario.robot, 8, 0))
+    for pose in (start, goal):
+        rvg.merge(boundary(scenario, pose), [start, goal])
+    assert rvg.path_to(start, goal) is None
+    rvg.merge(boundary(scenario, Pose(0, 7, 0)), [])
+    assert cost(rvg.path_to(start, goal)) == pytest.approx(cost(lazy_path(scenario, 8)))
+
+
+def test_tables_that_fill_up_grow_without_changing_the_route():
+    scenario = generate_scenario(2)
+    rvg = MergedRvg(layer_envelope(scenario.robot, 36, 0))
+    rvg._nodes = rvg._nodes[:8]
+    rvg._slide_finder._tables = [table[:8] for table in rvg._slide_finder._tables]
+    rvg.merge(boundary(scenario), [scenario.start, scenario.goal])
+    rvg._graph = rvg._graph._replace(heap=rvg._graph.heap[:8])
+    path = rvg.path_to(scenario.start, scenario.goal)
+    np.testing.assert_array_equal(path, merged_path(scenario, 36))
+
+
+def test_threads_do_not_change_the_route(monkeypatch):
+    scenario = generate_scenario(2)
+    monkeypatch.setattr(translation_finder.os, "cpu_count", lambda: 3)
+    threaded = merged_path(scenario, 36)
+    monkeypatch.setattr(translation_finder.os, "cpu_count", lambda: 1)
+    np.testing.assert_array_equal(merged_path(scenario, 36), threaded)
+
+
+def test_a_route_rounds_the_tip_of_a_wall_that_has_no_thickness():
+    needle = ring_segments(np.array([[0.0, -5.0], [0.0, 5.0]]), np.array([2]), np.ones(2, bool))
+    rvg = LazyRvg(layer_envelope(RECTANGLE, 8, 0.0))
+    assert np.abs(rvg.shortest_path(needle, Pose(-3, 0, 0), Pose(3, 0, 0), None)[:, 1]).max() > 5
