@@ -8,8 +8,7 @@ from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
 from drvg.messages import Message
 from drvg.sensing.scan import Scan
-
-SECOND = 1_000_000_000
+from drvg.stamps import SECOND
 
 
 def from_time(time: Message) -> int:
@@ -55,4 +54,5 @@ def from_visible_region(message: Message, frame: str | None = None) -> Scan:
         ring_ends=np.array(message.ring_ends, dtype=np.int64),
         is_wall=np.array(message.is_wall, dtype=np.bool_),
         noise=float(message.noise),
+        stamp=from_time(message.header.stamp),
     )

@@ -8,10 +8,11 @@ import numpy as np
 
 from drvg.geometry.pose import wrap_angle
 from drvg.messages import Message
-from drvg.messages.fields import SECOND, from_time
+from drvg.messages.fields import from_time
 from drvg.messages.placement import Placement
 from drvg.sensing.lidar import LidarPerception, Mount, Sweep
 from drvg.sensing.scan import Scan
+from drvg.stamps import SECOND
 
 SLOWEST_SWEEP = 0.5
 """Seconds."""

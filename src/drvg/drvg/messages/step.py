@@ -1,6 +1,5 @@
 """One turn of a planner, which a node takes and a replay takes again: `drvg_msgs/PlanningStep`."""
 
-import math
 from dataclasses import asdict, fields
 from enum import IntEnum
 from typing import NamedTuple
@@ -9,7 +8,8 @@ import yaml
 
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
-from drvg.geometry.pose import Pose, wrap_angle
+from drvg.geometry.pose import Pose
+from drvg.navigation.requests import Ask
 from drvg.planners.guided import GuidedDrvg
 from drvg.planners.protocol import Planner
 from drvg.roadmap.protocol import Route
@@ -17,16 +17,8 @@ from drvg.sensing.scan import Scan
 from drvg.settings import Settings
 
 FORMAT = 1
-FAIR_TURN = 0.5
-"""Radians. A robot radius of travel counts for as much."""
 TOP_SPEED = 20.0
 """In robot radii a second."""
-
-
-class Ask(IntEnum):
-    NOTHING = 0
-    NEXT = 1
-    ONWARD = 2
 
 
 class Forget(IntEnum):
@@ -80,12 +72,6 @@ class Setup(NamedTuple):
         own = {"footprint": self.robot.vertices.tolist(), "robot_base_frame": self.base_frame}
         parameters = {"format": FORMAT, **own, **asdict(self.settings)}
         return yaml.safe_dump(parameters, default_flow_style=True, sort_keys=False).strip()
-
-
-def is_fair_way(before: Pose, here: Pose, radius: float) -> bool:
-    """Whether a robot of that radius has moved far enough for a new scan to tell it more."""
-    turn = abs(wrap_angle(here.theta - before.theta))
-    return math.dist(here[:2], before[:2]) >= radius or turn >= FAIR_TURN
 
 
 def is_jump(radii: float, seconds: float) -> bool:

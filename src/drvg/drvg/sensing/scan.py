@@ -28,6 +28,7 @@ class Scan:
         is_wall: (n,) whether the edge that leaves each point is an obstacle. If not, it is the
             edge of view.
         noise: How far two scans of one wall typically differ; 0 if they agree exactly.
+        stamp: When it was taken, in nanoseconds of ROS time; 0 where there is no clock.
 
     Raises:
         BadInput: The arrays do not describe rings.
@@ -39,6 +40,7 @@ class Scan:
     ring_ends: Ints
     is_wall: Bools
     noise: float = 0.0
+    stamp: int = 0
 
     def __post_init__(self) -> None:
         bounds = [0, *self.ring_ends.tolist()]

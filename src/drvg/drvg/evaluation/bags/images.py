@@ -12,13 +12,13 @@ from drvg.evaluation.bags.bag import Bag
 from drvg.evaluation.bags.sources import Sighting, Source
 from drvg.geometry.pose import Pose
 from drvg.messages.camera import from_camera_info, from_image
-from drvg.messages.fields import SECOND
 from drvg.messages.step import Setup
 from drvg.micromvp.config import load_platform
 from drvg.micromvp.lens import Lens, load_lens
 from drvg.micromvp.perception import NoPose, Perception
 from drvg.micromvp.table import Options
 from drvg.sensing.ideal import make_sensor
+from drvg.stamps import SECOND
 
 CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
 

@@ -12,10 +12,11 @@ from drvg.evaluation.bags.bag import Bag, Entry
 from drvg.geometry.path import step_lengths
 from drvg.geometry.pose import Pose
 from drvg.messages import Message
-from drvg.messages.fields import SECOND, from_time
+from drvg.messages.fields import from_time
 from drvg.messages.frames import FrameTree, TransformException
 from drvg.messages.placement import Placement
 from drvg.messages.step import is_jump
+from drvg.stamps import SECOND
 
 TF, ODOMETRY = "tf2_msgs/msg/TFMessage", "nav_msgs/msg/Odometry"
 REWIND = 3.0

@@ -14,7 +14,9 @@ from drvg.evaluation.result import Result
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.messages.fields import from_time, from_visible_region
-from drvg.messages.step import Ask, Forget, Setup, is_fair_way
+from drvg.messages.step import Forget, Setup
+from drvg.navigation.requests import Ask
+from drvg.navigation.scan_selector import has_new_view
 from drvg.planners.factory import load_for_live_scans, make_planner
 from drvg.planners.guided import GuidedDrvg
 from drvg.roadmap.dynamic import DynamicRoadmap
@@ -137,7 +139,7 @@ def replay(source: Source, goal: Pose | None = None) -> Replay:
         scan = turn.step.scan
         if regions is None:
             clearance.add(turn.stamp, scan)
-        if is_steps or not views or is_fair_way(views[-1].pose, scan.pose, robot.radius):
+        if is_steps or not views or has_new_view(views[-1].pose, scan.pose, robot.radius):
             views.append(scan)
     if not rows:
         raise BadInput(f"nothing on {source.topic} is of use")

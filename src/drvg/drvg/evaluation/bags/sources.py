@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 from drvg.errors import BadInput
 from drvg.evaluation.bags.bag import Bag
 from drvg.evaluation.bags.poses import Poses, Trail
-from drvg.messages.fields import SECOND, from_time, from_visible_region
+from drvg.messages.fields import from_time, from_visible_region
 from drvg.messages.laser import Reading
 from drvg.messages.step import Setup
 from drvg.sensing.lidar import LidarPerception
 from drvg.sensing.scan import Scan
+from drvg.stamps import SECOND
 
 if TYPE_CHECKING:
     from drvg.micromvp.lens import Lens

@@ -14,7 +14,8 @@ from drvg.geometry.path import arc_lengths
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.messages.fields import from_floats, from_time, from_triple, from_visible_region
 from drvg.messages.placement import Placement
-from drvg.messages.step import Ask, Forget, Step
+from drvg.messages.step import Forget, Step
+from drvg.navigation.requests import Ask
 from drvg.roadmap.protocol import Route
 
 POSE = "geometry_msgs/msg/PoseStamped"

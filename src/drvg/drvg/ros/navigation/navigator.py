@@ -19,7 +19,8 @@ from drvg.deadline import Deadline
 from drvg.errors import BadInput, DrvgError, NoPath
 from drvg.geometry.pose import Pose
 from drvg.mapping.recent_scans import RecentScans
-from drvg.messages.step import Ask, Forget, Step
+from drvg.messages.step import Forget, Step
+from drvg.navigation.requests import Ask
 from drvg.planners.protocol import Planner
 from drvg.roadmap.protocol import Route
 from drvg.ros.bringup.stack import goal_server_for

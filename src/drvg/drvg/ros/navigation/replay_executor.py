@@ -6,7 +6,7 @@ import shapely
 
 from drvg.control.rest_to_rest import Obstructed
 from drvg.geometry.pose import Pose
-from drvg.messages.step import is_fair_way
+from drvg.navigation.scan_selector import has_new_view
 from drvg.ros.runtime import convert, qos
 from drvg.ros.runtime.goal_server import GoalServer
 from drvg.ros.runtime.node import DrvgNode
@@ -43,7 +43,7 @@ class ReplayExecutor:
             if line.distance(shapely.Point(here[:2])) > self._radius:
                 raise Obstructed("the recorded robot has left the route")
             is_there = math.dist(here[:2], path[-1, :2]) <= self._radius / 2
-            return is_there and (request.reaches_goal or is_fair_way(start, here, self._radius))
+            return is_there and (request.reaches_goal or has_new_view(start, here, self._radius))
 
         self._routes.wait_until(has_ended)
 

@@ -1,11 +1,11 @@
 """The scans that a planner is given: one after each stop, and noisy ones on the way too."""
 
 from drvg.geometry.pose import Pose
-from drvg.messages.step import is_fair_way
+from drvg.navigation.scan_selector import has_new_view
 from drvg.ros.runtime import convert, qos
 from drvg.ros.runtime.faults import Fault
 from drvg.ros.runtime.node import DrvgNode, Wait
-from drvg.ros.runtime.stamps import is_late
+from drvg.stamps import is_late
 from drvg_msgs.msg import ErrorCode, VisibleRegion
 
 
@@ -63,7 +63,7 @@ class ScanFeed:
         """Whether the newest scan is worth adding, and from a fair way beyond the last taken."""
         if self.newest is None or not self.is_worth_adding(self.newest):
             return False
-        return is_fair_way(convert.from_triple(self._taken.pose), self.pose, self._radius)
+        return has_new_view(convert.from_triple(self._taken.pose), self.pose, self._radius)
 
     def take(self) -> VisibleRegion:
         """The newest scan, which then counts as added."""

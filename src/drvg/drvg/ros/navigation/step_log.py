@@ -10,7 +10,8 @@ from std_msgs.msg import Header
 from drvg.errors import DrvgError, NoPath
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
-from drvg.messages.step import Ask, Forget, Setup, Step
+from drvg.messages.step import Forget, Setup, Step
+from drvg.navigation.requests import Ask
 from drvg.planners.protocol import Planner
 from drvg.roadmap.protocol import Route
 from drvg.ros.runtime import convert

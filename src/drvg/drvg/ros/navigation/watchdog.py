@@ -10,7 +10,7 @@ from drvg.ros.runtime.bond import SILENCE, Bond
 from drvg.ros.runtime.faults import Fault
 from drvg.ros.runtime.node import BEAT, DrvgNode
 from drvg.ros.runtime.pose_listener import PoseListener
-from drvg.ros.runtime.stamps import is_late
+from drvg.stamps import is_late
 from drvg_msgs.msg import ErrorCode, VisibleRegion
 
 

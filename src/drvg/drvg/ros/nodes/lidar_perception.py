@@ -17,9 +17,9 @@ from drvg.ros.runtime import convert, qos
 from drvg.ros.runtime.diagnostics import Diagnostics
 from drvg.ros.runtime.frames import Frames
 from drvg.ros.runtime.node import BEAT, DrvgNode, run_node
-from drvg.ros.runtime.stamps import is_late
 from drvg.sensing.lidar import LidarPerception, Mount, Sweep
 from drvg.settings import Settings
+from drvg.stamps import is_late
 from drvg_msgs.msg import VisibleRegion
 
 MOST_WAITING = 40

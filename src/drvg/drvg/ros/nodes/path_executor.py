@@ -23,8 +23,8 @@ from drvg.ros.runtime.faults import Fault
 from drvg.ros.runtime.goal_server import GoalServer
 from drvg.ros.runtime.node import DrvgNode, run_node
 from drvg.ros.runtime.pose_listener import Fix, PoseListener
-from drvg.ros.runtime.stamps import is_late
 from drvg.settings import Settings
+from drvg.stamps import is_late
 from drvg_msgs.action import FollowRoute
 from drvg_msgs.msg import ErrorCode
 from drvg_msgs.srv import ExtendRoute

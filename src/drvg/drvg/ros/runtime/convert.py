@@ -17,7 +17,6 @@ from std_msgs.msg import Header
 from drvg.arrays import Floats
 from drvg.geometry.pose import Pose
 from drvg.kinematics.twist import Twist
-from drvg.messages.fields import SECOND as SECOND
 from drvg.messages.fields import from_floats as from_floats
 from drvg.messages.fields import from_time as from_time
 from drvg.messages.fields import from_triple as from_triple
@@ -25,6 +24,7 @@ from drvg.messages.fields import from_visible_region as from_visible_region
 from drvg.messages.placement import Placement
 from drvg.ros.display.occupancy import Occupancy
 from drvg.sensing.scan import Scan
+from drvg.stamps import SECOND as SECOND
 from drvg_msgs.msg import VisibleRegion
 
 

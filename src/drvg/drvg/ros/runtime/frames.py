@@ -8,7 +8,7 @@ from tf2_msgs.msg import TFMessage
 
 from drvg.ros.runtime import convert, qos
 from drvg.ros.runtime.node import DrvgNode
-from drvg.ros.runtime.stamps import has_jumped_back
+from drvg.stamps import has_jumped_back
 
 try:
     from tf2_ros import Buffer, TransformException

@@ -7,7 +7,7 @@ from drvg.geometry.pose import Pose
 from drvg.ros.runtime import convert
 from drvg.ros.runtime.frames import Frames
 from drvg.ros.runtime.node import DrvgNode
-from drvg.ros.runtime.stamps import has_jumped_back
+from drvg.stamps import has_jumped_back
 
 
 class Fix(NamedTuple):

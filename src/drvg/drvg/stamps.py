@@ -1,7 +1,6 @@
-"""Telling a message that is late from a clock that was set back."""
+"""Stamps are whole nanoseconds of ROS time, which can pause or jump either way."""
 
-from drvg.ros.runtime.convert import SECOND
-
+SECOND = 1_000_000_000
 MOST_LATENESS = SECOND
 """A stamp that lies farther behind the last is from a new clock, or the last was a wrong one."""
 
@@ -11,5 +10,5 @@ def has_jumped_back(stamp: int, last: float) -> bool:
 
 
 def is_late(stamp: int, last: float) -> bool:
-    """Whether a message has been overtaken by the last, and so is of no more use."""
+    """Return whether a message has been overtaken by the last, and so is of no more use."""
     return stamp < last and not has_jumped_back(stamp, last)
