@@ -24,6 +24,8 @@
     noise: 0.01
     widest_gap: 0.05
     inf_is_free: true
+    # True if nothing is within the lidar's range at the start. A failed lidar looks the same.
+    start_in_open_field: false
 
 /**/roadmap_server:
   ros__parameters:

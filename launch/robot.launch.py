@@ -19,6 +19,7 @@ PARAMETERS = {
     "global_frame": (str, "The frame to plan in: map, or odom without localisation"),
     "robot_base_frame": (str, "The frame that the footprint is given in"),
     "enable_stamped_cmd_vel": (bool, "Whether the base takes TwistStamped, and not Twist"),
+    "start_in_open_field": (bool, "Whether to trust a lidar that has had no return yet"),
     "use_sim_time": (bool, "For a base in another simulator, which publishes /clock"),
 }
 TOPICS = {"scan": "The lidar's topic", "cmd_vel": "The base's topic"}

@@ -261,3 +261,16 @@ def test_it_needs_rosbags_and_no_ros(tmp_path, absent, code, words):
     run = subprocess.run([sys.executable, "-c", program, "replay", bag], capture_output=True)
     assert run.returncode == code, run.stderr
     assert words.encode() in run.stdout + run.stderr
+
+
+@pytest.mark.parametrize(("steps", "dropped"), [(range(3), 0), (range(5, 8), 3)], ids=str)
+def test_scans_with_no_return_are_left_out_only_once_a_wall_has_been_seen(replay, steps, dropped):
+    entries = list(with_odometry())
+    for step in steps:
+        entries[2 * step][2].ranges[:] = math.inf
+    write_bag("bag", entries)
+    result = replay(f"bag {FOOTPRINT}")
+    assert len(result["scans"]) == 21 - dropped
+    assert ("3 of the scans on /scan are left out: the lidar" in result["warnings"]) == bool(
+        dropped
+    )

@@ -6,11 +6,12 @@ import math
 import numpy as np
 import pytest
 import shapely
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Quaternion
 from rcl_interfaces.msg import Log
 from ros.harness import ROBOT, probed
 from sensor_msgs.msg import LaserScan
-from std_msgs.msg import Header
+from std_msgs.msg import Header, String
 from tf2_msgs.msg import TFMessage
 
 from drvg.geometry.pose import Pose, place
@@ -160,6 +161,25 @@ def test_unusable_scans_are_dropped_with_one_warning_for_each_cause(probe):
     assert [len(warnings(probe, cause)) for cause in ("no ranges", "no valid")] == [1, 1]
     assert not scans_since(probe, first)
     assert_shows_the_room(perceive(probe, good))
+
+
+def test_a_lidar_that_fails_is_not_believed_until_it_recovers_and_the_node_says_why(probe):
+    good = sweep_of_the_room()
+    dead = good._replace(ranges=np.full(360, math.inf))
+    statuses = probe.record(String, "visible_region/_status", qos.LATCHED)
+    reports = probe.record(DiagnosticArray, "/diagnostics")
+    perceive(probe, good)
+    first, cause = next(probe.stamps), "no return although obstacles were seen"
+
+    def is_told_everywhere():
+        is_reported = any(cause in report.status[0].message for report in reports)
+        return is_reported and statuses and cause in statuses[-1].data and warnings(probe, cause)
+
+    repeat_until(probe, lambda: send_both(probe, dead), is_told_everywhere)
+    assert not scans_since(probe, first)
+    assert_shows_the_room(perceive(probe, good))
+    repeat_until(probe, lambda: send_both(probe, good), lambda: statuses[-1].data == "")
+    assert len(warnings(probe, cause)) == 1
 
 
 def test_a_frame_that_tf_does_not_know_is_named(probe):

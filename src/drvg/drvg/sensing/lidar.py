@@ -28,6 +28,8 @@ PATCH, JUMP = 1.5, 4.0
 """Returns are averaged this far to either side, but not across such a jump, in units of noise."""
 OWN_BEAMS = 5
 """How many beams beside a return from the robot's body may have hit the body too."""
+OWN_SCATTER = 4.0
+"""Noise scatters returns from the robot's body up to this far outside it, in units of noise."""
 
 
 class Sweep(NamedTuple):
@@ -72,8 +74,8 @@ class Mount(NamedTuple):
         return self.yaw + (-angles if self.upside_down else angles)
 
 
-class _Beams(NamedTuple):
-    """Those that measured something, counter-clockwise within one turn."""
+class Beams(NamedTuple):
+    """Holds the usable beams of a sweep, counter-clockwise within one turn of the robot's frame."""
 
     bearings: Floats
     lengths: Floats
@@ -114,7 +116,7 @@ class LidarPerception:
         Raises:
             BadInput: It is malformed, or shows no free space. The message holds no readings.
         """
-        ring = self._ring(self._beams(sweep, mount))
+        ring = self._ring(self.beams(sweep, mount))
         simplify_chain(ring, 1e-9)
         ring = ring[:-1][ring["is_kept"][:-1]]
         if len(ring) < 3:
@@ -124,7 +126,12 @@ class LidarPerception:
         ends, is_wall = np.array([len(ring)]), ring["is_wall"].copy()
         return Scan(pose, place(eye, pose), points, ends, is_wall, self.noise)
 
-    def _beams(self, sweep: Sweep, mount: Mount) -> _Beams:
+    def beams(self, sweep: Sweep, mount: Mount) -> Beams:
+        """Return the beams that measured something other than the robot's own body.
+
+        Raises:
+            BadInput: The sweep is malformed, or has no such beams.
+        """
         if not len(sweep.ranges):
             raise BadInput("the scan has no ranges")
         if not (math.isfinite(sweep.angle_min) and 0 < abs(sweep.angle_increment) <= COARSEST_STEP):
@@ -147,7 +154,7 @@ class LidarPerception:
         lengths[~hits] = sweep.range_max
         if (is_too_close := is_too_close & hits).any():  # it may be anywhere outside the body
             lengths[is_too_close] = self._exits(mount, bearings[is_too_close], sweep.range_min)
-        return _Beams(bearings[valid] % math.tau, lengths[valid], hits[valid])
+        return Beams(bearings[valid] % math.tau, lengths[valid], hits[valid])
 
     def blind_reach(self, sweep: Sweep, mount: Mount) -> float:
         """How far outside the robot some beam still measures nothing."""
@@ -187,10 +194,10 @@ class LidarPerception:
         if is_own.any():
             beside = np.convolve(is_own, np.ones(2 * OWN_BEAMS + 1))[OWN_BEAMS:-OWN_BEAMS] > 0
             returns = shapely.points(x[beside], y[beside])
-            is_own[beside] = shapely.dwithin(body, returns, 4 * self.noise)
+            is_own[beside] = shapely.dwithin(body, returns, OWN_SCATTER * self.noise)
         return is_own
 
-    def _ring(self, beams: _Beams) -> Records:
+    def _ring(self, beams: Beams) -> Records:
         """A staircase about the lidar, closed by its first vertex: one tread for each wedge."""
         bearings, lengths, hits = beams
         angles = np.diff(bearings, append=bearings[0] + math.tau)

@@ -13,6 +13,7 @@ from drvg.messages.fields import from_time, from_visible_region
 from drvg.messages.laser import Reading
 from drvg.messages.step import Setup
 from drvg.sensing.lidar import LidarPerception
+from drvg.sensing.lidar_monitor import LidarMonitor
 from drvg.sensing.scan import Scan
 from drvg.stamps import SECOND
 
@@ -116,6 +117,7 @@ class Lasers(Source):
 
     def sightings(self) -> Iterator[Sighting]:
         perception = LidarPerception(self.setup.robot, reach=self.setup.settings.range)
+        monitor = LidarMonitor(perception, start_in_open_field=True)  # nothing is driven
         dropped: Counter[str] = Counter()
         self.count = 0
         for entry in self.bag.read(self.topic):
@@ -127,6 +129,7 @@ class Lasers(Source):
                 dropped[f"the poses in {self.frame} do not cover their stamps"] += 1
                 continue
             try:
+                monitor.check(reading.sweep, reading.mount, reading.base.flattened())
                 yield Sighting(entry.time, reading.stamp, reading.scan(perception))
             except BadInput as error:
                 dropped[str(error)] += 1

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from drvg.export import stage
 from drvg.export.gazebo_robot import LIDAR_FRAME
 from drvg.export.scene import BASE_FRAME, WORLD_FRAME, Scene
-from drvg.ros.bringup.stack import Parameters, robot_stack
+from drvg.ros.bringup.stack import OPEN_FIELD, Parameters, robot_stack
 
 MARGIN = 0.1
 """Robot radii. These simulators wait for no node, so twists come late."""
@@ -34,6 +34,7 @@ def external_stack(scene: Scene) -> dict[str, Parameters]:
     radius = scene.robot.radius
     stack = robot_stack({"footprint": str(scene.robot), "margin": MARGIN * radius})
     stack["lidar_perception"] |= {"noise": NOISE * scene.grain, "widest_gap": radius / 10}
+    stack["lidar_perception"] |= OPEN_FIELD
     stack["path_executor"] |= {
         "max_linear_speed": SPEED * radius,
         "max_angular_speed": SPEED,

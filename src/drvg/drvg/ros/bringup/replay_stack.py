@@ -4,7 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from drvg.evaluation.bags.sources import IMAGES, LASER, Source
-from drvg.ros.bringup.stack import Parameters, goal_server_for, require_source
+from drvg.ros.bringup.stack import OPEN_FIELD, Parameters, goal_server_for, require_source
 
 NAMESPACE = "replay"
 """Keeps the bag's goals, poses and clock, and the routes, from a robot in the same domain."""
@@ -32,7 +32,7 @@ def replay_stack(source: Source, config: Path | None, rate: float) -> dict[str, 
     if not settings.is_baseline:
         stack["roadmap_server"] = shared
     if kind == LASER:
-        stack["lidar_perception"] = shared
+        stack["lidar_perception"] = shared | OPEN_FIELD
     if kind in IMAGES:
         transport = {"image_transport": "compressed" if "Compressed" in kind else "raw"}
         stack["overhead_perception"] = on_sim_time | table | transport

@@ -23,6 +23,8 @@ REMAPPINGS = (*TF_REMAPPINGS, ("/clock", "clock"))
 """A simulated robot's has a clock too, because its simulator owns one."""
 SOURCES: dict[str, tuple[str, ...]] = {"ideal": (), "lidar": ("lidar_perception",)}
 """What a simulated robot can see with, and the nodes that turn it into `visible_region`."""
+OPEN_FIELD: Parameters = {"start_in_open_field": True}
+"""A simulated or recorded lidar is trusted even if nothing is within its range at the start."""
 CAMERA = "camera"
 """The source of the microMVP, which has a stack of its own: see `micromvp.stack`."""
 
@@ -96,7 +98,8 @@ def online_stack(
             "source": source,
         },
         # These never read the time, and a fast /clock would only keep them busy.
-        **{name: dict(robot) for name in (*SOURCES[source], *roadmap)},
+        **dict.fromkeys(SOURCES[source], robot | OPEN_FIELD),
+        **{name: dict(robot) for name in roadmap},
         goal_server_for(planner): on_sim_time,
         "path_executor": {
             **on_sim_time,

@@ -5,6 +5,7 @@ from collections import deque
 
 import numpy as np
 from sensor_msgs.msg import LaserScan
+from std_msgs.msg import String
 
 from drvg.control.health import Health, Level
 from drvg.errors import BadInput
@@ -18,6 +19,7 @@ from drvg.ros.runtime.diagnostics import Diagnostics
 from drvg.ros.runtime.frames import Frames
 from drvg.ros.runtime.node import BEAT, DrvgNode, run_node
 from drvg.sensing.lidar import LidarPerception, Mount, Sweep
+from drvg.sensing.lidar_monitor import LidarMonitor
 from drvg.settings import Settings
 from drvg.stamps import is_late
 from drvg_msgs.msg import VisibleRegion
@@ -36,8 +38,9 @@ class LidarPerceptionNode(DrvgNode):
             widest_gap=self.parameter("widest_gap", LidarPerception.widest_gap),
             inf_is_free=self.parameter("inf_is_free", LidarPerception.inf_is_free),
         )
+        self._monitor = LidarMonitor(self._perception, self.parameter("start_in_open_field", False))
         self._margin: float | None = self.parameter("margin", default_margin(self.footprint()))
-        """Until it has been held against the first scan."""
+        """The margin is compared with the first scan's `range_min`, and is None after that."""
         _load_kernels()
         self._frame, self._base_frame = self.global_frame(), self.base_frame()
         self._frames = Frames(self)
@@ -48,6 +51,9 @@ class LidarPerceptionNode(DrvgNode):
         self._timeout_beats = self.scan_timeout() / BEAT
         self._heard_at = self._perceived_at = -math.inf
         self._refusal = ""
+        self._status = self.create_publisher(String, "visible_region/_status", qos.LATCHED)
+        self._published_status: str | None = None
+        self.every(BEAT, self._publish_status)
         Diagnostics(self, self._health)
 
     def run(self) -> None:
@@ -60,6 +66,14 @@ class LidarPerceptionNode(DrvgNode):
         if self.beats - self._heard_at > self._timeout_beats:
             return Health(Level.ERROR, f"no scans come on {self._scans.topic_name}")
         return Health(Level.ERROR, self._refusal or self._unplaced())
+
+    def _publish_status(self) -> None:
+        """Publish why no scans get through, or an empty text if they do, whenever that changes."""
+        health = self._health()
+        status = self._refusal if health.level == Level.OK else health.message
+        if status != self._published_status:
+            self._published_status = status
+            self._status.publish(String(data=status))
 
     def _unplaced(self) -> str:
         lidar = repr(self._waiting[-1].header.frame_id) if self._waiting else "the lidar"
@@ -82,7 +96,7 @@ class LidarPerceptionNode(DrvgNode):
         self._waiting.append(message)
 
     def _perceive_newest(self) -> None:
-        """Of the scans that tf can place. Those before it are of no more use."""
+        """Use the newest scan that tf can place, and discard those before it."""
         for count in range(len(self._waiting), 0, -1):
             message = self._waiting[count - 1]
             if reading := Reading.placed(message, self._locate, self._frame, self._base_frame):
@@ -103,6 +117,7 @@ class LidarPerceptionNode(DrvgNode):
         return placement, convert.from_time(link.header.stamp)
 
     def _perceive(self, reading: Reading) -> None:
+        self._monitor.check(reading.sweep, reading.mount, reading.base.flattened())
         scan = reading.scan(self._perception)
         if self._margin is not None:
             if (blind := self._perception.blind_reach(reading.sweep, reading.mount)) > self._margin:
@@ -116,7 +131,7 @@ class LidarPerceptionNode(DrvgNode):
 
 
 def _load_kernels() -> None:
-    """Now, so that no scan goes stale while they compile."""
+    """Load the kernels at start-up, so that no scan goes stale while they compile."""
     toy = LidarPerception(Footprint([[-1, -1], [1, 0], [-1, 1]]), widest_gap=1.0)
     toy.scan(Sweep(0.0, 0.1, 0.0, 9.0, np.full(30, 5.0)), Mount(), Pose(0.0, 0.0, 0.0))
 
