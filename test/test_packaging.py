@@ -22,6 +22,8 @@ LITTER = ("__pycache__", "*.egg-info")
 KEYS = {"PIL": "python3-pil", "cv2": "python3-opencv", "tf2_ros": "tf2_ros_py"}
 """The rosdep keys that are neither a module's name nor that name after python3-."""
 OPTIONAL = {"ompl"}
+SHADOWED = {"coverage": "7.6.1"}
+"""drvg does not use these, but numba imports them if they are there, and fails on older ones."""
 
 
 def build(hook, source, out):
@@ -80,7 +82,7 @@ def test_pip_and_colcon_install_one_version_under_one_licence(wheel, package):
 
 def test_the_oldest_versions_are_the_same_wherever_they_stand(wheel):
     declared = floors(message_from_bytes(described(wheel, "METADATA")).get_all("Requires-Dist"))
-    assert OLDEST.items() <= beside_ros().items() <= declared.items()
+    assert (OLDEST | SHADOWED).items() <= beside_ros().items() <= (declared | SHADOWED).items()
 
 
 def test_whatever_is_imported_comes_from_rosdep_or_from_the_list_beside_it():
