@@ -18,8 +18,7 @@ from clearance import bodies_along
 
 import drvg
 from drvg.errors import NoPath
-from drvg.mapping.map import load_revision_kernels
-from drvg.planners.factory import load_kernels
+from drvg.planners.factory import load_kernels, load_map_kernels
 from drvg.roadmap.dynamic import DynamicRoadmap
 from drvg.sensing.lidar import LidarPerception, Mount, Sweep
 from drvg.settings import DRIVES
@@ -82,7 +81,7 @@ def main():
     options = parser.parse_args()
     log = list(read_log(options.log))
     load_kernels(options.drive)
-    load_revision_kernels()
+    load_map_kernels()
     perception = LidarPerception(ROBOT)
     roadmap = DynamicRoadmap(ROBOT, drvg.Settings(drive=options.drive, margin=0.02))
 
@@ -90,7 +89,7 @@ def main():
     for sweep, pose in log:
         roadmap.observe(perception.scan(sweep, Mount(), pose))
         with suppress(NoPath):  # any query makes the roadmap trace what has changed
-            roadmap.optimistic_route(pose, pose, draft=True)
+            roadmap.optimistic_route(pose, pose, coarse=True)
     print(f"{len(log)} scans, {len(log) / (time.perf_counter() - began):.0f} a second")
 
     paths, times = [], []

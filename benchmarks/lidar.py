@@ -17,9 +17,8 @@ import drvg
 from drvg.errors import NoPath
 from drvg.geometry.pose import path_cost
 from drvg.geometry.segments import ring_segments, segment_ends
-from drvg.mapping.map import load_revision_kernels
 from drvg.mapping.occupancy.grid import OccupancyGrid
-from drvg.planners.factory import load_kernels, make_planner
+from drvg.planners.factory import load_kernels, load_map_kernels, make_planner
 from drvg.planners.protocol import navigate
 from drvg.sensing.lidar import LidarPerception, Mount
 from drvg.sensing.simulated_lidar import LidarSensor, SimulatedLidar
@@ -64,7 +63,7 @@ def main():
     options = parser.parse_args()
     settings = drvg.Settings(drive=options.drive, range=options.range, margin=options.margin)
     load_kernels(settings.drive)
-    load_revision_kernels()
+    load_map_kernels()
     files, times, costs, clearances, offsets = sorted(options.folder.glob("*.xml")), [], [], [], []
     for scenario in map(drvg.load_scenario, files):
         perception = LidarPerception(scenario.robot, reach=settings.range)

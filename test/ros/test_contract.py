@@ -100,4 +100,4 @@ def test_the_roadmap_server_gives_a_query_up_once_the_budget_is_spent():
         probe.wait_until(roadmap.is_ready)
         roadmap.observe(scan)
         with pytest.raises(OutOfTime, match="budget"):
-            roadmap.optimistic_route(scenario.start, scenario.goal, draft=False)
+            roadmap.optimistic_route(scenario.start, scenario.goal, coarse=False)

@@ -10,8 +10,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
 from drvg import Settings
-from drvg.mapping.map import load_revision_kernels
-from drvg.planners.factory import load_kernels, load_planner
+from drvg.planners.factory import load_kernels, load_map_kernels, load_planner
 from soak.cases import PLANNERS, make_case
 from soak.judge import Unsound, judge
 
@@ -55,7 +54,7 @@ def main():
     options = parser.parse_args()
 
     load_kernels()
-    load_revision_kernels()
+    load_map_kernels()
     for planner in PLANNERS:
         load_planner(Settings(planner=planner))
     seeds, goals, faults = range(options.seed, options.seed + options.cases), Counter(), 0

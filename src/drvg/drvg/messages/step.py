@@ -10,7 +10,6 @@ from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.navigation.requests import Ask
-from drvg.planners.guided import GuidedDrvg
 from drvg.planners.protocol import Planner
 from drvg.roadmap.protocol import Route
 from drvg.sensing.scan import Scan
@@ -42,7 +41,7 @@ class Step(NamedTuple):
         planner.observe(self.scan)
         if self.ask == Ask.NEXT:
             return planner.next_route(self.start, self.goal)
-        if self.ask == Ask.ONWARD and isinstance(planner, GuidedDrvg):
+        if self.ask == Ask.ONWARD:
             return planner.onward_route(self.start, self.goal)
         return None
 

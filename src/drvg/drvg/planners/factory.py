@@ -87,6 +87,11 @@ def load_planner(settings: Settings) -> None:
 def load_for_live_scans(settings: Settings) -> None:
     """Like `load_planner`, with what a changing world and noisy scans need."""
     load_planner(settings)
+    load_map_kernels()
+
+
+def load_map_kernels() -> None:
+    """Load or compile the kernels that only a changing world or a noisy scan runs."""
     with _announcing():
         load_revision_kernels()
 

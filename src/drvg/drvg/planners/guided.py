@@ -24,6 +24,8 @@ NOISY_STOPS_PER_CELL = 10
 
 
 class GuidedDrvg(Drvg):
+    plans_ahead = True
+
     def __init__(self, roadmap: Roadmap, quadtree: Quadtree, robot: Footprint) -> None:
         super().__init__(roadmap, quadtree, count_travel=True)
         self._stops, self._shortest_addition = Stops(CELL * robot.radius), robot.radius
@@ -42,7 +44,7 @@ class GuidedDrvg(Drvg):
         # So while it keeps failing, it is repeated ever more rarely.
         self._steps_since_hope += 1
         if self._steps_since_hope.bit_count() == 1:
-            route = self._roadmap.optimistic_route(pose, goal, draft=True)
+            route = self._roadmap.optimistic_route(pose, goal, coarse=True)
             if route:
                 self._steps_since_hope = 0
                 if route.reaches_goal or self._may_stop_at(route.end, goal):
@@ -52,7 +54,7 @@ class GuidedDrvg(Drvg):
     def onward_route(self, end: Pose, goal: Pose) -> Route | None:
         """A way on from the end of a route that is still being driven, if there is a good one."""
         try:
-            route = self._roadmap.optimistic_route(end, goal, draft=True)
+            route = self._roadmap.optimistic_route(end, goal, coarse=True)
         except NoPath:
             return None  # the view from there has the last word
         if route is None or route.reaches_goal:

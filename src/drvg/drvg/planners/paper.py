@@ -20,13 +20,18 @@ from drvg.sensing.scan import Scan
 
 
 class RoadmapPlanner:
-    """What planners that keep all they know in a roadmap have in common."""
+    """This is the base of the planners that keep all their scans in a roadmap."""
+
+    plans_ahead = False
 
     def __init__(self, roadmap: Roadmap) -> None:
         self._roadmap = roadmap
 
     def observe(self, scan: Scan) -> None:
         self._roadmap.observe(scan)
+
+    def onward_route(self, end: Pose, goal: Pose) -> Route | None:
+        return None
 
     def size(self) -> RoadmapSize:
         return self._roadmap.size()
@@ -61,7 +66,7 @@ class FullMapRvg(RoadmapPlanner):
     """The shortest RVG route, given the whole map as one scan."""
 
     def next_route(self, pose: Pose, goal: Pose) -> Route:
-        route = self._roadmap.optimistic_route(pose, goal, draft=False)
+        route = self._roadmap.optimistic_route(pose, goal, coarse=False)
         if route is None or not route.reaches_goal:
             raise NoPath("the full map's roadmap has no route: try more layers or less margin")
         return route

@@ -1,4 +1,4 @@
-"""What every planner does, and the loop that drives one."""
+"""The interface of every planner, and the loop that drives one."""
 
 from collections.abc import Iterator
 from typing import Protocol
@@ -10,27 +10,34 @@ from drvg.sensing.scan import Scan, Sensor
 
 
 class Planner(Protocol):
-    """Is handed scans, never the true map, and remembers them from one goal to the next."""
+    """A planner is handed scans, never the true map, and keeps them from one goal to the next."""
+
+    plans_ahead: bool
+    """Whether `onward_route` can ever return a route."""
 
     def observe(self, scan: Scan) -> None:
-        """Take a scan in."""
+        """Add a scan to what the planner knows."""
         ...
 
     def next_route(self, pose: Pose, goal: Pose) -> Route:
-        """A route to the goal, or else to the next place to look from.
+        """Return a route to the goal, or else to the next sensing goal.
 
         Raises:
             NoPath: The goal cannot be reached. The message says why.
         """
         ...
 
+    def onward_route(self, end: Pose, goal: Pose) -> Route | None:
+        """Return a route that extends one still being driven, if there is a good one."""
+        ...
+
     def size(self) -> RoadmapSize:
-        """How much graph the planner holds."""
+        """Return the size of the graph that the planner holds."""
         ...
 
 
 def navigate(planner: Planner, sensor: Sensor, start: Pose, goal: Pose) -> Iterator[Route]:
-    """The paper's Algorithm 1: yield each route to drive, and look again from its end.
+    """Yield each route to drive, and scan again from its end. This is the paper's Algorithm 1.
 
     Raises:
         NoPath: The planner gave the goal up.

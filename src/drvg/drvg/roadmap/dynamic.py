@@ -98,9 +98,9 @@ class DynamicRoadmap:
             raise NoPath(f"site {site} cannot be reached from {start}")
         return self._merged_route(start, path, self._backlog.heading_at(path[-1]), None)
 
-    def optimistic_route(self, start: Pose, goal: Pose, *, draft: bool) -> Route | None:
+    def optimistic_route(self, start: Pose, goal: Pose, *, coarse: bool) -> Route | None:
         try:
-            route = self._guided_route(start, goal, draft)
+            route = self._guided_route(start, goal, coarse)
         except NoPath:
             if not self._doubts_walls(goal):
                 self._doubted_for = None  # the next try is a new one
@@ -108,7 +108,7 @@ class DynamicRoadmap:
         else:
             if route or not self._doubts_walls(goal):
                 return route
-        return self.optimistic_route(start, goal, draft=draft)
+        return self.optimistic_route(start, goal, coarse=coarse)
 
     def size(self) -> RoadmapSize:
         return max(self._backlog.merged.size(), self._guide.size)
@@ -161,11 +161,11 @@ class DynamicRoadmap:
             return None
         return self._frame.hand_out(start, with_turns_joined(np.array([here, there])), goal)
 
-    def _guided_route(self, start: Pose, goal: Pose, draft: bool) -> Route | None:
+    def _guided_route(self, start: Pose, goal: Pose, coarse: bool) -> Route | None:
         self._prepare_for(goal)
         if direct := self._direct_route(start, goal):
             return direct
-        plan = self._guide.next_stride if draft else self._guide.best_path
+        plan = self._guide.next_stride if coarse else self._guide.best_path
         dock, ends, drive = self._to_guide.dock(goal), self._to_guide.ends, self._settings.drive
         if (found := plan(self._to_guide.entry(start), dock)) is None:
             return None

@@ -49,7 +49,7 @@ class Roadmap(Protocol):
         """The shortest route to the heading that gave a site its score in the last `sites`."""
         ...
 
-    def optimistic_route(self, start: Pose, goal: Pose, *, draft: bool) -> Route | None:
+    def optimistic_route(self, start: Pose, goal: Pose, *, coarse: bool) -> Route | None:
         """The seen part of the best route around the walls seen, if there is such a part.
 
         A draft is quicker and warier of dead ends, and may stop sooner to look again.

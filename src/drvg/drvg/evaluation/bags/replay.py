@@ -18,7 +18,6 @@ from drvg.messages.step import Forget, Setup
 from drvg.navigation.requests import Ask
 from drvg.navigation.scan_selector import has_new_view
 from drvg.planners.factory import load_for_live_scans, make_planner
-from drvg.planners.guided import GuidedDrvg
 from drvg.roadmap.dynamic import DynamicRoadmap
 from drvg.roadmap.protocol import Route
 from drvg.sensing.scan import Scan
@@ -99,7 +98,7 @@ class _Understudy:
             self.step_times += deadline.step_times
 
     def answers(self, ask: Ask) -> bool:
-        return ask == Ask.NEXT or (ask == Ask.ONWARD and isinstance(self.planner, GuidedDrvg))
+        return ask == Ask.NEXT or (ask == Ask.ONWARD and self.planner.plans_ahead)
 
     def _forget(self, what: Forget) -> None:
         robot, settings = self._robot, self._settings

@@ -35,6 +35,8 @@ STRIDE_SHARE = 0.75
 class Optimist:
     """Implements `Planner`. Searches work in a `LocalFrame`."""
 
+    plans_ahead = False
+
     def __init__(self, robot: Footprint, settings: Settings, search: Search) -> None:
         self._settings, self._search = settings, search
         self._knowledge = Knowledge(robot, settings.margin)
@@ -63,6 +65,9 @@ class Optimist:
         if self._stops.add(route.end, goal) > STOPS_PER_SPOT and not arrives:
             raise NoPath("the routes keep leading back to one spot")
         return route
+
+    def onward_route(self, end: Pose, goal: Pose) -> Route | None:
+        return None
 
     def size(self) -> RoadmapSize:
         return self._search.size()

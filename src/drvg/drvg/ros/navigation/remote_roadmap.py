@@ -57,8 +57,8 @@ class RemoteRoadmap:
             raise NoPath(f"the roadmap has no route to site {site}")
         return route
 
-    def optimistic_route(self, start: Pose, goal: Pose, *, draft: bool) -> Route | None:
-        kind = GetRoute.Request.DRAFT if draft else GetRoute.Request.OPTIMISTIC
+    def optimistic_route(self, start: Pose, goal: Pose, *, coarse: bool) -> Route | None:
+        kind = GetRoute.Request.DRAFT if coarse else GetRoute.Request.OPTIMISTIC
         return self._route(kind, start, goal=convert.to_triple(goal))
 
     def sites(self, start: Pose, goal: Pose, *, count_travel: bool) -> Sites:

@@ -9,8 +9,7 @@ from visualization_msgs.msg import MarkerArray
 from drvg.control.health import Health, Level
 from drvg.deadline import Deadline, watched_by
 from drvg.errors import BadInput
-from drvg.mapping.map import load_revision_kernels
-from drvg.planners.factory import load_kernels
+from drvg.planners.factory import load_kernels, load_map_kernels
 from drvg.roadmap.dynamic import DynamicRoadmap
 from drvg.roadmap.protocol import Route
 from drvg.ros.display import pictures
@@ -33,7 +32,7 @@ class RoadmapServer(DrvgNode):
         self._frame = self.global_frame()
         self._seen = SeenMap(self, self.parameter("map_resolution", robot.radius / 10))
         load_kernels(settings.drive)
-        load_revision_kernels()
+        load_map_kernels()
         self._roadmap = DynamicRoadmap(robot, settings)
         self._site_count = 0
         self._was_cleared = False
@@ -97,7 +96,7 @@ class RoadmapServer(DrvgNode):
         if request.kind == request.TO_GOAL:
             return self._roadmap.route_to_goal(start, goal)
         if is_optimistic:
-            return self._roadmap.optimistic_route(start, goal, draft=request.kind == request.DRAFT)
+            return self._roadmap.optimistic_route(start, goal, coarse=request.kind == request.DRAFT)
         if request.kind != request.TO_SITE:
             raise BadInput(f"unknown kind of route: {request.kind}")
         if request.site >= self._site_count:
