@@ -3,53 +3,10 @@
 They run in the namespace `replay`, on the bag's time, and nothing is driven.
 """
 
-import sys
-from pathlib import Path
+from launch import LaunchDescription
 
-from launch import Action, LaunchDescription
-
-from drvg.errors import BadInput
-from drvg.evaluation.bags.bag import open_bag
-from drvg.evaluation.bags.choose import choose_source
-from drvg.ros.bringup.launch_arguments import (
-    SHARED,
-    Given,
-    chosen_planner,
-    chosen_robot,
-    chosen_settings,
-    file_parameters,
-    parse_argument,
-)
-from drvg.ros.bringup.launching import describe, stack_actions
-from drvg.ros.bringup.replay_stack import NAMESPACE, replay_stack
-from drvg.ros.bringup.stack import REMAPPINGS
-
-ARGUMENTS = {
-    "bag": ("", "A rosbag2 folder, or an .mcap or .db3 file"),
-    "topic": ("", "The scans or images to play"),
-    "config": ("", "A microMVP's table, to play its images"),
-    "rate": ("1.0", "How many times as fast as it was recorded"),
-    **{name: SHARED[name] for name in SHARED if name not in ("namespace", "budget")},
-}
+from drvg.ros.bringup.launch_adapter import launch_description
 
 
 def generate_launch_description() -> LaunchDescription:
-    return describe(ARGUMENTS, "replay.yaml", _actions)
-
-
-def _actions(given: Given) -> list[Action]:
-    if not given["bag"]:
-        raise BadInput("give the bag to play as bag:=FOLDER")
-    chosen, robot = chosen_settings(given, "ideal"), chosen_robot(given)
-    if "planner" in file_parameters(given):  # it decides which nodes start
-        chosen["planner"] = chosen_planner(given)
-    config = Path(given["config"]).expanduser() if given["config"] else None
-    with open_bag(
-        Path(given["bag"]).expanduser(), lambda text: print(text, file=sys.stderr)
-    ) as bag:
-        source = choose_source(bag, given["topic"] or None, robot, chosen, config)
-        stack = replay_stack(source, config, parse_argument("rate", given["rate"], float))
-    if robot:
-        chosen["footprint"] = str(robot)
-
-    return stack_actions({**given, "namespace": NAMESPACE}, stack, chosen, REMAPPINGS)
+    return launch_description("replay")

@@ -11,7 +11,6 @@
 
   <!-- numba, rosbags, shapely and typer come from pip: see docs/install.md. -->
   <exec_depend>action_msgs</exec_depend>
-  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>drvg_msgs</exec_depend>

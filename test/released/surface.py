@@ -2,13 +2,14 @@
 
 import inspect
 import re
-import runpy
 from pathlib import Path
 
 import typer
 
 import drvg
 from drvg.cli import app
+from drvg.ros.bringup.launches import find_launch
+from drvg.ros.bringup.packages import share_folder
 
 ROOT = Path(__file__).parents[2]
 REQUIRED = "(required)"
@@ -62,14 +63,13 @@ def executables():
 
 def launch_arguments():
     """For each launch file, its arguments with their defaults."""
-    described = {}
-    for file in sorted(ROOT.glob("launch/*.launch.py")):
-        description = runpy.run_path(str(file))["generate_launch_description"]()
-        described[file.name] = {
-            each.name: "".join(part.text for part in each.default_value).rpartition("/drvg/")[2]
-            for each in description.get_launch_arguments()
+    return {
+        file.name: {
+            name: default.removeprefix(f"{share_folder()}/")
+            for name, (default, _) in find_launch(file.name).arguments.items()
         }
-    return described
+        for file in ROOT.glob("launch/*.launch.py")
+    }
 
 
 def interfaces():

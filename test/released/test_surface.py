@@ -22,8 +22,6 @@ ATTRIBUTES = {
     "part", ["python_api", "commands", "executables", "launch_arguments", "interfaces"]
 )
 def test_nothing_that_was_released_is_missing_or_changed(release, part):
-    if part == "launch_arguments":
-        pytest.importorskip("launch_ros")
     assert release[part]
     assert surface.breaks(release[part], getattr(surface, part)()) == []
 

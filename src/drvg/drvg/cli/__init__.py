@@ -14,6 +14,7 @@ import typer
 from drvg.cli.bench import bench
 from drvg.cli.export import export
 from drvg.cli.generate import generate
+from drvg.cli.launch import launch
 from drvg.cli.markers import markers
 from drvg.cli.merge import merge
 from drvg.cli.replay import replay
@@ -30,6 +31,7 @@ app = typer.Typer(
 )
 app.command()(run)
 app.command()(up)
+app.command()(launch)
 app.command()(replay)
 app.command()(bench)
 app.command()(merge)

@@ -1,9 +1,7 @@
 """`drvg up`."""
 
-import signal
 from contextlib import ExitStack, suppress
 from dataclasses import asdict
-from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated, Any
@@ -13,9 +11,9 @@ import typer
 from drvg.cli import options
 from drvg.cli.options import DEFAULTS
 from drvg.cli.outcome import check_outputs, conclude
+from drvg.cli.ros import interrupt_on_stop_signals, require_ros
 from drvg.errors import BadInput
 from drvg.settings import DRIVES, Settings
-from drvg.signals import STOP_SIGNALS
 
 if TYPE_CHECKING:
     from drvg.evaluation.result import Result
@@ -123,14 +121,9 @@ def up(
         require_new(record)
         if record.resolve() in [file.resolve() for file in (json_file, plot_file) if file]:
             raise BadInput(f"{record}: --record needs a name of its own")
-    if missing := [name for name in ("rclpy", "drvg_msgs") if find_spec(name) is None]:
-        raise BadInput(
-            f"`drvg up` needs ROS 2, and {missing[0]} is not installed. Run `make setup` and use "
-            ".venv/bin/drvg, or source a colcon build. `drvg run` needs no ROS."
-        )
+    require_ros("up")
 
-    for number in STOP_SIGNALS:
-        signal.signal(number, signal.default_int_handler)
+    interrupt_on_stop_signals()
     try:
         with TemporaryDirectory(prefix="drvg-") as folder:
             if source == CAMERA:

@@ -1,23 +1,18 @@
-"""The arguments that the launch files share. One that is left empty leaves the choice open."""
+"""Declares and reads the arguments that several launches share."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
-from pathlib import Path
 from typing import Any
-
-import yaml
 
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
+from drvg.ros.bringup.description import Arguments, Given
+from drvg.ros.bringup.params_file import EVERY_NODE, read_sections
 from drvg.ros.bringup.stack import described_robot, require_source
 from drvg.settings import DRIVES, PLANNER_NAMES, Settings
 from drvg.world.load import load_scenario
 from drvg.world.scenario import Scenario
-
-Arguments = Mapping[str, tuple[str, str]]
-"""The default and the description of each."""
-Given = Mapping[str, str]
 
 SCENARIO = {
     "scenario": ("rooms", "A YAML or XML file, or the name of a bundled scenario"),
@@ -41,11 +36,32 @@ SHARED = {
 }
 
 
-def chosen_settings(given: Given, source: str) -> dict[str, Any]:
-    """The planner's settings that arguments give, and that win over the parameter file.
+def read_command_line(arguments: Arguments, words: Iterable[str]) -> Given:
+    """Return the value of every argument, from words of the form `name:=value` or by default.
 
     Raises:
-        BadInput: One is bad, or that file is missing. So it is named once, and not by every node.
+        BadInput: A word has another form, or names no argument.
+    """
+    given = {name: default for name, (default, _) in arguments.items()}
+    for word in words:
+        name, separator, value = word.partition(":=")
+        if not separator:
+            raise BadInput(
+                f"{word!r} is not of the form name:=value. Quote a value that holds spaces"
+            )
+        if name not in arguments:
+            raise BadInput(f"unknown launch argument {name!r}: choose from {', '.join(arguments)}")
+        if not value and arguments[name][0]:
+            raise BadInput(f"the launch argument {name} needs a value after :=")
+        given[name] = value
+    return given
+
+
+def chosen_settings(given: Given, source: str) -> dict[str, Any]:
+    """Return the planner's settings that the arguments give.
+
+    Raises:
+        BadInput: A setting is bad. It is named here once, and not by every node.
     """
     chosen = {
         field.name: parse_argument(field.name, given[field.name], type(field.default))
@@ -55,13 +71,11 @@ def chosen_settings(given: Given, source: str) -> dict[str, Any]:
     # The drive may be in the parameter file.
     drive = "holonomic" if chosen.get("reverse", True) else "differential"
     require_source(source, replace(Settings(drive=drive), **chosen))
-    if not Path(given["params_file"]).is_file():
-        raise BadInput(f"params_file: no such file: {given['params_file']}")
     return chosen
 
 
 def chosen_parameters(given: Given, kinds: Mapping[str, tuple[type, str]]) -> dict[str, Any]:
-    """The values that arguments give to parameters, of which each has a type and a description."""
+    """Return the parameters that the arguments give. `kinds` holds their types and meanings."""
     return {
         name: parse_argument(name, given[name], kind)
         for name, (kind, _) in kinds.items()
@@ -70,33 +84,29 @@ def chosen_parameters(given: Given, kinds: Mapping[str, tuple[type, str]]) -> di
 
 
 def file_parameters(given: Given) -> dict[str, Any]:
-    """What the parameter file gives to every node."""
-    try:
-        shared = yaml.safe_load(Path(given["params_file"]).read_bytes())["/**"]
-        return dict(shared["ros__parameters"])
-    except (yaml.YAMLError, KeyError, TypeError, ValueError):
-        return {}  # the nodes say what is wrong with the file, if anything is
+    """Return the parameters that `params_file` gives to every node."""
+    return read_sections(given["params_file"]).get(EVERY_NODE, {})
 
 
 def chosen_planner(given: Given) -> str:
-    """The argument's planner or else the parameter file's, since it decides which nodes start."""
+    """Return the argument's planner, or else the file's. It decides which nodes start."""
     return given["planner"] or str(file_parameters(given).get("planner", Settings.planner))
 
 
 def chosen_scenario(given: Given) -> Scenario:
-    """The scenario, with the arguments' robot and start. Its goal need not fit."""
+    """Load the scenario with the arguments' robot and start. Its own goal need not fit them."""
     start = parse_argument("start", given["start"], list) if given["start"] else None
     return load_scenario(given["scenario"], robot=chosen_robot(given), start=start, goal=start)
 
 
 def chosen_robot(given: Given) -> Footprint | None:
-    """The robot that the arguments describe, if they do."""
+    """Return the robot that the arguments describe, or None if they describe none."""
     radius = parse_argument("robot_radius", given["robot_radius"] or "0", float)
     return described_robot(given["footprint"], radius)
 
 
 def parse_argument(name: str, text: str, kind: type) -> Any:
-    """The text of a launch argument as a str, bool, int, float or list.
+    """Convert the text of a launch argument to a str, bool, int, float or list.
 
     Raises:
         BadInput: It is not of that kind.

@@ -35,10 +35,10 @@ def is_taken(port: int) -> bool:
 
 @contextmanager
 def avoiding_dead_ports(domain: int) -> Iterator[None]:
-    """Hold the ports of killed processes that their peers still write to.
+    """Hold the ports of killed processes that other nodes still write to.
 
-    Whoever takes such a port gets new shared memory for it, but the peers may keep the old, so it
-    hears nothing for good: eProsima/Fast-DDS#4728.
+    Whoever takes such a port gets new shared memory for it, but the others may keep the old, so
+    it hears nothing for good: eProsima/Fast-DDS#4728.
     """
     in_memory = set(_ports_in_shared_memory())
     with ExitStack() as held:

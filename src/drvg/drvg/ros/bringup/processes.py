@@ -1,18 +1,18 @@
-"""Start nodes and stop them again, where there is no `ros2 launch`."""
+"""Starts nodes and stops them again, where there is no `ros2 launch`."""
 
-import json
 import os
 import random
 import signal
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 
 from drvg.errors import DrvgError
+from drvg.ros.bringup.command import Command, command_for
+from drvg.ros.bringup.description import Node, Program, Remappings
 from drvg.ros.bringup.ports import holding, is_taken, participant_ports
 from drvg.ros.bringup.stack import REMAPPINGS, Parameters
 from drvg.signals import signal_when_orphaned
@@ -35,7 +35,7 @@ def stay_on_this_machine() -> None:
 
 @contextmanager
 def unused_domain() -> Iterator[int]:
-    """A ROS domain id that nothing on this machine uses, reserved against other callers."""
+    """Reserve a ROS domain id that nothing on this machine uses."""
     for domain in random.sample(DOMAINS, len(DOMAINS)):
         first, *_, hardly_used = participant_ports(domain)
         with ExitStack() as reservation:
@@ -50,80 +50,98 @@ def unused_domain() -> Iterator[int]:
 
 
 class RunningNodes:
-    """One process for each node.
+    """Owns the processes of a stack.
 
     Attributes:
-        processes: By the name of the node.
+        processes: Maps the name of each node or program to its process.
     """
 
     def __init__(self) -> None:
         self.processes: dict[str, subprocess.Popen[bytes]] = {}
+        self._commands: dict[str, Command] = {}
+
+    def start(self, command: Command) -> None:
+        """Start one more process, which is told to stop if this one dies."""
+        try:
+            self.processes[command.name] = subprocess.Popen(
+                command.words,
+                env={**os.environ, **command.environment},
+                stdin=subprocess.DEVNULL,
+                # Ctrl-C goes to the parent alone, so that it is not taken for a node's death.
+                start_new_session=True,
+                preexec_fn=lambda: signal_when_orphaned(command.stop_signal),
+            )
+        except OSError as error:
+            raise StackFailed(f"{command.words[0]} cannot be started: {error.strerror}") from None
+        self._commands[command.name] = command
 
     def require_alive(self) -> None:
-        """Raise `StackFailed` if a node has ended."""
+        """Raise `StackFailed` if a required process has ended."""
         for name, process in self.processes.items():
-            if (code := process.poll()) is not None:
+            if (code := process.poll()) is not None and self._commands[name].is_required:
                 cause = signal.strsignal(-code) if code < 0 else f"exit code {code}"
-                raise StackFailed(f"the node {name} died: {cause}")
+                raise StackFailed(f"the node {name} {'died' if code else 'ended'}: {cause}")
 
     def watch(self) -> None:
-        """Block until a node ends, and then raise `StackFailed`."""
+        """Block until a required process ends, and then raise `StackFailed`."""
         while True:
             self.require_alive()
             time.sleep(0.1)
 
     def stop(self) -> None:
-        for process in self.processes.values():
-            process.terminate()
-            process.send_signal(signal.SIGCONT)  # a paused node has last words too
+        """Tell every process to stop, and kill those that still run after `GRACE` seconds."""
+        for name, command in self._commands.items():
+            self._signal(name, command.stop_signal)
+            self._signal(name, signal.SIGCONT)  # a paused executor must send its zero twist too
         deadline = time.monotonic() + GRACE
-        for process in self.processes.values():
+        for name, process in self.processes.items():
             try:
                 process.wait(max(0.0, deadline - time.monotonic()))
             except subprocess.TimeoutExpired:
-                process.kill()
+                self._signal(name, signal.SIGKILL)
                 process.wait()
+
+    def _signal(self, name: str, number: signal.Signals) -> None:
+        """Signal a process and its children, as Ctrl-C in a terminal would."""
+        if self.processes[name].poll() is None:
+            os.killpg(self.processes[name].pid, number)
 
 
 @contextmanager
-def running_nodes(
-    stack: Mapping[str, Parameters],
-    domain: int,
-    log_level: str = "info",
-    namespace: str = "",
-    remappings: Iterable[tuple[str, str]] = REMAPPINGS,
-) -> Iterator[RunningNodes]:
-    """Run each executable of a stack with its parameters, and leave none behind."""
-    nodes, rules = RunningNodes(), [("__ns", f"/{namespace}"), *remappings]
+def running(processes: Iterable[Node | Program]) -> Iterator[RunningNodes]:
+    """Run nodes and programs, and leave none behind.
+
+    Raises:
+        BadInput: The program of a node is not installed. Nothing has been started then.
+    """
+    nodes = RunningNodes()
     with tempfile.TemporaryDirectory(prefix="drvg-") as folder:
+        commands = [command_for(process, Path(folder)) for process in processes]
         try:
-            for name, parameters in stack.items():
-                file = Path(folder, f"{name}.yaml")
-                file.write_text(_params_file(parameters), encoding="utf-8")
-                nodes.processes[name] = _start(name, file, domain, log_level, rules)
+            for command in commands:
+                nodes.start(command)
             yield nodes
         finally:
             nodes.stop()
 
 
-def _params_file(parameters: Parameters) -> str:
-    # Strings are quoted, or ROS would read a scenario called "y" or "1e3" as another type.
-    return json.dumps({"/**": {"ros__parameters": parameters}}, ensure_ascii=False)
-
-
-def _start(
-    name: str, params_file: Path, domain: int, log_level: str, remappings: list[tuple[str, str]]
-) -> "subprocess.Popen[bytes]":
-    command = [sys.executable, "-m", f"drvg.ros.nodes.{name}", "--ros-args"]
-    command += ["--params-file", str(params_file), "--log-level", log_level]
-    command += ["--disable-external-lib-logs"]
-    for source, target in remappings:
-        command += ["--remap", f"{source}:={target}"]
-    return subprocess.Popen(
-        command,
-        env={**os.environ, "ROS_DOMAIN_ID": str(domain)},
-        stdin=subprocess.DEVNULL,
-        # Ctrl-C goes to the parent alone, so that it is not taken for a node's death.
-        start_new_session=True,
-        preexec_fn=lambda: signal_when_orphaned(signal.SIGTERM),
+def running_nodes(
+    stack: Mapping[str, Parameters],
+    domain: int,
+    log_level: str = "info",
+    namespace: str = "",
+    remappings: Remappings = REMAPPINGS,
+) -> AbstractContextManager[RunningNodes]:
+    """Run each executable of a stack with its parameters in one domain, and leave none behind."""
+    return running(
+        Node(
+            "drvg",
+            name,
+            namespace=namespace,
+            remappings=remappings,
+            parameters=[parameters],
+            arguments=["--ros-args", "--log-level", log_level, "--disable-external-lib-logs"],
+            environment={"ROS_DOMAIN_ID": str(domain)},
+        )
+        for name, parameters in stack.items()
     )

@@ -1,29 +1,22 @@
-"""What the launch files for Gazebo and Stage share."""
+"""Plans what the launches for Gazebo and Stage have in common."""
 
-import atexit
-import shutil
-import tempfile
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
-
-from launch import Action
-from launch.actions import Shutdown
-from launch_ros.actions import Node
 
 from drvg.export.folder import write_files
 from drvg.export.scene import BASE_FRAME, Scene, spell
+from drvg.ros.bringup.description import Given, LaunchPlan, Node
 from drvg.ros.bringup.external_stack import Link, external_stack
 from drvg.ros.bringup.launch_arguments import (
     SCENARIO,
     SHARED,
-    Given,
     chosen_scenario,
     chosen_settings,
     file_parameters,
     parse_argument,
 )
-from drvg.ros.bringup.launching import stack_actions
+from drvg.ros.bringup.launches.common import plan_stack, scratch_folder
 from drvg.ros.bringup.stack import REMAPPINGS
 from drvg.settings import Settings
 
@@ -35,7 +28,7 @@ ARGUMENTS = {
 
 
 def chosen_scene(given: Given) -> Scene:
-    """With the robot and the drive of the arguments, or else of the parameter file."""
+    """Return the scene with the robot and drive of the arguments, or else of `params_file`."""
     chosen_settings(given, "lidar")  # before the export, which may take a while
     in_file = file_parameters(given)
     if not (given["footprint"] or given["robot_radius"]):
@@ -47,44 +40,33 @@ def chosen_scene(given: Given) -> Scene:
 
 
 def exported(files: Mapping[str, bytes]) -> Path:
-    """A folder that holds the files until the launch ends."""
-    folder = Path(tempfile.mkdtemp(prefix="drvg-"))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    """Write the files into a folder that lasts until the launch ends, and return it."""
+    folder = scratch_folder()
     write_files(folder, files)
     return folder
 
 
-def foreign_node(
-    given: Given, package: str, executable: str, *remappings: tuple[str, str], **options: Any
-) -> Node:
-    """Another package's node, in the stack's namespace. The launch ends if it does."""
-    return Node(
-        package=package,
-        executable=executable,
-        namespace=given["namespace"] or None,
-        remappings=[*REMAPPINGS, *remappings],
-        output="screen",
-        on_exit=Shutdown(),
-        **options,
-    )
+def foreign_node(given: Given, package: str, executable: str, *remappings: tuple[str, str]) -> Node:
+    """Describe another package's node, in the stack's namespace."""
+    rules = [*REMAPPINGS, *remappings]
+    return Node(package, executable, namespace=given["namespace"], remappings=rules)
 
 
-def navigation(given: Given, scene: Scene, is_stamped: bool, links: Iterable[Link]) -> list[Action]:
-    """The stack, and the fixed transforms that the simulator leaves out."""
+def plan_navigation(
+    given: Given, scene: Scene, is_stamped: bool, links: Iterable[Link]
+) -> LaunchPlan:
+    """Plan drvg's nodes, and publishers of the fixed transforms that the simulator leaves out."""
     # What the world was made with wins over the parameter file.
     chosen = chosen_settings(given, "lidar") | {
         "footprint": str(scene.robot),
         "robot_base_frame": BASE_FRAME,
         "enable_stamped_cmd_vel": is_stamped,
     }
-    actions = stack_actions(given, external_stack(scene), chosen, REMAPPINGS)
+    plan = plan_stack(given, external_stack(scene), chosen, REMAPPINGS)
     for link in links:
         parent, child, (x, y, z) = link
         shift = ["--x", spell(x), "--y", spell(y), "--z", spell(z)]
         arguments = [*shift, "--frame-id", parent, "--child-frame-id", child]
-        actions.append(
-            foreign_node(
-                given, "tf2_ros", "static_transform_publisher", name=link.name, arguments=arguments
-            )
-        )
-    return actions
+        publisher = foreign_node(given, "tf2_ros", "static_transform_publisher")
+        plan.processes.append(replace(publisher, name=link.name, arguments=arguments))
+    return plan
