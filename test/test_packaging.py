@@ -18,6 +18,7 @@ from drvg.dependencies import OLDEST
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "src" / "drvg" / "drvg"
+SHARED = ("config", "rviz")
 LITTER = ("__pycache__", "*.egg-info")
 KEYS = {"PIL": "python3-pil", "cv2": "python3-opencv", "tf2_ros": "tf2_ros_py"}
 """The rosdep keys that are neither a module's name nor that name after python3-."""
@@ -49,6 +50,8 @@ def wheel(tmp_path_factory):
     pytest.importorskip("setuptools", minversion="77")
     folder = tmp_path_factory.mktemp("packaging")
     shutil.copytree(ROOT / "src", folder / "src", ignore=shutil.ignore_patterns(*LITTER))
+    for name in SHARED:
+        shutil.copytree(ROOT / name, folder / name)
     for file in filter(Path.is_file, ROOT.iterdir()):
         shutil.copy(file, folder)
     with tarfile.open(build("build_sdist", folder, folder / "sdist")) as sdist:
@@ -64,12 +67,30 @@ def described(wheel, name):
     return content
 
 
-def test_the_wheel_holds_the_whole_package_and_nothing_else(wheel):
+def test_the_wheel_holds_the_whole_package_and_no_other_code(wheel):
     files = {path for path in PACKAGE.rglob("*") if path.is_file() and path.suffix != ".pyc"}
-    shipped = {name for name in wheel if ".dist-info/" not in name}
+    shipped = {name for name in wheel if not name.startswith("drvg-")}
     assert shipped == {path.relative_to(PACKAGE.parent).as_posix() for path in files}
     assert b"drvg = drvg.cli:main" in described(wheel, "entry_points.txt")
     assert described(wheel, "licenses/LICENSE") == (ROOT / "LICENSE").read_bytes()
+
+
+def test_an_installed_wheel_finds_every_parameter_file_and_rviz_configuration(wheel, tmp_path):
+    site = tmp_path / "lib" / "python3" / "site-packages"
+    for name, content in wheel.items():
+        _, is_data, inner = name.partition(".data/data/")  # pip puts these into the prefix
+        file = tmp_path / inner if is_data else site / name
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(content)
+    program = "from drvg.ros.bringup.packages import share_folder; print(share_folder(), end='')"
+    environment = os.environ | {"PYTHONPATH": str(site)}
+    share = Path(
+        subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
+    )
+    assert share == tmp_path / "share" / "drvg"
+    for name in SHARED:
+        for file in filter(Path.is_file, (ROOT / name).rglob("*")):
+            assert (share / file.relative_to(ROOT)).read_bytes() == file.read_bytes()
 
 
 @pytest.mark.parametrize("package", ["drvg", "drvg_msgs"])

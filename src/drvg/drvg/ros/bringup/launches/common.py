@@ -16,7 +16,7 @@ from drvg.ros.bringup.packages import install_hint, is_installed, share_folder
 from drvg.ros.bringup.stack import Parameters
 from drvg.settings import Settings
 
-_NAMESPACE = re.compile(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?", re.ASCII)
+_NAME = re.compile(r"(~?/)?([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?", re.ASCII)
 
 
 def plan_stack(
@@ -34,11 +34,12 @@ def plan_stack(
         view: RViz's configuration, under `rviz/`.
     """
     namespace = given["namespace"]
-    if not _NAMESPACE.fullmatch(namespace):
-        raise BadInput(
-            f"the namespace {namespace!r} must be names joined by '/', each of letters, digits "
-            "and underscores, and none starting with a digit"
-        )
+    for name in (namespace, *(target for _, target in remappings)):
+        if not _NAME.fullmatch(name):
+            raise BadInput(
+                f"{name!r} cannot be a namespace or a topic. Use letters, digits and underscores, "
+                "in words that are joined by '/' and do not start with a digit"
+            )
     fitted = stack.get("sensing_goal_server") or stack.get("baseline_planner", {})
     shared = fitted | file_parameters(given) | chosen
     if given["record"]:
