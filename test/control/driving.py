@@ -1,18 +1,18 @@
-"""A tracker and a base with a real one's flaws, run against each other."""
+"""A controller and a base with a real one's flaws, run against each other."""
 
 from collections import deque
 
 import numpy as np
 import pytest
 
-from drvg.control.drives import Holonomic
 from drvg.control.limits import Limits
 from drvg.control.rest_to_rest import RestToRestController
+from drvg.control.steering_laws import HolonomicSteering
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.kinematics.twist import STOP, Twist, advance
 
 PERIOD = 0.05
-HOLONOMIC = Holonomic()
+HOLONOMIC = HolonomicSteering()
 LIMITS = Limits(
     margin=0.01,
     max_linear_speed=2,
@@ -27,22 +27,25 @@ FLAWS = {
     "sluggish": {"lag": 0.1},
     "weak": {"gain": 0.9, "delay": 1},
     "eager": {"gain": 1.05, "delay": 1},
-    "veering": {"veer": 0.05},
+    "biased": {"yaw_bias": 0.05},
     "noisy": {"noise": 0.001, "delay": 1},
 }
+
+
+def controller_on(path, radius, limits, steering, goal=None):
+    controller = RestToRestController(radius, limits, steering)
+    controller.set_path(path, goal)
+    return controller
 
 
 def drive(route, radius=1.0, limits=LIMITS, base=HOLONOMIC, goal=None, period=PERIOD, **flaws):
     """The true poses, up to where the robot comes to rest, and the twists commanded.
 
-    Flaws: `delay` in periods, `lag` as a time constant, `gain` on the twist, `veer` in radians per
-    unit driven, and `noise` on the measured pose.
+    Flaws: `delay` in periods, `lag` as a time constant, `gain` on the twist, `yaw_bias` in
+    radians per unit driven, and `noise` on the measured pose.
     """
     route = np.array(route, dtype=float)
-    tracker, random = (
-        RestToRestController(route, radius, limits, base, goal),
-        np.random.default_rng(0),
-    )
+    controller, random = controller_on(route, radius, limits, base, goal), np.random.default_rng(0)
     poses, twists, in_flight = [Pose.of(route[0])], [], deque([STOP] * flaws.get("delay", 0))
     actual = np.zeros(3)
 
@@ -51,12 +54,12 @@ def drive(route, radius=1.0, limits=LIMITS, base=HOLONOMIC, goal=None, period=PE
         wanted = np.array(in_flight.popleft()) * flaws.get("gain", 1)
         actual[:] += (wanted - actual) * period / (period + flaws.get("lag", 0))
         forward, left, turn = actual.tolist()
-        turn += flaws.get("veer", 0) * forward
+        turn += flaws.get("yaw_bias", 0) * forward
         poses.append(advance(poses[-1], Twist(forward, left, turn), period))
 
     for _ in range(100_000):
         x, y, theta = (poses[-1] + random.normal(0, flaws.get("noise", 0), 3)).tolist()
-        twist = tracker.steer(Pose(x, y, wrap_angle(theta)), period)
+        twist = controller.compute_velocity(Pose(x, y, wrap_angle(theta)), period)
         if twist is None:
             for _ in range(20 * bool(flaws)):
                 move(STOP)

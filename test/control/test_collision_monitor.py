@@ -1,13 +1,12 @@
 import numpy as np
 import pytest
 import shapely
-from control.driving import HOLONOMIC, LIMITS, PERIOD, REAL
+from control.driving import HOLONOMIC, LIMITS, PERIOD, REAL, controller_on
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import body_at, stays_within
 
 from drvg.control.collision_monitor import CollisionMonitor
-from drvg.control.rest_to_rest import RestToRestController
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.geometry.segments import region_rings
@@ -21,22 +20,22 @@ FLOOR = shapely.box(-5, -5, 9, 9)
 
 def seeing(obstacle, limits, is_wall=True, noise=0.0):
     points, ends = region_rings(FLOOR - obstacle)
-    lookout = CollisionMonitor(ROBOT, limits)
-    lookout.see(Scan(Pose(1, 2, 0), points[:1], points, ends, np.full(len(points), is_wall), noise))
-    return lookout
+    monitor = CollisionMonitor(ROBOT, limits)
+    monitor.see(Scan(Pose(1, 2, 0), points[:1], points, ends, np.full(len(points), is_wall), noise))
+    return monitor
 
 
-def drive(lookout, limits, route=ROUTE):
+def drive(monitor, limits, route=ROUTE):
     """The poses of a robot that brakes when it must."""
-    tracker, poses = (
-        RestToRestController(route, ROBOT.radius, limits, HOLONOMIC),
+    controller, poses = (
+        controller_on(route, ROBOT.radius, limits, HOLONOMIC),
         [Pose.of(route[0])],
     )
-    lookout.set_off(tracker)
-    while (twist := tracker.steer(poses[-1], PERIOD)) is not None:
-        assert not lookout.is_too_late_to_brake(tracker)
-        if lookout.must_brake(tracker):
-            tracker.brake()
+    monitor.set_off(controller)
+    while (twist := controller.compute_velocity(poses[-1], PERIOD)) is not None:
+        assert not monitor.is_too_late_to_brake(controller)
+        if monitor.must_brake(controller):
+            controller.brake()
         poses.append(advance(poses[-1], twist, PERIOD))
     return np.array(poses)
 
@@ -65,8 +64,8 @@ def test_a_post_within_the_tracking_error_stops_it_unless_it_set_off_past_one(x,
 
 @pytest.mark.parametrize(("to", "stops"), [(1, False), (-1, True)])
 def test_it_may_leave_a_wall_that_noise_puts_inside_it_but_not_go_on_into_it(to, stops):
-    lookout = seeing(shapely.box(-1, -1, -0.29, 1), REAL, noise=0.01)
-    poses = drive(lookout, REAL, np.array([[0, 0, 0], [to, 0, 0.0]]))
+    monitor = seeing(shapely.box(-1, -1, -0.29, 1), REAL, noise=0.01)
+    poses = drive(monitor, REAL, np.array([[0, 0, 0], [to, 0, 0.0]]))
     assert poses[-1, 0] == pytest.approx(0 if stops else to, abs=0.01)
 
 
@@ -76,8 +75,8 @@ def test_the_edge_of_view_stops_nothing():
 
 
 def test_an_obstacle_within_the_braking_distance_is_too_late_for_the_brakes():
-    tracker, pose = RestToRestController(ROUTE, ROBOT.radius, LIMITS, HOLONOMIC), Pose(0, 0, 0)
+    controller, pose = controller_on(ROUTE, ROBOT.radius, LIMITS, HOLONOMIC), Pose(0, 0, 0)
     while pose.x < 1:
-        pose = advance(pose, tracker.steer(pose, PERIOD), PERIOD)
-    lookout = seeing(shapely.box(pose.x + 1, -1, 2.5, 1), LIMITS)
-    assert lookout.is_too_late_to_brake(tracker)
+        pose = advance(pose, controller.compute_velocity(pose, PERIOD), PERIOD)
+    monitor = seeing(shapely.box(pose.x + 1, -1, 2.5, 1), LIMITS)
+    assert monitor.is_too_late_to_brake(controller)

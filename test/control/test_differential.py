@@ -3,14 +3,23 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from control.driving import FLAWS, LIMITS, PERIOD, REAL, accelerations, drive, worst_error
+from control.driving import (
+    FLAWS,
+    LIMITS,
+    PERIOD,
+    REAL,
+    accelerations,
+    controller_on,
+    drive,
+    worst_error,
+)
 
-from drvg.control.drives import Differential, Undrivable
+from drvg.control.errors import OffRoute, Undrivable
 from drvg.control.limits import GoalTolerance
-from drvg.control.rest_to_rest import OffRoute, RestToRestController
+from drvg.control.steering_laws import DifferentialSteering
 from drvg.geometry.pose import Pose
 
-WHEELS, FORWARD_ONLY = Differential(), Differential(reverse=False)
+WHEELS, FORWARD_ONLY = DifferentialSteering(), DifferentialSteering(reverse=False)
 
 
 def route_of(*motions, start=(0, 0, 0)):
@@ -64,11 +73,11 @@ def test_a_first_hop_is_absorbed_on_the_way(hop, run):
 
 def test_the_allowance_for_a_hop_does_not_last():
     route = np.array([[0, 0.04, 0], [0, 0, 0], [4, 0, 0]])
-    tracker = RestToRestController(route, 0.3, REAL, WHEELS)
-    tracker.steer(Pose(0, 0.04, 0), PERIOD)
-    tracker.steer(Pose(1, 0, 0), PERIOD)
+    controller = controller_on(route, 0.3, REAL, WHEELS)
+    controller.compute_velocity(Pose(0, 0.04, 0), PERIOD)
+    controller.compute_velocity(Pose(1, 0, 0), PERIOD)
     with pytest.raises(OffRoute):
-        tracker.steer(Pose(2, 0.03, 0), PERIOD)
+        controller.compute_velocity(Pose(2, 0.03, 0), PERIOD)
 
 
 def test_a_first_hop_backward_needs_no_reverse():
@@ -96,9 +105,9 @@ def test_a_goal_that_is_missed_sideways_is_not_called_reached():
         drive(route, base=WHEELS, goal=GoalTolerance(0.001, 0.1))
 
 
-@pytest.mark.parametrize("veer", [0.8, -0.8])
-def test_a_base_with_very_unequal_wheels_learns_to_run_straight(veer):
-    poses, _ = drive(ROUTE, 0.3, REAL, WHEELS, veer=veer, delay=2, noise=0.0005)
+@pytest.mark.parametrize("yaw_bias", [0.8, -0.8])
+def test_a_base_with_very_unequal_wheels_learns_to_run_straight(yaw_bias):
+    poses, _ = drive(ROUTE, 0.3, REAL, WHEELS, yaw_bias=yaw_bias, delay=2, noise=0.0005)
     assert worst_error(ROUTE, poses, 0.3) <= REAL.max_error
 
 

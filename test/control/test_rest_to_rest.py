@@ -11,12 +11,13 @@ from control.driving import (
     PERIOD,
     REAL,
     accelerations,
+    controller_on,
     drive,
     worst_error,
 )
 
+from drvg.control.errors import NoProgress, OffRoute
 from drvg.control.limits import GoalTolerance, Limits
-from drvg.control.rest_to_rest import NoProgress, OffRoute, RestToRestController
 from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
 from drvg.kinematics.twist import advance
@@ -98,27 +99,27 @@ def test_a_curve_of_many_small_motions_is_driven_without_a_stop():
 
 
 def test_it_brakes_on_the_route_when_told_to():
-    tracker, pose, twists = (
-        RestToRestController(ROUTE, 1.0, LIMITS, HOLONOMIC),
+    controller, pose, twists = (
+        controller_on(ROUTE, 1.0, LIMITS, HOLONOMIC),
         Pose.of(ROUTE[0]),
         [],
     )
-    while twist := tracker.steer(pose, PERIOD):
+    while twist := controller.compute_velocity(pose, PERIOD):
         pose = advance(pose, twist, PERIOD)
         twists.append(twist)
         if len(twists) == 10:
-            tracker.brake()
+            controller.brake()
     assert max(accelerations(twists)) <= 4
     assert 0.5 < pose.x < 1
     assert pose.y == pytest.approx(pose.x / 2)
 
 
 def test_after_a_forced_stop_it_speeds_up_from_rest():
-    tracker, pose = RestToRestController(ROUTE, 1.0, LIMITS, HOLONOMIC), Pose.of(ROUTE[0])
+    controller, pose = controller_on(ROUTE, 1.0, LIMITS, HOLONOMIC), Pose.of(ROUTE[0])
     for _ in range(10):
-        pose = advance(pose, tracker.steer(pose, PERIOD), PERIOD)
-    tracker.restart()
-    assert 0 < tracker.steer(pose, PERIOD).speed <= 4 * PERIOD
+        pose = advance(pose, controller.compute_velocity(pose, PERIOD), PERIOD)
+    controller.restart()
+    assert 0 < controller.compute_velocity(pose, PERIOD).speed <= 4 * PERIOD
 
 
 @pytest.mark.parametrize(
@@ -146,39 +147,39 @@ def test_rare_poses_do_not_make_it_overshoot():
 
 
 def test_it_steers_back_after_a_nudge():
-    tracker = RestToRestController(np.array([[0, 0, 0], [9, 0, 0.0]]), 1.0, LIMITS, HOLONOMIC)
-    tracker.steer(Pose(0, 0, 0), PERIOD)
-    twist = tracker.steer(Pose(1, 0.002, 0.001), PERIOD)
+    controller = controller_on(np.array([[0, 0, 0], [9, 0, 0.0]]), 1.0, LIMITS, HOLONOMIC)
+    controller.compute_velocity(Pose(0, 0, 0), PERIOD)
+    twist = controller.compute_velocity(Pose(1, 0.002, 0.001), PERIOD)
     _, y, theta = advance(Pose(1, 0.002, 0.001), twist, PERIOD)
     assert 0 < y < 0.002
     assert 0 < theta < 0.001
-    assert tracker.distance_remaining == pytest.approx(8)
+    assert controller.distance_remaining == pytest.approx(8)
 
 
 @pytest.mark.parametrize("pose", [Pose(1, 0.006, 0), Pose(1, 0, 0.006), Pose(1, 0.003, 0.003)])
 def test_it_gives_up_beyond_half_the_margin(pose):
-    tracker = RestToRestController(np.array([[0, 0, 0], [9, 0, 0.0]]), 1.0, LIMITS, HOLONOMIC)
-    tracker.steer(Pose(0, 0, 0), PERIOD)
+    controller = controller_on(np.array([[0, 0, 0], [9, 0, 0.0]]), 1.0, LIMITS, HOLONOMIC)
+    controller.compute_velocity(Pose(0, 0, 0), PERIOD)
     with pytest.raises(OffRoute, match="off its route"):
-        tracker.steer(pose, PERIOD)
+        controller.compute_velocity(pose, PERIOD)
 
 
 def test_it_does_not_drive_to_the_start_of_a_route():
     with pytest.raises(OffRoute):
-        RestToRestController(ROUTE, 1.0, LIMITS, HOLONOMIC).steer(Pose(1, 0.5, 3), PERIOD)
+        controller_on(ROUTE, 1.0, LIMITS, HOLONOMIC).compute_velocity(Pose(1, 0.5, 3), PERIOD)
 
 
 def test_it_gives_up_on_a_robot_that_does_not_move():
-    tracker = RestToRestController(ROUTE, 1.0, LIMITS, HOLONOMIC)
-    assert tracker.steer(Pose(0, 0, 3), 4)
-    assert tracker.steer(Pose(0, 0, 3), 4)
+    controller = controller_on(ROUTE, 1.0, LIMITS, HOLONOMIC)
+    assert controller.compute_velocity(Pose(0, 0, 3), 4)
+    assert controller.compute_velocity(Pose(0, 0, 3), 4)
     with pytest.raises(NoProgress, match="stuck"):
-        tracker.steer(Pose(0, 0, 3), 4)
+        controller.compute_velocity(Pose(0, 0, 3), 4)
 
 
 def test_a_route_of_one_pose_needs_no_twist():
     assert (
-        RestToRestController(ROUTE[:1], 1.0, LIMITS, HOLONOMIC).steer(
+        controller_on(ROUTE[:1], 1.0, LIMITS, HOLONOMIC).compute_velocity(
             Pose(0, 0, 3 - math.tau), PERIOD
         )
         is None
@@ -188,7 +189,7 @@ def test_a_route_of_one_pose_needs_no_twist():
 @pytest.mark.parametrize("path", [np.empty((0, 3)), np.array([[0, math.nan, 0]])])
 def test_an_empty_or_broken_route_is_refused(path):
     with pytest.raises(BadInput, match="route"):
-        RestToRestController(path, 1.0, LIMITS, HOLONOMIC)
+        controller_on(path, 1.0, LIMITS, HOLONOMIC)
 
 
 @pytest.mark.parametrize("margin", [0, -1, math.nan, math.inf])

@@ -25,13 +25,13 @@ def scan(pose, world=ROOM):
     return LidarSensor(SimulatedLidar(world, CENTRED), LidarPerception(ROVER)).scan(pose)
 
 
-def recollection_of(*events, keep=True):
+def recent_of(*events, keep=True):
     """Those of a drive up to the wall come first."""
-    recollection = RecentScans(ROVER.radius)
+    recent = RecentScans(ROVER.radius)
     for event in (*(scan(Pose(x, 0, 0)) for x in (-2, -1.5, -1, -0.5, 0)), *events):
-        recollection.add(event)
-    recollection.note_loss(keep=keep)
-    return recollection
+        recent.add(event)
+    recent.note_loss(keep=keep)
+    return recent
 
 
 @pytest.mark.parametrize("drive", DRIVES)
@@ -40,7 +40,7 @@ def test_a_robot_that_faces_a_wall_can_back_away(drive):
     planner.observe(scan(HERE))
     with pytest.raises(StartBlocked):
         planner.next_route(HERE, goal)
-    planner.observe(recollection_of(Jump((0, 0), 0.12, 0)).recall(HERE))
+    planner.observe(recent_of(Jump((0, 0), 0.12, 0)).recall(HERE))
     planner.observe(scan(HERE))
     assert planner.next_route(HERE, goal).end.x < -0.05
 
@@ -55,43 +55,43 @@ def test_it_is_free_wherever_two_jumps_have_put_the_room(rng):
         jumps.append(Jump(at, math.hypot(dx, dy), abs(turn)))
         rooms.append(rotate(translate(rooms[-1], dx, dy), turn, at, use_radians=True))
     for events in (jumps, [jumps[0].then(jumps[1])]):
-        ground = recollection_of(*events).recall(HERE).region()
+        ground = recent_of(*events).recall(HERE).region()
         assert ground.covers(BEHIND)
         assert all(room.covers(ground) for room in rooms)
 
 
 def test_an_obstacle_that_has_come_since_is_left_out_with_what_it_hides():
     crate = shapely.box(-1.1, -0.3, -0.6, 0.3)
-    glance_back = scan(HERE._replace(theta=math.pi), ROOM - crate)
-    assert not recollection_of(glance_back).recall(HERE).region().intersects(crate)
+    look_back = scan(HERE._replace(theta=math.pi), ROOM - crate)
+    assert not recent_of(look_back).recall(HERE).region().intersects(crate)
 
 
 def test_a_post_stays_though_a_later_scan_has_missed_it():
     post = BEHIND.buffer(0.01)
     seen, missed = scan(Pose(-1.5, 0, 0), ROOM - post), scan(Pose(-2.5, 0, 0))
-    assert not recollection_of(seen, missed).recall(HERE).region().covers(post)
+    assert not recent_of(seen, missed).recall(HERE).region().covers(post)
 
 
 def test_it_is_recalled_once_for_each_loss():
-    recollection = recollection_of()
-    assert recollection.recall(HERE)
-    assert recollection.recall(HERE) is None
-    recollection.note_loss(keep=True)
-    assert recollection.recall(HERE)
+    recent = recent_of()
+    assert recent.recall(HERE)
+    assert recent.recall(HERE) is None
+    recent.note_loss(keep=True)
+    assert recent.recall(HERE)
 
 
 def test_nothing_is_left_after_a_long_jump():
-    assert recollection_of(Jump((0, 0), 1.0, 0)).recall(HERE) is None
+    assert recent_of(Jump((0, 0), 1.0, 0)).recall(HERE) is None
 
 
 def test_scans_that_a_user_has_cleared_never_come_back():
-    recollection = recollection_of(keep=False)
-    recollection.note_loss(keep=True)
-    assert recollection.recall(HERE) is None
+    recent = recent_of(keep=False)
+    recent.note_loss(keep=True)
+    assert recent.recall(HERE) is None
 
 
 def test_exact_scans_are_not_kept():
-    recollection = RecentScans(ROVER.radius)
-    recollection.add(make_sensor(ROOM, ROVER, Settings()).scan(HERE))
-    recollection.note_loss(keep=True)
-    assert recollection.recall(HERE) is None
+    recent = RecentScans(ROVER.radius)
+    recent.add(make_sensor(ROOM, ROVER, Settings()).scan(HERE))
+    recent.note_loss(keep=True)
+    assert recent.recall(HERE) is None

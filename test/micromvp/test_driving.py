@@ -1,4 +1,4 @@
-"""The planner, the tracker and the wheels on cars that are not as their parameters say."""
+"""The planner, the controller and the wheels on cars that are not as their parameters say."""
 
 import math
 
@@ -7,9 +7,9 @@ import oracle
 import pytest
 from micromvp.rig import EXAMPLE
 
-from drvg.control.drives import Differential
 from drvg.control.limits import GoalTolerance, Limits
 from drvg.control.rest_to_rest import RestToRestController
+from drvg.control.steering_laws import DifferentialSteering
 from drvg.geometry.pose import Pose
 from drvg.kinematics.twist import STOP
 from drvg.micromvp.config import load_platform
@@ -38,6 +38,7 @@ def drive(scenario, motors, wheels, tracking, late):
     path, twists = (1 + late) * [scenario.start], [STOP]
     known = {name: x for name, x in tracking.items() if name in Limits.__annotations__}
     limits = Limits(margin=CAR_SETTINGS.margin, **known)
+    controller = RestToRestController(robot.radius, limits, DifferentialSteering())
 
     def measured():
         return Pose.of(path[-1 - late] + random.normal(0, (5e-5, 5e-5, 1.5e-3)))
@@ -54,8 +55,8 @@ def drive(scenario, motors, wheels, tracking, late):
         planner.observe(sensor.scan(pose))
         route = planner.next_route(pose, scenario.goal)
         goal = GOAL if route.reaches_goal else None
-        tracker = RestToRestController(route.path, robot.radius, limits, Differential(), goal)
-        while (twist := tracker.steer(measured(), PERIOD)) is not None:
+        controller.set_path(route.path, goal)
+        while (twist := controller.compute_velocity(measured(), PERIOD)) is not None:
             step(twist)
         for _ in range(6 + late):
             step(STOP)

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from micromvp.rig import EXAMPLE
 
-from drvg.control.drives import Undrivable
+from drvg.control.errors import Undrivable
 from drvg.errors import BadInput
 from drvg.kinematics.twist import STOP, Twist
 from drvg.micromvp.config import load_platform

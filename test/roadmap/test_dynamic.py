@@ -7,8 +7,8 @@ import pytest
 from oracle import stays_within
 from worlds import RECTANGLE, box, make_scenario
 
-from drvg.control.drives import Differential
 from drvg.control.limits import Limits
+from drvg.control.steering_laws import DifferentialSteering
 from drvg.errors import BadInput, NoPath
 from drvg.evaluation.episode import run_episode
 from drvg.geometry.pose import Pose, wrap_angle
@@ -66,7 +66,7 @@ def test_two_wheels_that_are_stopped_anywhere_get_routes_that_the_executor_admit
         planner.observe(sensor.scan(pose))
         path = planner.next_route(pose, scenario.goal).path
         scaled = path * (1, 1, RECTANGLE.radius)
-        assert Differential().admit(scaled, RECTANGLE.radius, Limits(margin=MARGIN))[
+        assert DifferentialSteering().admit(scaled, RECTANGLE.radius, Limits(margin=MARGIN))[
             1:
         ] == pytest.approx(scaled[1:])
         bearing = rng.uniform(0, math.tau)

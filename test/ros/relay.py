@@ -45,7 +45,6 @@ class Relay:
         map_lead: The nanoseconds by which it dates that ahead, as AMCL does.
         filters: For "tf" and "scan".
         grip: The share of each twist that the base drives.
-        shove: A twist that it drives once, in place of the next.
         rolling_steps: For how many steps it rolls on after a zero twist.
         rolled_at: When it last did.
         step_time: The least wall seconds for one step of a drive.
@@ -73,7 +72,7 @@ class Relay:
 
     def mend(self):
         self.filters = {"tf": untouched, "scan": untouched}
-        self.grip, self.step_time, self.shove = 1.0, 0.0, None
+        self.grip, self.step_time = 1.0, 0.0
         self.map_lead = self.rolling_steps = 0
 
     def _shifted(self, stamp, lead=0):
@@ -117,8 +116,8 @@ class Relay:
         if twist == STOP != self._last_twist:
             steps = self.rolling_steps
             self._rolling = [self._last_twist.scaled(step / steps) for step in range(steps)]
-        self._drive(self.shove or twist)
-        self._last_twist, self.shove = twist, None
+        self._drive(twist)
+        self._last_twist = twist
 
     def _drive(self, twist):
         """Without its stamp the base obeys it, however old the pose that it answers."""

@@ -1,12 +1,8 @@
-"""What every planner must do as a node.
-
-Each case starts a stack of its own. The other files here drive dRVG's nodes, so its five planners
-take this test only with DRVG_EVERY_PLANNER=1.
-"""
+"""The nodes that hold a planner's map: a baseline's own, and the roadmap server."""
 
 import math
-import os
 from dataclasses import asdict
+from functools import partial
 from importlib.util import find_spec
 
 import pytest
@@ -19,22 +15,20 @@ from std_srvs.srv import Empty
 
 from drvg.deadline import OutOfTime
 from drvg.geometry.pose import Pose
+from drvg.navigation.errors import Cleared, Lost
 from drvg.planners.factory import load_planner
 from drvg.ros.bringup.stack import online_stack
 from drvg.ros.navigation.remote_roadmap import RemoteRoadmap
 from drvg.ros.runtime import convert, qos
 from drvg.sensing.ideal import make_sensor
-from drvg.settings import BASELINES, PLANNER_NAMES, Settings
+from drvg.settings import Settings
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import ErrorCode, GoalReport
 from drvg_msgs.srv import GetSize
 
 GOAL, IN_THE_BLOCK = Pose(4.5, 3, 1), Pose(2.5, 3, 0)
 MARGIN = 0.05
-PLANNERS = [
-    pytest.param(name, marks=[pytest.mark.long] if name in ("dstar-lite", "rrtx") else [])
-    for name in (PLANNER_NAMES if os.getenv("DRVG_EVERY_PLANNER") else BASELINES)
-]
+CLEAR = "roadmap/clear"
 
 
 def nodes_for(folder, planner, obstacles, **parameters):
@@ -51,8 +45,9 @@ def send(client, pose):
     return client
 
 
-@pytest.mark.parametrize("planner", PLANNERS)
+@pytest.mark.parametrize("planner", ["astar", "eitstar"])
 def test_it_refuses_a_blocked_goal_then_drives_round_a_block(tmp_path, planner):
+    """EIT* runs in a child process of the node."""
     if planner == "eitstar" and not find_spec("ompl"):
         pytest.skip("OMPL is not installed")
     scenario, stack = nodes_for(tmp_path, planner, [box(2.7, 2.7, 3.3, 3.3)])
@@ -75,7 +70,7 @@ def test_it_refuses_a_blocked_goal_then_drives_round_a_block(tmp_path, planner):
         assert cell_at(maps[-1], 1.5, 3) == 0
 
         assert probe.call(GetSize, "roadmap/get_size").vertices > 0
-        probe.call(Empty, "roadmap/clear")
+        probe.call(Empty, CLEAR)
         assert probe.call(GetSize, "roadmap/get_size").vertices == 0
 
 
@@ -90,7 +85,7 @@ def test_a_baseline_s_search_ends_on_a_cancel(tmp_path):
         assert probe.result(client).error_code == ErrorCode.CANCELED
 
 
-def test_the_roadmap_server_gives_a_query_up_once_the_budget_is_spent():
+def test_the_roadmap_server_tells_of_a_spent_budget_and_of_who_cleared_it():
     scenario, settings = load_scenario("clutter"), Settings(planner="rvg", layers=3600, budget=1e-3)
     load_planner(settings)
     scan = make_sensor(scenario.free_space, scenario.robot, settings).scan(scenario.start)
@@ -99,5 +94,11 @@ def test_the_roadmap_server_gives_a_query_up_once_the_budget_is_spent():
         roadmap = RemoteRoadmap(probe, "map", probe.wait_until)
         probe.wait_until(roadmap.is_ready)
         roadmap.observe(scan)
+        query = partial(roadmap.route_to_goal, scenario.start, scenario.goal)
         with pytest.raises(OutOfTime, match="budget"):
-            roadmap.optimistic_route(scenario.start, scenario.goal, coarse=False)
+            query()
+        for clear, kind in [(roadmap.clear, Lost), (partial(probe.call, Empty, CLEAR), Cleared)]:
+            clear()
+            with pytest.raises(Cleared) as raised:
+                query()
+            assert raised.type is kind

@@ -1,14 +1,12 @@
-from contextlib import contextmanager, nullcontext
+import math
 
-import numpy as np
 import pytest
 from ros.harness import probe_in
 from tf2_msgs.msg import TFMessage
 
-from drvg.control.rest_to_rest import OffRoute
 from drvg.geometry.pose import Pose
 from drvg.ros.bringup.processes import unused_domain
-from drvg.ros.navigation.corrections import Corrections
+from drvg.ros.navigation.corrections import CorrectionListener
 from drvg.ros.runtime import convert, qos
 
 AHEAD = Pose(1, 0, 0)
@@ -21,7 +19,7 @@ def test_odometry_of_another_name_gets_a_warning(odom, capfd):
         for parent, child in [("map", odom), (odom, "base_link")]
     ]
     with unused_domain() as domain, probe_in(domain) as probe:
-        corrections = Corrections(probe, radius=0.5, margin=0.1)
+        corrections = CorrectionListener(probe, print)
         tf = probe.create_publisher(TFMessage, "/tf", qos.STREAM)
         probe.every(0.1, lambda: tf.publish(TFMessage(transforms=links)))
         probe.wait_until(lambda: corrections.frames.newest("map", "base_link"))
@@ -29,44 +27,22 @@ def test_odometry_of_another_name_gets_a_warning(odom, capfd):
     assert ("set the parameter odom_frame" in capfd.readouterr().err) == (odom != "odom")
 
 
-@contextmanager
-def localised():
-    """Gives a function that tells where `odom` lies in `map`, and the robot in `odom`."""
-
-    def tell(second, origin, robot=AHEAD):
+def test_a_change_of_the_frame_is_reported_as_a_move_of_the_robot():
+    def tell(second, origin):
         links = [
             convert.to_transform(pose, convert.to_header(parent, second * convert.SECOND), child)
-            for parent, child, pose in [("map", "odom", origin), ("odom", "base_link", robot)]
+            for parent, child, pose in [("map", "odom", origin), ("odom", "base_link", AHEAD)]
         ]
         tf.publish(TFMessage(transforms=links))
 
+    heard = []
     with unused_domain() as domain, probe_in(domain) as probe:
-        corrections = Corrections(probe, radius=0.5, margin=0.1)
+        listener = CorrectionListener(probe, heard.append)
         tf = probe.create_publisher(TFMessage, "/tf", qos.STREAM)
-        probe.wait_until(
-            lambda: tell(1, Pose(0, 0, 0)) or corrections.frames.newest("map", "base_link")
-        )
-        yield probe, corrections, tell
-
-
-@pytest.mark.parametrize(("shove", "outcome"), [(0, nullcontext()), (0.4, pytest.raises(OffRoute))])
-def test_a_stray_is_judged_by_where_the_robot_stopped_and_not_by_an_older_pose(shove, outcome):
-    with localised() as (probe, corrections, tell):
-        tell(2, Pose(0, 0.06, 0))
-        probe.wait_until(lambda: corrections.frames.at(2 * convert.SECOND, "map", "base_link"))
-        tell(3, Pose(0, 0.06, 0), Pose(1, shove, 0))
-        route = np.array([[0, 0, 0], [2, 0, 0]])
-        with outcome:
-            corrections.excuse(OffRoute(), route, 3 * convert.SECOND, probe.wait_until)
-
-
-def test_a_jump_covers_the_corrections_that_led_to_it_and_those_since():
-    origins = [Pose(0, 0.07, 0), Pose(0, 0.14, 0), Pose(0, 0.14, 0.02), Pose(0, 0.09, 0.02)]
-    with localised() as (probe, corrections, tell):
-        for second, origin in enumerate(origins, start=2):
-            tell(second, origin)
-        probe.wait_until(lambda: corrections.frames.at(5 * convert.SECOND, "map", "base_link"))
-        jump = corrections.take_jump()
-    assert 0.07 + 0.07 + 0.02 + 0.05 <= jump.slide < 0.22
-    assert jump.turn == pytest.approx(0.02)
-    assert corrections.jumped_at is None
+        probe.wait_until(lambda: tell(1, Pose(0, 0, 0)) or listener.frames.newest("map", "odom"))
+        tell(2, Pose(0, 0, 0))
+        tell(3, Pose(0, 0.5, math.pi / 2))
+        probe.wait_until(lambda: heard)
+    [correction] = heard
+    assert (correction.stamp, correction.before) == (3 * convert.SECOND, AHEAD)
+    assert correction.after == pytest.approx((0, 1.5, math.pi / 2))

@@ -1,6 +1,6 @@
 import pytest
 
-from drvg.control.rest_to_rest import NoProgress, Obstructed
+from drvg.control.errors import NoProgress, Obstructed
 from drvg.errors import GoalBlocked, NoPath, StartBlocked
 from drvg.ros.runtime.faults import raise_error, write_error
 from drvg_msgs.srv import GetRoute

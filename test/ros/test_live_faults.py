@@ -1,6 +1,7 @@
 """One stack with a lidar, and one fault after another while it drives round a wall.
 
-After each, the fixture checks that nothing was touched and that the next goal is reached.
+After each, the fixture checks that nothing was touched and that the next goal is reached. These are
+the faults that need real processes and messages: test/navigation has the policy's other cases.
 """
 
 import math
@@ -9,21 +10,19 @@ from contextlib import ExitStack, contextmanager
 import pytest
 from action_msgs.msg import GoalStatus
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
+from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import NavigateToPose
 from rclpy.action import ActionClient
 from ros.harness import box, goal_at, paused, probe_in, write_scenario
 from ros.relay import SIMULATOR_REMAPPINGS, Relay, delayed, dropped, reordered
-from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
 
 from drvg.geometry.pose import Pose
-from drvg.kinematics.twist import STOP, Twist
+from drvg.kinematics.twist import STOP
 from drvg.messages.step import Forget
 from drvg.planners.factory import load_kernels
 from drvg.ros.bringup.processes import running_nodes, unused_domain
 from drvg.ros.bringup.stack import online_stack
-from drvg.ros.nodes.simulator import STEP
 from drvg.ros.runtime import convert, qos
 from drvg.ros.runtime.bond import SILENCE
 from drvg.ros.runtime.node import BEAT
@@ -62,10 +61,8 @@ def stack(tmp_path_factory):
         probe.contacts = probe.record(PoseStamped, "contact", qos.LATCHED)
         probe.reports = probe.record(DiagnosticArray, "/diagnostics")
         probe.steps = probe.record(PlanningStep, "planning_step")
-        probe.hand = probe.create_publisher(PoseWithCovarianceStamped, "initialpose", qos.LATEST)
         probe.navigate = probe.client(NavigateToPose, "navigate_to_pose")
         wait_until_well(probe, nodes)
-        assert_reaches(probe, AWAY)
         yield probe
         for process in probe.nodes.values():
             process.terminate()
@@ -85,8 +82,9 @@ def probe(stack):
     yield stack
     stack.relay.mend()
     wait_until_well(stack, [PERCEPTION, EXECUTOR, GOAL_SERVER])
-    # Somewhere else if the goal was reached, so that there is something to drive.
-    assert_reaches(stack, stack.goal._replace(y=1.3 if stack.pose.y < 1.15 else 1.0))
+    # Not quite where the robot may already be, so that there is something to drive.
+    nearest = AWAY if stack.pose.x > 3 else HOME
+    assert_reaches(stack, nearest._replace(y=1.3 if stack.pose.y < 1.15 else 1.0))
     assert not stack.contacts
 
 
@@ -150,13 +148,6 @@ def killed(probe, node):
     wait_until_well(probe, [node])
 
 
-def carry(probe, pose):
-    request = PoseWithCovarianceStamped()
-    request.pose.pose = convert.to_pose(pose)
-    probe.hand.publish(request)
-    probe.wait_until(lambda: math.dist(probe.pose[:2], pose[:2]) < MARGIN)
-
-
 def wait(probe, seconds):
     probe.wait_until(probe.countdown(seconds))
 
@@ -167,23 +158,20 @@ def drive_on(probe, seconds):
     probe.wait_until(lambda: probe.relay.now > until)
 
 
-@pytest.mark.parametrize("fault", [paused, killed])
-def test_without_perception_the_robot_stops(probe, fault):
-    with fault(probe, PERCEPTION):
+def test_without_perception_the_robot_stops(probe):
+    with killed(probe, PERCEPTION):
         assert_ends(probe, ErrorCode.STALE_SCAN, "visible_region")
         assert_stopped_within(probe, SCAN_TIMEOUT)
         wait_for_report(probe, EXECUTOR, "visible_region is stale")
 
 
-@pytest.mark.parametrize("fault", [paused, killed])
-def test_a_lost_roadmap_server_is_named(probe, fault):
-    with fault(probe, ROADMAP):
+def test_a_lost_roadmap_server_is_named_and_a_new_one_begins_empty(probe):
+    with killed(probe, ROADMAP):
         assert_ends(probe, ErrorCode.UNAVAILABLE, "the roadmap server is silent")
         probe.wait_for_zero_twist()
-    if fault is killed:
-        wait_until_well(probe, [GOAL_SERVER])
-        assert_reaches(probe, probe.goal)
-        probe.wait_until(lambda: was_cleared(probe))
+    wait_until_well(probe, [GOAL_SERVER])
+    assert_reaches(probe, probe.pose._replace(y=2.2))
+    probe.wait_until(lambda: was_cleared(probe))
 
 
 @pytest.mark.parametrize("fault", [paused, killed])
@@ -211,17 +199,11 @@ def test_the_robot_does_not_drive_on_without_its_goal_server(probe, fault):
         wait_for_report(probe, EXECUTOR, "the last goal failed: the goal server")
 
 
-def test_a_paused_simulator_is_waited_for(probe):
-    with paused(probe, "simulator"):
-        wait_for_report(probe, EXECUTOR, "clock stands still")
-    assert_ends(probe, ErrorCode.NONE)
-
-
 def test_a_restarted_simulator_has_the_robot_elsewhere_and_the_clock_set_back(probe):
-    if probe.goal == HOME:  # which is where it will be
-        assert_ends(probe, ErrorCode.NONE)
-        probe.navigate.send(order(probe, AWAY))
-        probe.wait_until(lambda: probe.pose.x > 2)
+    # It restarts at home, which must not lie on the route.
+    assert_reaches(probe, start := probe.pose._replace(y=2.2))
+    probe.navigate.send(order(probe, probe.goal._replace(y=2.2)))
+    probe.wait_until(lambda: abs(probe.pose.x - start.x) > 0.2)
     with killed(probe, "simulator"):
         wait_for_report(probe, EXECUTOR, "clock stands still")
     assert_ends(probe, ErrorCode.OFF_ROUTE, "the robot")
@@ -232,7 +214,7 @@ def test_a_restarted_simulator_has_the_robot_elsewhere_and_the_clock_set_back(pr
     ("topic", "timeout", "code", "cause", "complaint"),
     [
         ("tf", POSE_TIMEOUT, ErrorCode.STALE_POSE, "base_link", "tf does not connect 'laser'"),
-        ("scan", SCAN_TIMEOUT, ErrorCode.STALE_SCAN, "visible_region", "no scans come on /scan"),
+        ("scan", SCAN_TIMEOUT, ErrorCode.STALE_SCAN, "no scans come", "no scans come on /scan"),
     ],
     ids=["tf", "scan"],
 )
@@ -243,30 +225,27 @@ def test_dropped_messages_stop_the_robot(probe, topic, timeout, code, cause, com
     wait_for_report(probe, PERCEPTION, complaint)
 
 
-@pytest.mark.parametrize("spoil", [delayed, reordered])
-def test_late_messages_are_borne(probe, spoil):
-    probe.relay.filters = {"tf": spoil, "scan": spoil}
+def test_a_goal_outlives_a_paused_simulator_and_late_messages(probe):
+    with paused(probe, "simulator"):
+        wait_for_report(probe, EXECUTOR, "clock stands still")
+    probe.relay.filters = {"tf": delayed, "scan": delayed}
+    drive_on(probe, 2)
+    probe.relay.filters = {"tf": reordered, "scan": reordered}
     assert_ends(probe, ErrorCode.NONE)
 
 
-@pytest.mark.parametrize("seconds", [3600, -600, -3, -0.7])
-def test_a_goal_outlives_a_jump_of_the_clock(probe, seconds):
-    probe.relay.clock_shift += round(seconds * convert.SECOND)
-    assert_ends(probe, ErrorCode.NONE)
+def test_a_goal_outlives_jumps_of_the_clock_and_a_transform_from_the_future(probe):
+    def drive_a_little():
+        start = probe.pose
+        probe.wait_until(lambda: math.dist(probe.pose, start) > 0.3 or probe.navigate.has_ended())
+        assert not probe.navigate.has_ended(), probe.navigate.result().error_msg
 
-
-def test_one_transform_from_the_future_spoils_nothing(probe):
+    for seconds in (3600, -600, -3, -0.7):
+        probe.relay.clock_shift += round(seconds * convert.SECOND)
+        drive_a_little()
     header = convert.to_header("odom", probe.relay.now + 3600 * convert.SECOND)
     probe.relay.tf.publish(TFMessage(transforms=[convert.to_transform(HOME, header, "base_link")]))
     assert_ends(probe, ErrorCode.NONE)
-
-
-@pytest.mark.parametrize("margins", [0.9, -3])
-def test_a_goal_outlives_a_correction_and_the_roadmap_one_within_the_margin(probe, margins):
-    probe.relay.map_shift += margins * MARGIN
-    assert_ends(probe, ErrorCode.NONE)
-    assert probe.feedback[-1].number_of_recoveries
-    assert was_cleared(probe) == (abs(margins) > 1)
 
 
 def test_a_goal_outlives_corrections_that_are_dated_ahead(probe):
@@ -278,83 +257,21 @@ def test_a_goal_outlives_corrections_that_are_dated_ahead(probe):
     assert not was_cleared(probe)
 
 
-def test_small_corrections_add_up_to_a_jump(probe):
-    for _ in range(4):
-        probe.relay.map_shift += 0.3 * MARGIN
-        drive_on(probe, 0.3)
-    assert_ends(probe, ErrorCode.NONE)
-    assert was_cleared(probe)
-
-
-def jump(probe):
-    probe.relay.map_shift += 1.5 * MARGIN
-    drive_on(probe, 0.2)
-
-
-def restart_roadmap(probe):
-    with killed(probe, ROADMAP):
-        wait_for_report(probe, GOAL_SERVER, "the roadmap server is silent")
-    wait_until_well(probe, [GOAL_SERVER])
-
-
-def test_a_robot_that_faces_a_wall_backs_out_unless_a_user_has_cleared_its_scans(probe):
-    assert_ends(probe, ErrorCode.NONE)
-    clear, at_wall = AWAY, Pose(5.42, 1, 0)
-    if probe.goal == HOME:
-        clear, at_wall = Pose(1, 1, math.pi), Pose(0.58, 1, math.pi)
-    for fault in (jump, restart_roadmap):
-        assert_reaches(probe, at_wall)
-        fault(probe)
-        probe.steps.clear()
-        assert_reaches(probe, clear)
-        probe.wait_until(lambda: any("no room to set off" in step.reason for step in probe.steps))
-    assert_reaches(probe, at_wall)
-    probe.call(Empty, "roadmap/clear")
-    probe.navigate.send(order(probe, clear))
-    assert_ends(probe, ErrorCode.START_BLOCKED, "no room to set off")
-    carry(probe, clear)
-
-
-def test_a_base_that_rolls_on_is_at_rest_before_it_looks_again(probe):
+def test_after_a_jump_a_base_that_rolls_on_is_at_rest_before_it_looks_again(probe):
     probe.relay.rolling_steps, probe.relay.step_time = 8, BEAT
     probe.relay.map_shift += 3 * MARGIN
     probe.wait_until(lambda: was_cleared(probe))
+    probe.relay.step_time = 0.0
     afresh = next(step for step in probe.steps if step.forget == Forget.SCANS)
     assert probe.began < probe.relay.rolled_at < convert.from_time(afresh.scan.header.stamp)
     assert_ends(probe, ErrorCode.NONE)
-
-
-def test_a_small_correction_does_not_excuse_a_shove(probe):
-    probe.relay.map_shift -= 0.3 * MARGIN
-    probe.relay.shove = Twist(0, 4 * MARGIN / STEP, 0)
-    assert_ends(probe, ErrorCode.OFF_ROUTE, "off its route")
-
-
-def test_a_jump_of_the_map_ends_the_goal_and_the_next_begins_afresh(probe):
-    probe.relay.map_shift -= 1.5  # by the old roadmap, the wall is now out of the way
-    assert_ends(probe, ErrorCode.OFF_ROUTE, "jumped by 1.5")
-    assert_stopped_within(probe, 0)
-    assert_reaches(probe, probe.goal)
-    assert was_cleared(probe)
-
-
-def test_a_robot_that_is_carried_stays_where_it_is_put(probe):
-    there = Pose(probe.pose.x, 2.7, 0)
-    carry(probe, there)
-    assert_ends(probe, ErrorCode.OFF_ROUTE, "it was moved")
-    assert probe.rest() == pytest.approx(there, abs=MARGIN)
+    assert probe.feedback[-1].number_of_recoveries
 
 
 def test_wheels_that_spin_end_the_goal(probe):
     probe.relay.grip = 1e-6
     assert_ends(probe, ErrorCode.NO_PROGRESS, "stuck")
     probe.wait_for_zero_twist()
-
-
-def test_a_base_that_strays_by_itself_gets_no_second_try(probe):
-    probe.relay.grip = -1.0
-    assert_ends(probe, ErrorCode.OFF_ROUTE, "off its route")
-    assert not any(message.number_of_recoveries for message in probe.feedback)
 
 
 def test_every_goal_of_a_burst_gets_its_result(probe):

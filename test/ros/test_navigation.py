@@ -68,7 +68,7 @@ def is_at(pose, wanted, tolerance=TOLERANCE):
     return math.dist(pose[:2], wanted[:2]) <= tolerance and abs(turn) <= tolerance
 
 
-def test_a_goal_published_on_goal_pose_is_reached(probe):
+def test_a_goal_on_goal_pose_is_reached_and_what_was_seen_serves_the_next(probe):
     plans = probe.record(Plan, "plan", qos.LATCHED)
     goals = probe.create_publisher(PoseStamped, "goal_pose", qos.LATEST)
     probe.wait_until(goals.get_subscription_count)
@@ -77,9 +77,11 @@ def test_a_goal_published_on_goal_pose_is_reached(probe):
     assert is_at(probe.rest(), BEHIND_THE_WALL)
     assert is_at(convert.from_pose(plans[-1].poses[-1].pose), BEHIND_THE_WALL)
 
+    maps = probe.record(OccupancyGrid, "seen_map", qos.LATCHED)  # a late listener gets it all
+    probe.wait_until(lambda: maps)
+    assert maps[0].header.frame_id == "map"
+    assert [cell_at(maps[0], x, 1) for x in (1, 4.82, 5, 7)] == [0, 100, -1, 0]
 
-def test_later_goals_reuse_the_roadmap_and_give_feedback(probe):
-    assert go(probe, BEHIND_THE_WALL).error_code == ErrorCode.NONE
     feedback, reports = [], probe.record(GoalReport, "goal_report", qos.LATCHED)
     probe.first.send(goal_at(HOME), feedback.append)
     result = probe.result(probe.first)
@@ -116,14 +118,6 @@ def test_a_goal_may_be_in_any_frame(probe):
     assert is_at(probe.rest(), Pose(3, 3, math.pi / 2))
 
 
-def test_a_late_listener_gets_all_that_was_seen(probe):
-    assert go(probe, BEHIND_THE_WALL).error_code == ErrorCode.NONE
-    maps = probe.record(OccupancyGrid, "seen_map", qos.LATCHED)
-    probe.wait_until(lambda: maps)
-    assert maps[0].header.frame_id == "map"
-    assert [cell_at(maps[0], x, 1) for x in (1, 4.82, 5, 7)] == [0, 100, -1, 0]
-
-
 def test_cancel_stops_the_robot_on_the_way(probe):
     set_off(probe)
     probe.first.cancel()
@@ -134,10 +128,10 @@ def test_cancel_stops_the_robot_on_the_way(probe):
 
 def test_a_new_goal_replaces_the_old(probe):
     set_off(probe)
-    probe.second.send(goal_at(Pose(1, 5, math.pi)))
+    probe.second.send(goal_at(Pose(1, 2, 1)))
     assert probe.result(probe.first).error_code == ErrorCode.REPLACED
     assert probe.result(probe.second).error_code == ErrorCode.NONE
-    assert is_at(probe.rest(), Pose(1, 5, math.pi))
+    assert is_at(probe.rest(), Pose(1, 2, 1))
 
 
 def test_the_config_file_holds_the_defaults_of_the_nodes(probe):

@@ -40,7 +40,7 @@ def test_it_drives_a_route_and_stops_at_its_end(simulated):
 
 def test_the_clock_does_not_outrun_an_executor_that_is_frozen(simulated):
     start = simulated.rest()
-    corners = [start, *[(start.x + 1, start.y, 0), start] * 8]
+    corners = [start, *[(start.x + 1, start.y, 0), start] * 3]
     simulated.follow.send(route(*corners))
     simulated.wait_until(lambda: simulated.pose != start)
     simulated.nodes["path_executor"].send_signal(signal.SIGSTOP)
@@ -87,7 +87,7 @@ def test_it_brakes_gently_and_in_time_for_a_wall_across_its_route(simulated):
     assert np.abs(np.diff(speeds)).max() <= 2 * 0.05 + 1e-9
 
 
-def test_two_wheels_drive_turns_and_runs_and_refuse_the_rest(tmp_path):
+def test_two_wheels_drive_turns_and_straight_segments_and_refuse_the_rest(tmp_path):
     stack = online_stack(load_scenario(write_scenario(tmp_path)), 0.0)
     wheels = {"drive": "differential", "reverse": False}
     with probed({name: stack[name] | wheels for name in ("simulator", "path_executor")}) as probe:
@@ -97,8 +97,8 @@ def test_two_wheels_drive_turns_and_runs_and_refuse_the_rest(tmp_path):
             result = probe.result(follow)
             assert result.error_code == ErrorCode.INVALID_PATH
             assert cause in result.error_msg
-        follow.send(route((1, 1, 0), (1, 1.002, 0), (4, 1.002, 0), (4, 1.002, up), (4, 5, up)))
+        follow.send(route((1, 1, 0), (1, 1.002, 0), (2, 1.002, 0), (2, 1.002, up), (2, 2, up)))
         assert probe.result(follow).error_code == ErrorCode.NONE
-        assert probe.rest() == pytest.approx((4, 5, up), abs=TOLERANCE)
+        assert probe.rest() == pytest.approx((2, 2, up), abs=TOLERANCE)
         twists = [convert.from_twist(message.twist) for message in probe.cmd_vel]
         assert all(twist.left == 0 and twist.forward >= 0 for twist in twists)

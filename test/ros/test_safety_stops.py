@@ -20,7 +20,7 @@ PARAMETERS = {
     "use_sim_time": True,
     "scan_timeout": 1,
     "pose_timeout": 2,
-    "fault_timeout": 4,
+    "fault_timeout": 2,
     "progress_timeout": 1000,
 }
 

@@ -1,1 +1,1 @@
-"""Path tracking, the safety stop, and a simulated base to try them on."""
+"""Turns routes into twists, and stops the robot for obstacles."""

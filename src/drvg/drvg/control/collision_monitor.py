@@ -1,4 +1,4 @@
-"""Whether the newest scan shows an obstacle on the route ahead."""
+"""Checks the path ahead of the robot against the obstacles in the newest scan."""
 
 import math
 from itertools import pairwise
@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from drvg.arrays import Floats, Records
+from drvg.control.controller import Controller
 from drvg.control.limits import Limits
-from drvg.control.rest_to_rest import RestToRestController
 from drvg.control.velocity_profile import ALONG
 from drvg.geometry.envelope import body_outline
 from drvg.geometry.footprint import Footprint
@@ -16,13 +16,13 @@ from drvg.geometry.segments import ring_segments
 from drvg.mapping.obstacle_edges import ObstacleEdges
 from drvg.sensing.scan import Scan
 
-FORESIGHT = 1.0
+LOOK_AHEAD = 1.0
 """Seconds of travel that are watched beyond the stopping distance, and then one robot radius more.
 
 Farther off a scan is too coarse to overrule the roadmap, and the obstacle may yet move on.
 """
 SETTING_OFF = 4.0
-"""In robot radii."""
+"""How much of a new path is searched for tight places, in robot radii."""
 THICKENING = 4.0
 """The most by which perception moves a wall towards the robot, in units of its noise."""
 
@@ -32,6 +32,9 @@ class CollisionMonitor:
 
     A robot that sets off from nearer a wall than that is watched as it is. If noise even puts the
     wall inside it, the wall is taken to be that much farther off. Both last only until it is clear.
+
+    Attributes:
+        scan: The newest scan.
     """
 
     def __init__(self, robot: Footprint, limits: Limits) -> None:
@@ -45,29 +48,30 @@ class CollisionMonitor:
         self._walls.block(self._bare_body, self._origin, self._origin)
 
     def see(self, scan: Scan) -> None:
-        """Forget the scan before."""
+        """Check against this scan from now on, and forget the one before."""
+        self.scan = scan
         self._origin[:2], self._noise = scan.pose[:2], scan.noise
         self._walls = ObstacleEdges(self._robot.tolerance)
         self._walls.add(ring_segments(scan.points - self._origin[:2], scan.ring_ends, scan.is_wall))
         self._set_back_walls: ObstacleEdges | None = None
 
-    def set_off(self, tracker: RestToRestController) -> None:
+    def set_off(self, controller: Controller) -> None:
         room = max(self._limits.max_error - 2 * self._noise, 0.0)
         self._wide_body = body_outline(self._robot, room)
         self._blurred_body = body_outline(self._robot, self._noise)
         self._is_cramped = self._is_touching = True
-        self._note_room(tracker)
+        self._note_room(controller)
 
-    def must_brake(self, tracker: RestToRestController) -> bool:
-        self._note_room(tracker)
-        return self._is_blocked(tracker, FORESIGHT, self._robot.radius)
+    def must_brake(self, controller: Controller) -> bool:
+        self._note_room(controller)
+        return self._is_blocked(controller, LOOK_AHEAD, self._robot.radius)
 
-    def is_too_late_to_brake(self, tracker: RestToRestController) -> bool:
-        """Whether the robot would not stop short within its acceleration limits."""
-        return self._is_blocked(tracker, 0.0, 0.0)
+    def is_too_late_to_brake(self, controller: Controller) -> bool:
+        """Return whether the robot would not stop short within its acceleration limits."""
+        return self._is_blocked(controller, 0.0, 0.0)
 
-    def _is_blocked(self, tracker: RestToRestController, seconds: float, beyond: float) -> bool:
-        twist, limits = tracker.twist, self._limits
+    def _is_blocked(self, controller: Controller, seconds: float, beyond: float) -> bool:
+        twist, limits = controller.twist, self._limits
         braking_time = max(
             twist.speed / (ALONG * limits.max_linear_acceleration),
             abs(twist.turn) / (ALONG * limits.max_angular_acceleration),
@@ -75,7 +79,7 @@ class CollisionMonitor:
         speed = math.hypot(twist.speed, self._robot.radius * twist.turn)
         distance = speed * (braking_time / 2 + limits.response_time + seconds) + beyond
         body = self._bare_body if self._is_cramped else self._wide_body
-        return self._blocks(self._walls_in_force(), body, tracker.ahead(distance))
+        return self._blocks(self._walls_in_force(), body, controller.path_ahead(distance))
 
     def _walls_in_force(self) -> ObstacleEdges:
         if not self._is_touching:
@@ -84,12 +88,14 @@ class CollisionMonitor:
             self._set_back_walls = self._walls.set_back(THICKENING * self._noise)
         return self._set_back_walls
 
-    def _note_room(self, tracker: RestToRestController) -> None:
+    def _note_room(self, controller: Controller) -> None:
         if self._is_cramped:
-            ahead = tracker.ahead(SETTING_OFF * self._robot.radius)
+            ahead = controller.path_ahead(SETTING_OFF * self._robot.radius)
             self._is_cramped = self._blocks(self._walls, self._wide_body, ahead)
         if self._is_touching:
-            self._is_touching = self._blocks(self._walls, self._blurred_body, tracker.ahead(0.0))
+            self._is_touching = self._blocks(
+                self._walls, self._blurred_body, controller.path_ahead(0.0)
+            )
 
     def _blocks(self, walls: ObstacleEdges, body: Records, path: Floats) -> bool:
         return any(walls.block(body, *step) for step in pairwise(path - self._origin))

@@ -1,4 +1,4 @@
-"""What a base can do, and how exactly it must do it."""
+"""The speed and acceleration limits of a base, and the tolerances that it must keep."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from drvg.kinematics.twist import Twist
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """How to track.
+    """The limits within which a controller drives the base.
 
     Attributes:
         margin: The clearance that routes keep, in map units.
@@ -46,7 +46,7 @@ class Limits:
         return self.margin / 10
 
     def stopping_time(self, twist: Twist) -> float:
-        """The most seconds for which a base rolls on when a zero twist cuts this one off."""
+        """Return the most seconds for which a base rolls on when a zero twist cuts this one off."""
         braking = max(
             twist.speed / self.max_linear_acceleration,
             abs(twist.turn) / self.max_angular_acceleration,
@@ -54,7 +54,7 @@ class Limits:
         return braking and self.response_time + braking
 
     def nearest_allowed(self, wanted: Twist, last: Twist, period: float) -> Twist:
-        """As much of the change from the last twist as the speed and acceleration limits allow."""
+        """Return the twist nearest to the wanted one that the limits allow after the last."""
         excess = max(
             1.0, wanted.speed / self.max_linear_speed, abs(wanted.turn) / self.max_angular_speed
         )

@@ -1,4 +1,4 @@
-"""A route, cut at the corners where the robot has to stop.
+"""Cuts a path into segments at the corners where the robot has to stop.
 
 A point is (x, y, radius * heading). In those units no point of the robot is farther from where it
 should be than the error in position plus the error in heading.
@@ -16,7 +16,7 @@ SHARPEST_BEND = 0.5
 
 
 def reach(offset: Floats) -> float:
-    """The most that an offset in pose moves any point of the robot."""
+    """Return the farthest that an offset in pose moves any point of the robot."""
     return math.hypot(offset[0], offset[1]) + abs(float(offset[2]))
 
 
@@ -37,7 +37,7 @@ class PathSegment:
         self._lay_out(corners)
 
     def lengthen(self, onward: "PathSegment") -> bool:
-        """Add a stretch that begins where this one ends, unless the robot would have to stop."""
+        """Append a segment that begins where this one ends, unless the robot would have to stop."""
         if math.dist(self.directions[-1], onward.directions[0]) > SHARPEST_BEND:
             return False
         self._lay_out(np.vstack([self.corners, onward.corners[1:]]))
@@ -65,7 +65,7 @@ class PathSegment:
             self.leg += 1
 
     def ahead(self, distance: float) -> Floats:
-        """The point that much farther on, or else the end."""
+        """Return the point that is that much farther on, or else the end."""
         leg, mark = self.leg, min(self.done + distance, self.marks[-1])
         while mark > self.marks[leg + 1]:
             leg += 1
@@ -73,8 +73,8 @@ class PathSegment:
         return point
 
 
-def stretches(corners: Floats, negligible: float) -> list[PathSegment]:
-    """Cut a route at its sharp corners, leaving out motions that are not worth a stop."""
+def split_at_corners(corners: Floats, negligible: float) -> list[PathSegment]:
+    """Cut a path at its sharp corners, leaving out motions that are not worth a stop."""
     kept = [corners[0]]
     for corner in corners[1:]:
         if reach(corner - kept[-1]) > negligible:

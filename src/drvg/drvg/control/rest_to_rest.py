@@ -1,4 +1,4 @@
-"""Follow a route, and give it up rather than stray from it."""
+"""A controller that keeps to its path exactly, and gives the path up rather than stray from it."""
 
 import math
 from bisect import bisect_left
@@ -7,58 +7,37 @@ from collections import deque
 import numpy as np
 
 from drvg.arrays import Floats
-from drvg.control.drives import Aim, Drive
+from drvg.control.errors import NoProgress, OffRoute
 from drvg.control.limits import GoalTolerance, Limits
-from drvg.control.path_segment import SHARPEST_BEND, reach, stretches
+from drvg.control.path_segment import SHARPEST_BEND, reach, split_at_corners
+from drvg.control.steering_laws import Aim, SteeringLaw
 from drvg.control.velocity_profile import VelocityProfile
 from drvg.control.yaw_bias import YawBias
-from drvg.errors import BadInput, DrvgError
+from drvg.errors import BadInput
 from drvg.geometry.path import path_length
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.kinematics.twist import STOP, Twist
 
 
-class OffRoute(DrvgError):
-    """The robot has strayed too far for the margin to keep it safe, or has missed its goal."""
-
-
-class NoProgress(DrvgError):
-    """The robot does not move as it is told to."""
-
-
-class Obstructed(DrvgError):
-    """A scan shows an obstacle on the route."""
-
-
 class RestToRestController:
-    """Drives one stretch after another, from rest to rest, so that no corner is cut.
+    """Implements `Controller`. It drives each segment from rest to rest, so it cuts no corner.
+
+    A new path begins from rest too. The first stop within the goal tolerance ends the path.
 
     Args:
-        path: (n, 3) poses with headings unwrapped.
         radius: The distance from the rotation centre to the robot's farthest point.
-        goal: Given if the route ends at a goal. The first stop that is this near ends it.
-
-    Attributes:
-        twist: The last one given.
-
-    Raises:
-        BadInput: The path is empty or not finite.
-        Undrivable: It is not one for this drive.
     """
 
-    def __init__(
-        self,
-        path: Floats,
-        radius: float,
-        limits: Limits,
-        drive: Drive,
-        goal: GoalTolerance | None = None,
-    ) -> None:
-        self._radius, self._limits, self._drive = radius, limits, drive
-        self._aim_for(goal)
+    def __init__(self, radius: float, limits: Limits, steering: SteeringLaw) -> None:
+        self._radius, self._limits, self._steering = radius, limits, steering
+        self.set_path(np.zeros((1, 3)))
+
+    def set_path(self, path: Floats, goal: GoalTolerance | None = None) -> None:
+        radius, limits = self._radius, self._limits
         given = self._scaled(path)
-        corners = drive.admit(given, radius, limits)
-        self._stretches = deque(stretches(corners, self._tolerance / 4))
+        corners = self._steering.admit(given, radius, limits)
+        self._aim_for(goal)
+        self._segments = deque(split_at_corners(corners, self._tolerance / 4))
         self._start: Floats | None = corners[0]
         self._end: Floats = corners[-1]
         self._bound = limits.max_error + reach(corners[0] - given[0]) / 2
@@ -66,109 +45,93 @@ class RestToRestController:
         self._last_advance: Floats = self._here
         self._stuck_for = 0.0
         self._braking = False
-        self._pace: VelocityProfile | None = None
-        self._veer = YawBias(radius)
+        self._profile: VelocityProfile | None = None
+        self._yaw_bias = YawBias(radius)
         self.twist = STOP
 
     @property
     def distance_remaining(self) -> float:
-        """How far the rotation centre has yet to travel."""
-        ahead = np.vstack([self._here, *(s.corners[s.leg + 1 :] for s in self._stretches)])
+        ahead = np.vstack([self._here, *(s.corners[s.leg + 1 :] for s in self._segments)])
         return path_length(ahead)
 
-    def ahead(self, distance: float) -> Floats:
-        """The poses of the route from where the robot is, for a distance as `stretch` has it."""
+    def path_ahead(self, distance: float) -> Floats:
         points: list[Floats] = []
-        for stretch in self._stretches:
-            last = bisect_left(stretch.marks, stretch.done + distance)
-            corners = stretch.corners[stretch.leg + 1 : last]
-            points += [stretch.ahead(0.0), *corners, stretch.ahead(distance)]
-            distance -= stretch.remaining
+        for segment in self._segments:
+            last = bisect_left(segment.marks, segment.done + distance)
+            corners = segment.corners[segment.leg + 1 : last]
+            points += [segment.ahead(0.0), *corners, segment.ahead(distance)]
+            distance -= segment.remaining
             if distance <= 0:
                 break
         poses: Floats = np.reshape(points, (-1, 3)) / (1.0, 1.0, self._radius)
         return poses
 
-    def extend(self, path: Floats, goal: GoalTolerance | None) -> bool:
-        """Add a path from the route's end, if the robot can drive on into it without a stop.
-
-        Raises:
-            BadInput, Undrivable: As for a new route.
-        """
-        corners = self._drive.admit(self._scaled(path), self._radius, self._limits)
-        if self._braking or self._goal or not self._stretches:
+    def extend_path(self, path: Floats, goal: GoalTolerance | None = None) -> bool:
+        corners = self._steering.admit(self._scaled(path), self._radius, self._limits)
+        if self._braking or self._goal or not self._segments:
             return False
         negligible = self._tolerance / 4
-        more = stretches(corners, negligible)
+        more = split_at_corners(corners, negligible)
         is_joined = reach(corners[0] - self._end) <= negligible
-        if not (is_joined and more and self._stretches[-1].lengthen(more[0])):
+        if not (is_joined and more and self._segments[-1].lengthen(more[0])):
             return False
-        self._stretches.extend(more[1:])
+        self._segments.extend(more[1:])
         self._end = corners[-1]
         self._aim_for(goal)
         return True
 
     def brake(self) -> None:
-        """End the route as soon as the robot can stop on it."""
         self._braking = True
 
     def restart(self) -> None:
-        """Go on from rest, because something else has stopped the robot."""
-        self._pace, self.twist = None, STOP
+        self._profile, self.twist = None, STOP
 
-    def steer(self, pose: Pose, period: float) -> Twist | None:
-        """The twist to hold until the next pose, or None if the robot is to stop for good.
-
-        Args:
-            pose: Where the robot is. Its heading may be wrapped.
-            period: The seconds since the last pose, and so those expected until the next.
-
-        Raises:
-            OffRoute, NoProgress: The robot must be stopped.
-        """
+    def compute_velocity(self, pose: Pose, period: float) -> Twist | None:
         heading = float(self._here[2]) / self._radius
         heading += wrap_angle(pose.theta - heading)
         self._here = np.array([pose.x, pose.y, self._radius * heading])
         if self._start is not None:
             self._require_near(pose, self._start - self._here)
             self._start = None
-        if self._pace is None and self._is_at_goal():
+        if self._profile is None and self._is_at_goal():
             return None
-        if not self._stretches:
+        if not self._segments:
             return self._finish(pose)
 
-        stretch = self._stretches[0]
-        on_route = stretch.locate(self._here)
+        segment = self._segments[0]
+        on_route = segment.locate(self._here)
         error = on_route - self._here
         self._require_near(pose, error)
         self._require_progress(pose, on_route, period)
         is_stalled = self._stuck_for > 2 * self._limits.response_time
-        if self._pace is None or is_stalled:  # a base that stands shows nothing about its wheels
-            self._veer.restart()
-        if abs(stretch.directions[stretch.leg, 2]) < SHARPEST_BEND:
-            self._veer.learn(pose, self.twist, period)
-        pace = self._pace = self._pace or VelocityProfile(stretch, self._radius, self._limits)
-        pace.account(period)
-        gap = self._drive.closable(stretch.corners[-1] - self._here, heading)
-        # The last of a stretch may lie sideways, or be too slow for the motors.
-        arrived = gap <= self._tolerance and (is_stalled or pace.unsent <= self._tolerance / 100)
-        speed = pace.next_speed(period, braking=self._braking)
+        if self._profile is None or is_stalled:  # a base that stands shows nothing about its wheels
+            self._yaw_bias.restart()
+        if abs(segment.directions[segment.leg, 2]) < SHARPEST_BEND:
+            self._yaw_bias.learn(pose, self.twist, period)
+        profile = self._profile = self._profile or VelocityProfile(
+            segment, self._radius, self._limits
+        )
+        profile.account(period)
+        gap = self._steering.closable(segment.corners[-1] - self._here, heading)
+        # The last of a segment may lie sideways, or be too slow for the motors.
+        arrived = gap <= self._tolerance and (is_stalled or profile.unsent <= self._tolerance / 100)
+        speed = profile.next_speed(period, braking=self._braking)
 
         wanted = STOP
         stopping = arrived or (self._braking and speed == 0)
         if not stopping:
             # Errors close more slowly than the base responds, or it would swing about the route.
             share = min(period / (2 * self._limits.response_time), 0.5)
-            step = stretch.ahead(speed * period) - on_route
-            aim = Aim(heading, step, error, share, self._bound - reach(error), self._veer.rate)
-            wanted = self._drive.twist(aim, self._radius, period)
+            step = segment.ahead(speed * period) - on_route
+            aim = Aim(heading, step, error, share, self._bound - reach(error), self._yaw_bias.rate)
+            wanted = self._steering.twist(aim, self._radius, period)
         self.twist = self._limits.nearest_allowed(wanted, self.twist, period)
         if stopping and self.twist == STOP:
-            self._stretches.popleft()
-            self._pace = None
+            self._segments.popleft()
+            self._profile = None
             if self._braking or self._is_at_goal():
                 return None
-            if not self._stretches:
+            if not self._segments:
                 return self._finish(pose)
         return self.twist
 
@@ -190,7 +153,7 @@ class RestToRestController:
         )
 
     def _finish(self, pose: Pose) -> Twist | None:
-        """With nothing left to drive, and no goal reached."""
+        """Check the end of a path that has no motion left, and has not reached a goal."""
         self._require_near(pose, self._end - self._here)
         if self._goal:
             raise OffRoute(

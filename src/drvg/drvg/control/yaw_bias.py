@@ -1,35 +1,35 @@
-"""How much a base turns unasked as it runs, as one does whose wheels differ."""
+"""Estimates how much a base turns by itself as it drives, as one does whose wheels differ."""
 
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.kinematics.twist import Twist
 
 
 class YawBias:
-    """Sets the turn that was seen against the turn that was commanded, since a run began.
+    """Compares the measured turn with the commanded turn since a straight segment began.
 
-    Whole runs are compared, so neither the base's delay nor noise in the pose adds up.
+    Whole segments are compared, so neither the base's delay nor noise in the pose adds up.
 
     Attributes:
-        rate: Radians per map unit forward.
+        rate: The bias, in radians per map unit forward.
     """
 
     def __init__(self, radius: float) -> None:
         self.rate = 0.0
         self._weight = (radius / 2) ** 2
-        """How long a run, squared, the last rate is trusted as much as."""
+        """The previous estimate weighs as much as a segment of this squared length."""
         self.restart()
 
     def restart(self) -> None:
-        """Begin a run from rest."""
-        self._before, self._run, self._unasked = self.rate, 0.0, 0.0
+        """Begin a segment from rest."""
+        self._before, self._travel, self._unasked = self.rate, 0.0, 0.0
         self._heading: float | None = None
 
     def learn(self, pose: Pose, held: Twist, seconds: float) -> None:
-        """Take the pose that a twist led to."""
+        """Update the estimate with the pose that a twist led to."""
         if self._heading is not None:
-            self._run += held.forward * seconds
+            self._travel += held.forward * seconds
             self._unasked += wrap_angle(pose.theta - self._heading) - held.turn * seconds
-            self.rate = (self._before * self._weight + self._unasked * self._run) / (
-                self._weight + self._run**2
+            self.rate = (self._before * self._weight + self._unasked * self._travel) / (
+                self._weight + self._travel**2
             )
         self._heading = pose.theta

@@ -1,4 +1,4 @@
-"""The ground beside the robot that is still free for sure after its roadmap has been lost.
+"""Keeps recent scans, to tell what is still free beside the robot once its map has been lost.
 
 Without it, a robot that faces a wall and is blind behind could not back away as it came.
 """
@@ -19,22 +19,22 @@ from drvg.sensing.scan import Scan
 
 MOST_SCANS = 256
 REACH = 4.0
-"""In robot radii."""
+"""Free space is recalled within this many robot radii."""
 
 
 class Jump(NamedTuple):
-    """The most that the map has slid at a point, and turned about it."""
+    """An upper bound on how far the map has shifted at a point, and turned about it."""
 
     at: tuple[float, float]
-    slide: float
+    shift: float
     turn: float
 
     def most_within(self, reach: float, centre: tuple[float, float]) -> float:
-        """How far any point of a disc can have moved."""
-        return self.slide + self.turn * (math.dist(self.at, centre) + reach)
+        """Return how far any point of a disc can have moved."""
+        return self.shift + self.turn * (math.dist(self.at, centre) + reach)
 
     def then(self, other: "Jump") -> "Jump":
-        return Jump(self.at, self.slide + other.most_within(0, self.at), self.turn + other.turn)
+        return Jump(self.at, self.shift + other.most_within(0, self.at), self.turn + other.turn)
 
 
 class RecentScans:
@@ -53,13 +53,13 @@ class RecentScans:
             self._events.append(event)
 
     def note_loss(self, *, keep: bool) -> None:
-        """The roadmap no longer has these scans. Keep them unless they may be wrong altogether."""
+        """Note that the map has lost these scans. Keep them unless they may be wrong altogether."""
         self._is_missed = keep
         if not keep:
             self._events.clear()
 
     def recall(self, pose: Pose) -> Scan | None:
-        """That ground as a scan without walls, if there is any. Only once for each loss."""
+        """Return the free space near a pose as a scan without walls, once for each loss."""
         is_missed, self._is_missed = self._is_missed, False
         if not is_missed or (free := self._free_around(pose[:2])).is_empty:
             return None

@@ -9,7 +9,7 @@ import yaml
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
-from drvg.navigation.requests import Ask
+from drvg.navigation.commands import Ask
 from drvg.planners.protocol import Planner
 from drvg.roadmap.protocol import Route
 from drvg.sensing.scan import Scan

@@ -2,7 +2,7 @@
 
 import math
 
-from drvg.control.drives import Undrivable
+from drvg.control.errors import Undrivable
 from drvg.errors import BadInput
 from drvg.kinematics.twist import Twist
 from drvg.micromvp.config import Platform

@@ -15,7 +15,7 @@ from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.messages.fields import from_time, from_visible_region
 from drvg.messages.step import Forget, Setup
-from drvg.navigation.requests import Ask
+from drvg.navigation.commands import Ask
 from drvg.navigation.scan_selector import has_new_view
 from drvg.planners.factory import load_for_live_scans, make_planner
 from drvg.roadmap.dynamic import DynamicRoadmap

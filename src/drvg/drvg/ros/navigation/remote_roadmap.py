@@ -7,10 +7,11 @@ from std_srvs.srv import Empty
 
 from drvg.errors import NoPath
 from drvg.geometry.pose import Pose
+from drvg.navigation.errors import Lost
 from drvg.roadmap.protocol import Route
 from drvg.ros.runtime import convert
 from drvg.ros.runtime.bond import Bond
-from drvg.ros.runtime.faults import Lost, raise_error
+from drvg.ros.runtime.faults import raise_error
 from drvg.ros.runtime.node import DrvgNode, Wait
 from drvg.rvg.sites import Sites
 from drvg.rvg.sizes import RoadmapSize

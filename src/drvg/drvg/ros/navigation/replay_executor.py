@@ -4,7 +4,7 @@ import math
 
 import shapely
 
-from drvg.control.rest_to_rest import Obstructed
+from drvg.control.errors import Obstructed
 from drvg.geometry.pose import Pose
 from drvg.navigation.scan_selector import has_new_view
 from drvg.ros.runtime import convert, qos

@@ -1,27 +1,27 @@
-"""Tells `planning_step` all that a planner is given and chooses, so that a bag can replay it."""
+"""Publishes on `planning_step` all that a planner is given and chooses, for replay from a bag."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from std_msgs.msg import Header
 
 from drvg.errors import DrvgError, NoPath
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.messages.step import Forget, Setup, Step
-from drvg.navigation.requests import Ask
+from drvg.navigation.commands import Ask
+from drvg.navigation.errors import Cleared
 from drvg.planners.protocol import Planner
 from drvg.roadmap.protocol import Route
 from drvg.ros.runtime import convert
-from drvg.ros.runtime.faults import Cleared, error_code
+from drvg.ros.runtime.faults import error_code
 from drvg.ros.runtime.node import DrvgNode
 from drvg.settings import Settings
 from drvg_msgs.msg import ErrorCode, PlanningStep
 
 WITH_HISTORY = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-"""For a recorder that starts a moment late."""
+"""Earlier steps are kept for a recorder that starts a moment late."""
 CUT_SHORT = (ErrorCode.TIMEOUT, ErrorCode.CANCELED, ErrorCode.REPLACED, ErrorCode.UNAVAILABLE)
 """A goal that ends so may well have had a path."""
 
@@ -29,7 +29,7 @@ CUT_SHORT = (ErrorCode.TIMEOUT, ErrorCode.CANCELED, ErrorCode.REPLACED, ErrorCod
 class StepLog:
     def __init__(self, node: DrvgNode, robot: Footprint, settings: Settings) -> None:
         self._parameters = str(Setup(robot, settings, node.base_frame()))
-        self._numbers = count()
+        self._frame, self._numbers = node.global_frame(), count()
         self._forgotten = Forget.SCANS
         self._publisher = node.create_publisher(PlanningStep, "planning_step", WITH_HISTORY)
 
@@ -37,7 +37,7 @@ class StepLog:
         """Note what the planner no longer knows at the next step."""
         self._forgotten = max(self._forgotten, what)
 
-    def take(self, step: Step, header: Header, planner: Planner) -> Route | None:
+    def take(self, step: Step, planner: Planner) -> Route | None:
         """Put a step to the planner. One that is cut short counts as having asked nothing."""
         ask, route, reason = Ask.NOTHING, None, ""
         try:
@@ -54,7 +54,9 @@ class StepLog:
             self._publish(
                 step.goal,
                 forget=int(forget),
-                scan=convert.to_visible_region(step.scan, header),
+                scan=convert.to_visible_region(
+                    step.scan, convert.to_header(self._frame, step.scan.stamp)
+                ),
                 ask=int(ask),
                 start=convert.to_triple(step.start),
                 poses=convert.to_floats(route.path if route else []),

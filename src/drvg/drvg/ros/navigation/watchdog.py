@@ -1,10 +1,11 @@
-"""Whether the robot still knows where it is, still sees, and can still be called back."""
+"""Checks that the pose and the scans are fresh, and that the goal server can still cancel."""
 
 import math
 
 from drvg.control.collision_monitor import CollisionMonitor
 from drvg.control.health import Health, Level
-from drvg.errors import BadInput
+from drvg.errors import BadInput, DrvgError
+from drvg.navigation.errors import StaleScan
 from drvg.ros.runtime import convert, qos
 from drvg.ros.runtime.bond import SILENCE, Bond
 from drvg.ros.runtime.faults import Fault
@@ -18,15 +19,13 @@ class Watchdog:
     """Holds the stamps of poses and scans against the node's clock, so a pause ages neither.
 
     Attributes:
-        region: The newest scan that was fit to be shown to the lookout.
         goal_server: The node that would cancel a route.
     """
 
     def __init__(
-        self, node: DrvgNode, frame: str, poses: PoseListener, lookout: CollisionMonitor
+        self, node: DrvgNode, frame: str, poses: PoseListener, monitor: CollisionMonitor
     ) -> None:
-        self._node, self._frame, self._poses, self._lookout = node, frame, poses, lookout
-        self.region = VisibleRegion()
+        self._node, self._frame, self._poses, self._monitor = node, frame, poses, monitor
         self.goal_server = Bond(node, "navigate_to_pose", "the goal server")
         self.pose_timeout = node.seconds("pose_timeout", 0.5)
         self._scan_timeout = node.scan_timeout()
@@ -36,11 +35,11 @@ class Watchdog:
         node.create_subscription(VisibleRegion, "visible_region", self._on_scan, qos.LATEST)
 
     def has_scan(self) -> bool:
-        """Whether one has come, or none is needed."""
+        """Return whether a scan has come, or none is needed."""
         return self._scan_stamp > -math.inf or self._scan_timeout == math.inf
 
-    def fault(self) -> Fault | None:
-        """Why the robot must not move now, if so."""
+    def fault(self) -> DrvgError | None:
+        """Return why the robot must not move now, if it must not."""
         node, fix = self._node, self._poses.latest
         if node.get_clock().ros_time_is_active and not node.count_publishers(self._clock_topic):
             return Fault(ErrorCode.STALE_POSE, f"nothing publishes {self._clock_topic} any more")
@@ -51,15 +50,14 @@ class Watchdog:
                 f"none is within {self.pose_timeout:g} s (pose_timeout) of this node's clock",
             )
         if self._age(self._scan_stamp) > self._scan_timeout:
-            return Fault(
-                ErrorCode.STALE_SCAN,
+            return StaleScan(
                 "visible_region is stale: "
                 f"no scan is within {self._scan_timeout:g} s (scan_timeout) of this node's clock",
             )
         return self.goal_server.silence()
 
     def complaint(self) -> Health | None:
-        """For diagnostics, which must ask a few times a second."""
+        """Return what is wrong, for diagnostics. It must be called a few times a second."""
         if (now := self._node.now()) != self._time:
             self._time, self._ticked_at = now, self._node.beats
         if fault := self.fault():
@@ -77,8 +75,8 @@ class Watchdog:
         if is_late(stamp, self._scan_stamp):
             return
         try:
-            self._lookout.see(convert.from_visible_region(message, self._frame))
+            self._monitor.see(convert.from_visible_region(message, self._frame))
         except BadInput as error:
             self._node.warn_once(f"ignoring scans on visible_region: {error}")
             return
-        self.region, self._scan_stamp = message, stamp
+        self._scan_stamp = stamp

@@ -10,8 +10,8 @@ from drvg.messages.step import Forget
 from drvg.planners.factory import load_for_live_scans, make_planner
 from drvg.planners.protocol import Planner
 from drvg.roadmap.protocol import Route
-from drvg.ros.display.navigator import DisplayedNavigator
 from drvg.ros.display.seen_map import SeenMap
+from drvg.ros.navigation.goal_node import GoalNode
 from drvg.ros.runtime.node import BEAT, run_node
 from drvg.rvg.sizes import RoadmapSize
 from drvg.sensing.scan import Scan
@@ -21,7 +21,7 @@ CALLBACKS_PER_BEAT = 16
 """Enough, during a search, for a cancel to get past the clock and the scans."""
 
 
-class BaselinePlanner(DisplayedNavigator):
+class BaselinePlanner(GoalNode):
     """Implements `Planner` too, so that a goal under way goes on with a cleared planner."""
 
     def __init__(self) -> None:
@@ -35,18 +35,18 @@ class BaselinePlanner(DisplayedNavigator):
         self.create_timer(BEAT, self._draw_seen_map)
 
     def observe(self, scan: Scan) -> None:
-        self._planner.observe(scan)
+        self._baseline.observe(scan)
         self._seen.add(scan, self._header())
 
     def next_route(self, pose: Pose, goal: Pose) -> Route:
         self._listened_at = time.perf_counter()
         with watched_by(self._checkpoint):
-            route = self._planner.next_route(pose, goal)
+            route = self._baseline.next_route(pose, goal)
         self._checkpoint()
         return route
 
     def size(self) -> RoadmapSize:
-        return self._planner.size()
+        return self._baseline.size()
 
     def _new_planner(self) -> Planner:
         return self
@@ -64,7 +64,7 @@ class BaselinePlanner(DisplayedNavigator):
             self._seen.draw_one()
 
     def _clear_roadmap(self, *_: object) -> None:
-        self._planner = make_planner(self._robot, self._settings)
+        self._baseline = make_planner(self._robot, self._settings)
         self._seen.clear()
         self._steps.forget(Forget.SCANS)
 

@@ -2,7 +2,7 @@
 
 from rclpy.clock import Clock, ClockType
 
-from drvg.control.drives import Undrivable
+from drvg.control.errors import Undrivable
 from drvg.control.health import Health, Level
 from drvg.errors import BadInput
 from drvg.kinematics.twist import STOP

@@ -6,14 +6,15 @@ import math
 from collections.abc import Callable
 from dataclasses import asdict
 
-from drvg.arrays import Floats
 from drvg.control.collision_monitor import CollisionMonitor
-from drvg.control.drives import Differential, make_drive
+from drvg.control.errors import Obstructed
+from drvg.control.factory import default_goal_tolerance, make_controller
+from drvg.control.follower import RouteFollower
 from drvg.control.health import Health, Level
 from drvg.control.limits import GoalTolerance, Limits
-from drvg.control.rest_to_rest import Obstructed, RestToRestController
 from drvg.errors import BadInput
 from drvg.kinematics.twist import STOP, Twist
+from drvg.roadmap.protocol import Route
 from drvg.ros.bringup.stack import default_margin
 from drvg.ros.navigation.watchdog import Watchdog
 from drvg.ros.runtime import convert, qos
@@ -35,38 +36,33 @@ FEEDBACK_PERIOD = convert.SECOND // 2
 class PathExecutor(DrvgNode):
     def __init__(self) -> None:
         super().__init__("path_executor")
-        self._robot = self.footprint()
-        defaults = asdict(Limits(margin=default_margin(self._robot)))
+        robot = self.footprint()
+        defaults = asdict(Limits(margin=default_margin(robot)))
         self._limits = Limits(**{name: self.parameter(name, x) for name, x in defaults.items()})
-        self._drive = make_drive(
-            Settings(
-                drive=self.parameter("drive", Settings.drive),
-                reverse=self.parameter("reverse", Settings.reverse),
-            )
+        settings = Settings(
+            drive=self.parameter("drive", Settings.drive),
+            reverse=self.parameter("reverse", Settings.reverse),
         )
-        self._goal_tolerance = self._read_goal_tolerance()
+        self._controller = make_controller(robot.radius, self._limits, settings)
+        monitor = CollisionMonitor(robot, self._limits)
+        tolerance = default_goal_tolerance(robot.radius, self._limits, settings)
+        tolerance = GoalTolerance(
+            self.parameter("xy_goal_tolerance", tolerance.xy),
+            self.parameter("yaw_goal_tolerance", tolerance.yaw),
+        )
+        self._follower = RouteFollower(self._controller, monitor, tolerance)
         self._frame = self.global_frame()
         self._base_frame = self.base_frame()
         self._poses = PoseListener(self, self._frame, self._base_frame)
-        self._lookout = CollisionMonitor(self._robot, self._limits)
-        self._watchdog = Watchdog(self, self._frame, self._poses, self._lookout)
+        self._watchdog = Watchdog(self, self._frame, self._poses, monitor)
         self._cmd_vel = self.create_publisher(self.cmd_vel_type(), "cmd_vel", qos.LATEST)
-        self._tracker: RestToRestController | None = None
+        self._is_driving = False
         self.offer(ExtendRoute, "extend_route", self._extend)
         self._answered = 0
         """The stamp of the last pose that was answered with a twist."""
         self._fault_timeout = self.fault_timeout()
         self._health: Callable[[], Health] = lambda: Health(Level.OK, "starting")
         Diagnostics(self, lambda: self._watchdog.complaint() or self._health())
-
-    def _read_goal_tolerance(self) -> GoalTolerance:
-        near = 2 * self._limits.tolerance
-        # Two wheels cannot close what is left of a sideways error.
-        xy = self._limits.margin if isinstance(self._drive, Differential) else near
-        return GoalTolerance(
-            self.parameter("xy_goal_tolerance", xy),
-            self.parameter("yaw_goal_tolerance", near / self._robot.radius),
-        )
 
     def run(self) -> None:
         self.wait_for_peer(str(self._poses), lambda: self._poses.latest)
@@ -75,60 +71,54 @@ class PathExecutor(DrvgNode):
         self._health = self._goals.health
         self._goals.serve(self._follow)
 
-    def _route_in(
-        self, order: FollowRoute.Goal | ExtendRoute.Request
-    ) -> tuple[Floats, GoalTolerance | None]:
-        if order.frame_id != self._frame:
-            raise BadInput(f"the route is in the frame {order.frame_id!r}, not {self._frame!r}")
-        tolerance = self._goal_tolerance if order.reaches_goal else None
-        return convert.from_floats(order.poses, 3), tolerance
+    def _route_in(self, request: FollowRoute.Goal | ExtendRoute.Request) -> Route:
+        if request.frame_id != self._frame:
+            raise BadInput(f"the route is in the frame {request.frame_id!r}, not {self._frame!r}")
+        return Route(convert.from_floats(request.poses, 3), request.reaches_goal)
 
     def _extend(self, request: ExtendRoute.Request, response: ExtendRoute.Response) -> None:
         route = self._route_in(request)
-        response.accepted = self._tracker is not None and self._tracker.extend(*route)
+        response.accepted = self._is_driving and self._follower.extend(route)
 
     def _follow(self, goal: FollowRoute.Goal, result: FollowRoute.Result) -> None:
-        path, tolerance = self._route_in(goal)
-        tracker = RestToRestController(
-            path, self._robot.radius, self._limits, self._drive, tolerance
-        )
         self._watchdog.goal_server.attend(self._goals.wait_until)
-        self._tracker, self.longest_stall = tracker, 0.0
-        self._lookout.set_off(tracker)
-        fed_back_at, is_obstructed = -math.inf, False
+        self._follower.follow(self._route_in(goal))
+        self._is_driving, self.longest_stall = True, 0.0
         try:
-            while True:
-                pose, stamp, period = self._next_fix(tracker)
-                self._answered = stamp
-                if not self._goals.is_wanted():
-                    tracker.brake()
-                twist = tracker.steer(pose, period)
-                if twist is not None and self._lookout.must_brake(tracker):
-                    result.obstruction, is_obstructed = self._watchdog.region, True
-                    tracker.brake()
-                    if self._lookout.is_too_late_to_brake(tracker):
-                        twist = None
-                if twist is None:
-                    self._goals.require_wanted()
-                    if is_obstructed:
-                        raise Obstructed(f"an obstacle is in the way of the robot at {pose}")
-                    return
-                self._command(twist, stamp)
-                if abs(stamp - fed_back_at) >= FEEDBACK_PERIOD:
-                    fed_back_at = stamp
-                    header = convert.to_header(self._frame, stamp)
-                    feedback = FollowRoute.Feedback(
-                        current_pose=convert.to_pose_stamped(pose, header),
-                        distance_remaining=tracker.distance_remaining,
-                        speed=twist.speed,
-                    )
-                    self._goals.publish_feedback(feedback)
+            self._drive()
+        except Obstructed:
+            self._goals.require_wanted()
+            raise
         finally:
-            self._tracker = None
-            rolling = round(self._limits.stopping_time(tracker.twist) * convert.SECOND)
+            self._is_driving = False
+            rolling = round(self._limits.stopping_time(self._controller.twist) * convert.SECOND)
             result.stopped_at = convert.to_time(self._stop_robot() + rolling)
+            if scan := self._follower.obstruction:
+                header = convert.to_header(self._frame, scan.stamp)
+                result.obstruction = convert.to_visible_region(scan, header)
+        self._goals.require_wanted()
 
-    def _next_fix(self, tracker: RestToRestController) -> Fix:
+    def _drive(self) -> None:
+        """Answer each pose with a twist until the route ends."""
+        fed_back_at = -math.inf
+        while True:
+            pose, stamp, period = self._next_fix()
+            self._answered = stamp
+            if self._goals.interruption():
+                self._controller.brake()
+            if (twist := self._follower.next_twist(pose, period)) is None:
+                return
+            self._command(twist, stamp)
+            if abs(stamp - fed_back_at) >= FEEDBACK_PERIOD:
+                fed_back_at, header = stamp, convert.to_header(self._frame, stamp)
+                feedback = FollowRoute.Feedback(
+                    current_pose=convert.to_pose_stamped(pose, header),
+                    distance_remaining=self._controller.distance_remaining,
+                    speed=twist.speed,
+                )
+                self._goals.publish_feedback(feedback)
+
+    def _next_fix(self) -> Fix:
         """Wait for a pose that has not been answered. Stop the robot while anything is stale."""
         timeout = self._watchdog.pose_timeout
         is_pose_overdue = self.countdown(timeout)
@@ -145,7 +135,7 @@ class PathExecutor(DrvgNode):
             self._require_awaited()
             if self._watchdog.fault():
                 self._stop_robot()
-                tracker.restart()
+                self._controller.restart()
                 # Counted from the first fault, or poses that are too rare would hold it for ever.
                 is_overdue = is_overdue or self.countdown(self._fault_timeout)
                 self._wait_until_fresh(is_overdue)
@@ -153,9 +143,9 @@ class PathExecutor(DrvgNode):
                 break
         elapsed = (self._fix.stamp - self._answered) / convert.SECOND
         if not 0 < elapsed <= timeout:
-            tracker.restart()  # no base holds a twist for that long
+            self._controller.restart()  # no base holds a twist for that long
         # A twist has been held since the last answer, over any poses that were missed.
-        return self._fix if tracker.twist == STOP else self._fix._replace(period=elapsed)
+        return self._fix if self._controller.twist == STOP else self._fix._replace(period=elapsed)
 
     def _require_awaited(self) -> None:
         if loss := self._watchdog.goal_server.loss():
@@ -176,7 +166,7 @@ class PathExecutor(DrvgNode):
         return self._poses.latest
 
     def _has_news(self) -> bool:
-        """The first pose after a gap is none: its period says nothing of the next."""
+        """Skip the first pose after a gap, because its period says nothing of the next."""
         is_in_step = 0 < self._fix.period <= self._watchdog.pose_timeout
         return self._fix.stamp != self._answered and is_in_step and not self.is_catching_up()
 

@@ -9,6 +9,7 @@ from visualization_msgs.msg import MarkerArray
 from drvg.control.health import Health, Level
 from drvg.deadline import Deadline, watched_by
 from drvg.errors import BadInput
+from drvg.navigation.errors import Cleared
 from drvg.planners.factory import load_kernels, load_map_kernels
 from drvg.roadmap.dynamic import DynamicRoadmap
 from drvg.roadmap.protocol import Route
@@ -19,7 +20,6 @@ from drvg.ros.display.topic import Display
 from drvg.ros.runtime import convert
 from drvg.ros.runtime.bond import start_heartbeat
 from drvg.ros.runtime.diagnostics import Diagnostics
-from drvg.ros.runtime.faults import Cleared
 from drvg.ros.runtime.node import DrvgNode, run_node
 from drvg_msgs.srv import AddScan, GetRoute, GetSites, GetSize
 

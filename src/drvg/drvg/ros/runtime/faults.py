@@ -1,21 +1,12 @@
-"""Errors as they cross the wire: a code and a message."""
+"""Converts errors to and from the code and the message that cross the wire."""
 
 from typing import Any
 
-from drvg.control.drives import Undrivable
-from drvg.control.rest_to_rest import NoProgress, Obstructed, OffRoute
+from drvg.control.errors import NoProgress, Obstructed, OffRoute, Undrivable
 from drvg.deadline import OutOfTime
 from drvg.errors import BadInput, DrvgError, GoalBlocked, NoPath, StartBlocked
+from drvg.navigation.errors import Cleared, StaleScan
 from drvg_msgs.msg import ErrorCode
-
-
-class Cleared(DrvgError):
-    """The roadmap has been cleared, so what a planner knew of it no longer holds."""
-
-
-class Lost(Cleared):
-    """By a restart or because of a jump, and not because a user has called its scans wrong."""
-
 
 _CODES: dict[type[DrvgError], int] = {
     BadInput: ErrorCode.BAD_INPUT,
@@ -27,6 +18,7 @@ _CODES: dict[type[DrvgError], int] = {
     Obstructed: ErrorCode.OBSTRUCTED,
     OffRoute: ErrorCode.OFF_ROUTE,
     OutOfTime: ErrorCode.TIMEOUT,
+    StaleScan: ErrorCode.STALE_SCAN,
     Undrivable: ErrorCode.INVALID_PATH,
 }
 
@@ -52,10 +44,14 @@ def write_error(reply: Any, error: DrvgError) -> None:
     reply.error_msg = str(error)
 
 
-def raise_error(reply: Any) -> None:
-    """Raise what `write_error` wrote, if anything."""
+def read_error(reply: Any) -> DrvgError | None:
+    """Return what `write_error` wrote, if anything."""
     for kind, code in _CODES.items():
         if code == reply.error_code:
-            raise kind(reply.error_msg)
-    if reply.error_code != ErrorCode.NONE:
-        raise Fault(reply.error_code, reply.error_msg)
+            return kind(reply.error_msg)
+    return None if reply.error_code == ErrorCode.NONE else Fault(reply.error_code, reply.error_msg)
+
+
+def raise_error(reply: Any) -> None:
+    if error := read_error(reply):
+        raise error

@@ -66,15 +66,17 @@ class GoalServer:
             return Health(Level.OK, "taking goals")
         return Health(Level.WARN, f"the last goal failed: {self._last_result.error_msg}")
 
-    def is_wanted(self) -> bool:
-        return not (self._active.is_cancel_requested or self._waiting)
+    def interruption(self) -> Fault | None:
+        """Return a fault if the goal being pursued has been canceled or replaced."""
+        if self._active.is_cancel_requested:
+            return Fault(ErrorCode.CANCELED, "the goal was canceled")
+        return (
+            Fault(ErrorCode.REPLACED, "a newer goal replaced this one") if self._waiting else None
+        )
 
     def require_wanted(self) -> None:
-        """Raise a `Fault` if the goal being pursued has been canceled or replaced."""
-        if self._active.is_cancel_requested:
-            raise Fault(ErrorCode.CANCELED, "the goal was canceled")
-        if self._waiting:
-            raise Fault(ErrorCode.REPLACED, "a newer goal replaced this one")
+        if fault := self.interruption():
+            raise fault
 
     def wait_until(self, condition: Callable[[], object]) -> None:
         """Wait for a condition for as long as the goal is wanted."""

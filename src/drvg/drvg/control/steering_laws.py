@@ -1,6 +1,6 @@
-"""The kinds of base: which routes each can drive, and the twist that keeps it on one.
+"""The rest-to-rest controller's steering law for each drive: the twist that keeps it on a path.
 
-Points and offsets are (x, y, radius * heading), as in `stretch`.
+Points and offsets are (x, y, radius * heading), as in `path_segment`.
 """
 
 import math
@@ -9,30 +9,25 @@ from itertools import pairwise
 from typing import NamedTuple, Protocol
 
 from drvg.arrays import Floats
+from drvg.control.errors import Undrivable
 from drvg.control.limits import Limits
 from drvg.control.path_segment import reach
-from drvg.errors import DrvgError
 from drvg.kinematics.twist import Twist, twist_for
-from drvg.settings import Settings
 
 LONGEST_HOP = 0.9
-"""In margins. The rest is for steering back."""
-
-
-class Undrivable(DrvgError):
-    """The route has a motion that this base cannot, or may not, make."""
+"""The longest first motion that is left as tracking error, in margins."""
 
 
 class Aim(NamedTuple):
     """What the next twist is to do.
 
     Attributes:
-        heading: The robot's, in radians.
+        heading: The robot's heading, in radians.
         step: The offset to advance by along the route.
         error: The offset from the robot to the route.
         share: How much of an error to close.
         slack: How much farther the robot could stray.
-        veer: The radians that the base turns by itself for each unit that it runs forward.
+        yaw_bias: The radians that the base turns by itself for each unit that it drives forward.
     """
 
     heading: float
@@ -40,12 +35,12 @@ class Aim(NamedTuple):
     error: Floats
     share: float
     slack: float
-    veer: float
+    yaw_bias: float
 
 
-class Drive(Protocol):
+class SteeringLaw(Protocol):
     def admit(self, corners: Floats, radius: float, limits: Limits) -> Floats:
-        """The corners to track. The first may have been moved, by less than the margin.
+        """Return the corners to track. The first may have been moved, by less than the margin.
 
         Raises:
             Undrivable: The route is not one for this base.
@@ -53,15 +48,19 @@ class Drive(Protocol):
         ...
 
     def twist(self, aim: Aim, radius: float, period: float) -> Twist:
-        """The twist to hold for one period."""
+        """Return the twist to hold for one period."""
         ...
 
     def closable(self, offset: Floats, heading: float) -> float:
-        """How much of an offset the robot can close without a manoeuvre."""
+        """Return how much of an offset the robot can close without a manoeuvre."""
+        ...
+
+    def residual(self, limits: Limits) -> float:
+        """Return the largest error in position that the robot may be unable to close."""
         ...
 
 
-class Holonomic:
+class HolonomicSteering:
     """Moves in any direction while it turns."""
 
     def admit(self, corners: Floats, radius: float, limits: Limits) -> Floats:
@@ -74,10 +73,13 @@ class Holonomic:
     def closable(self, offset: Floats, heading: float) -> float:
         return reach(offset)
 
+    def residual(self, limits: Limits) -> float:
+        return 0.0
+
 
 @dataclass(frozen=True)
-class Differential:
-    """Turns on the spot and runs along its heading, backward too if `reverse` is set."""
+class DifferentialSteering:
+    """Turns on the spot and drives along its heading, backward too if `reverse` is set."""
 
     reverse: bool = True
 
@@ -94,21 +96,24 @@ class Differential:
         return corners
 
     def twist(self, aim: Aim, radius: float, period: float) -> Twist:
-        run, _ = _in_body(aim.step, aim.heading)
+        travel, _ = _in_body(aim.step, aim.heading)
         behind, beside = _in_body(aim.error, aim.heading)
         # Aiming this far ahead closes a sideways error without weaving.
-        lookahead = max(4 * abs(run) / aim.share, radius / 2)
+        lookahead = max(4 * abs(travel) / aim.share, radius / 2)
         # Steering swings the robot's ends out, which must fit within the bound as well.
         most = max(aim.slack + abs(aim.error[2]), 0.0) / (2 * radius)
         steer = min(max(beside / lookahead, -most), most)
-        is_running = abs(run) > abs(aim.step[2])
+        is_travelling = abs(travel) > abs(aim.step[2])
         turn = (aim.step[2] + aim.share * aim.error[2]) / radius
-        turn += aim.share * steer * math.copysign(is_running, run)
-        forward = self._allowed(run + aim.share * behind)
-        return Twist(forward / period, 0.0, float(turn - aim.veer * forward) / period)
+        turn += aim.share * steer * math.copysign(is_travelling, travel)
+        forward = self._allowed(travel + aim.share * behind)
+        return Twist(forward / period, 0.0, float(turn - aim.yaw_bias * forward) / period)
 
     def closable(self, offset: Floats, heading: float) -> float:
         return abs(self._allowed(_in_body(offset, heading)[0])) + abs(float(offset[2]))
+
+    def residual(self, limits: Limits) -> float:
+        return limits.margin  # two wheels cannot close what is left of a sideways error
 
     def _allowed(self, forward: float) -> float:
         return forward if self.reverse else max(forward, 0.0)
@@ -116,19 +121,15 @@ class Differential:
     def _fault(self, motion: Floats, heading: float, tolerance: float) -> str | None:
         forward, left = _in_body(motion, heading)
         if abs(left) > tolerance:
-            return f"slides {abs(left):.3g} sideways, which a differential drive cannot"
+            return f"moves {abs(left):.3g} sideways, which a differential drive cannot"
         if min(abs(forward), abs(motion[2])) > tolerance:
             return "turns while it travels: a differential drive takes one after the other"
         if self._allowed(forward) - forward > tolerance:
-            return f"runs {-forward:.3g} backward, and reverse is false"
+            return f"drives {-forward:.3g} backward, and reverse is false"
         return None
 
 
-def make_drive(settings: Settings) -> Drive:
-    return Differential(settings.reverse) if settings.drive == "differential" else Holonomic()
-
-
 def _in_body(offset: Floats, heading: float) -> tuple[float, float]:
-    """How far forward, and how far to the left."""
+    """Return how far an offset goes forward, and how far to the left."""
     cos, sin = math.cos(heading), math.sin(heading)
     return float(cos * offset[0] + sin * offset[1]), float(cos * offset[1] - sin * offset[0])
