@@ -23,12 +23,12 @@ WHEELS, FORWARD_ONLY = DifferentialSteering(), DifferentialSteering(reverse=Fals
 
 
 def route_of(*motions, start=(0, 0, 0)):
-    """Each motion is a turn on the spot and then a run."""
+    """Each motion is a turn on the spot and then a straight segment."""
     rows = [start]
-    for turn, run in motions:
+    for turn, length in motions:
         x, y, theta = rows[-1]
         theta += turn
-        rows += [(x, y, theta), (x + run * math.cos(theta), y + run * math.sin(theta), theta)]
+        rows += [(x, y, theta), (x + length * math.cos(theta), y + length * math.sin(theta), theta)]
     return np.array(rows, dtype=float)
 
 
@@ -36,7 +36,7 @@ ROUTE = route_of((0, 2), (2, 1), (0, -1.5), (-4, 0.05), (0.01, 3), (1, 0))
 FORWARD = route_of((0, 2), (2, 1), (-4, 0.05), (0.01, 3), (1, 0))
 
 
-def test_it_only_turns_on_the_spot_and_runs_straight():
+def test_it_only_turns_on_the_spot_and_drives_straight():
     poses, twists = drive(ROUTE, base=WHEELS)
     assert all(t.left == 0 and min(abs(t.forward), abs(t.turn)) < 1e-9 for t in twists)
     assert max(accelerations(twists)) <= 4

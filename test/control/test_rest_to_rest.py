@@ -22,7 +22,7 @@ from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
 from drvg.kinematics.twist import advance
 
-# A slide, a turn through pi, both at once, a repeated pose and a reversal.
+# A translation, a turn through pi, both at once, a repeated pose and a reversal.
 ROUTE = np.array([[0, 0, 3], [2, 1, 3], [2, 1, 5], [0, 3, 1], [0, 3, 1], [1, 2, 3]], dtype=float)
 
 

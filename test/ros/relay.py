@@ -16,7 +16,7 @@ from drvg_msgs.msg import VisibleRegion
 TOPICS = ("/clock", "/tf", "scan", "cmd_vel", "visible_region")
 SIMULATOR_REMAPPINGS = [(topic, f"true/{topic.lstrip('/')}") for topic in TOPICS]
 PERCEPTION_PATIENCE = 10
-"""Beats. After them the simulator is no longer held to the pace of perception."""
+"""After this many beats the simulator no longer waits for perception."""
 
 
 def untouched(history):

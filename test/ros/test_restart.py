@@ -49,14 +49,14 @@ def data_ports(domain):
     return set(filter(is_taken, participant_ports(domain)[1:-1:2]))
 
 
-def test_it_keeps_off_the_dead_one_s_shared_memory_while_a_peer_has_that_open():
+def test_it_keeps_off_the_dead_one_s_shared_memory_while_another_node_has_that_open():
     with unused_domain() as domain, probe_in(domain) as probe:
         own = data_ports(domain)
         with echo_that_answers(probe) as first:
             [dead] = data_ports(domain) - own
             if not (files := list(Path("/dev/shm").glob(f"fast*_port{dead}"))):
                 pytest.skip("the middleware does not use Fast DDS's shared memory")
-            # Fast DDS lets go of it after most kills, so stand in for a peer that does not.
+            # Fast DDS lets go of it after most kills, so stand in for another node that does not.
             memory = np.memmap(files[0], mode="r")
             first.kill()
         with echo_that_answers(probe):

@@ -10,7 +10,7 @@ from drvg.kinematics.twist import Twist, advance
 from drvg.world.scenario import Scenario
 
 FINEST_STEP = 5e-4
-"""In robot radii. A graze shallower than this can pass unnoticed."""
+"""The shortest step of the contact test, in robot radii. A shallower graze can pass unnoticed."""
 
 
 class SimulatedBase:
@@ -48,7 +48,7 @@ class SimulatedBase:
         self.pose, self._room = pose, self._clearance(pose)
 
     def obeyed(self, twist: Twist) -> Twist:
-        """The part of a twist that this base can drive."""
+        """Return the part of a twist that this base can drive."""
         return self._model.constrain(twist)
 
     def move(self, twist: Twist, seconds: float) -> bool:

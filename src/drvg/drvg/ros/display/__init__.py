@@ -1,1 +1,1 @@
-"""What the nodes publish only to be looked at, in RViz or the like."""
+"""The topics that the nodes publish only for display, in RViz or the like."""

@@ -1,4 +1,4 @@
-"""What has been seen, as a grid of cells. It is for looking at: no route is planned on it."""
+"""Draws what has been seen as a grid of cells, for display. No route is planned on it."""
 
 import math
 
@@ -60,7 +60,7 @@ class Occupancy:
         return self.cells[bottom:top, left:right]
 
     def _hold(self, points: Floats) -> tuple[Ints, Ints]:
-        """Make room for some points, and return the range of cells around them."""
+        """Grow the grid to hold some points, and return the range of cells around them."""
         while True:
             low = np.floor(points.min(axis=0) / self.resolution).astype(np.int64) - 1
             high = np.floor(points.max(axis=0) / self.resolution).astype(np.int64) + 2
@@ -88,7 +88,7 @@ class Occupancy:
 
 
 def _inside(begin: Floats, end: Floats, shape: tuple[int, ...]) -> Bools:
-    """The cells whose centres have an odd number of edges to their left."""
+    """Return the cells whose centres have an odd number of edges to their left."""
     low, high = np.sort(np.ceil(np.stack([begin[:, 1], end[:, 1]]) - 0.5).astype(np.int64), axis=0)
     edge, step = _counted_out(high - low)
     rows, (x, y), (dx, dy) = low[edge] + step, begin[edge].T, (end - begin)[edge].T
@@ -99,7 +99,7 @@ def _inside(begin: Floats, end: Floats, shape: tuple[int, ...]) -> Bools:
 
 
 def _crossed(begin: Floats, end: Floats) -> Ints:
-    """The column and row of a point every quarter of a cell along some edges."""
+    """Return the column and row of a point every quarter of a cell along some edges."""
     along = end - begin
     lengths = np.hypot(*along.T)
     counts = np.ceil(4 * lengths).astype(np.int64)
@@ -112,6 +112,6 @@ def _crossed(begin: Floats, end: Floats) -> Ints:
 
 
 def _counted_out(counts: Ints) -> tuple[Ints, Ints]:
-    """Each index as often as its count says, and beside it 0, 1, 2 and so on."""
+    """Repeat each index as often as its count says, and number the repeats from 0."""
     index = np.repeat(np.arange(len(counts)), counts)
     return index, np.arange(len(index)) - (counts.cumsum() - counts)[index]

@@ -1,4 +1,4 @@
-"""Flat markers, as RViz wants them."""
+"""Makes flat markers for RViz."""
 
 from typing import NamedTuple
 
@@ -29,11 +29,11 @@ class Pen(NamedTuple):
     radius: float
 
     def lines(self, style: Style, ends: Floats) -> Marker:
-        """From (n, 2, 2) points."""
+        """Return a marker of the lines between (n, 2, 2) points."""
         return self._marker(style, Marker.LINE_LIST, ends, Vector3(x=style.width * self.radius))
 
     def triangles(self, style: Style, corners: Floats) -> Marker:
-        """From (n, 3, 2) points."""
+        """Return a marker of the triangles between (n, 3, 2) points."""
         return self._marker(style, Marker.TRIANGLE_LIST, corners, Vector3(x=1.0, y=1.0, z=1.0))
 
     def _marker(self, style: Style, kind: int, shapes: Floats, scale: Vector3) -> Marker:
@@ -52,6 +52,6 @@ class Pen(NamedTuple):
 
 
 def sides(rings: Floats) -> Floats:
-    """The lines round (..., k, 2) corners."""
+    """Return the sides of polygons that are given as (..., k, 2) corners."""
     lines: Floats = np.stack([rings, np.roll(rings, -1, axis=-2)], axis=-2)
     return lines.reshape(-1, 2, 2)

@@ -1,4 +1,4 @@
-"""What each of the marker topics shows. Every message replaces all of the one before."""
+"""Draws each marker topic. Every message replaces all of the one before."""
 
 import math
 
@@ -15,7 +15,7 @@ from drvg.ros.display.pen import Pen, Style, sides
 from drvg.sensing.scan import Scan
 
 MOST_READ = 20_000
-"""Edges of a roadmap that are looked at."""
+"""At most this many edges of a roadmap are read for drawing."""
 MOST_LINES = 1500
 MOST_LEAVES = 300
 
@@ -36,15 +36,15 @@ def roadmap(pen: Pen, edges: Floats) -> MarkerArray:
     """
     # One number for a cell, and one for a pair. Where two collide, a line is left out.
     cells = np.floor(edges / (pen.radius / 2)).astype(np.int64) @ (1 << 15, 1)
-    is_slide = cells[:, 0] != cells[:, 1]
-    pairs = np.sort(cells[is_slide], axis=1) @ (1 << 30, 1)
+    is_translation = cells[:, 0] != cells[:, 1]
+    pairs = np.sort(cells[is_translation], axis=1) @ (1 << 30, 1)
     rows = np.unique(pairs, return_index=True)[1]
     rows = rows[:: math.ceil(len(rows) / MOST_LINES) or 1]
-    return MarkerArray(markers=[pen.lines(EDGES, edges[is_slide][rows])])
+    return MarkerArray(markers=[pen.lines(EDGES, edges[is_translation][rows])])
 
 
 def quadtree(pen: Pen, leaves: Leaves, near: Pose) -> MarkerArray:
-    """Of too many leaves, those nearest to a pose."""
+    """Draw the quadtree's leaves or, if there are too many, those nearest to a pose."""
     boxes, is_served = leaves
     gaps = np.hypot(*(np.clip(near[:2], boxes[:, :2], boxes[:, 2:]) - near[:2]).T)
     rows = np.argsort(gaps)[:MOST_LEAVES]
@@ -54,7 +54,7 @@ def quadtree(pen: Pen, leaves: Leaves, near: Pose) -> MarkerArray:
 
 
 def goals(pen: Pen, robot: Footprint, goal: Pose | None, sensing_goal: Pose | None) -> MarkerArray:
-    """The robot's outline at each, with a stroke for its heading."""
+    """Draw the robot's outline at each goal, with a stroke for its heading."""
     figure = np.vstack([sides(robot.vertices), [[(0, 0), (robot.radius, 0)]]])
     return MarkerArray(
         markers=[

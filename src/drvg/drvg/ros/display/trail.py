@@ -1,4 +1,4 @@
-"""Where the robot has been."""
+"""Records where the robot has been."""
 
 import math
 from collections import deque
@@ -11,13 +11,13 @@ from drvg.geometry.pose import Pose
 from drvg.messages.step import is_jump
 
 SPACING = 0.1
-"""In robot radii."""
+"""The least distance between two poses of the trail, in robot radii."""
 MOST_KEPT = 10_000
 MOST_DRAWN = 300
 
 
 class Trail:
-    """It begins anew after a jump, because a path cannot have a gap."""
+    """A trail begins anew after a jump, because a path cannot have a gap."""
 
     def __init__(self, radius: float) -> None:
         self._radius = radius
@@ -37,7 +37,7 @@ class Trail:
         return True
 
     def path(self) -> Floats:
-        """Some of its poses: as many as its shape needs, or as may be drawn."""
+        """Return as many poses as the trail's shape needs, or as may be drawn."""
         path: Floats = np.reshape(self._poses, (-1, 3))
         tolerance = SPACING * self._radius / 10
         while len(path) > 2:

@@ -48,7 +48,7 @@ class RoadmapServer(DrvgNode):
 
     def run(self) -> None:
         while True:
-            # One scan a beat, so that a backlog does not hold the services up.
+            # One scan a beat, so that a long queue does not hold the services up.
             if self._seen.is_due():
                 self._seen.draw_one()
             self._display.refresh()

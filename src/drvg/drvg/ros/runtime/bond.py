@@ -1,4 +1,4 @@
-"""Whether another node still lives.
+"""Tells by heartbeats whether another node still lives.
 
 The graph cannot tell: a node that was killed or paused stays in it for as long as its DDS lease,
 and one that was restarted looks as it did before.
@@ -35,7 +35,7 @@ def start_heartbeat(node: DrvgNode, server: str) -> None:
 
 
 class Bond:
-    """A node that this one counts on. One that has never been heard is not missed.
+    """Watches a node that this one depends on. One that was never heard does not count as silent.
 
     Attributes:
         life: The number that it sent last, which changes when it is restarted.
@@ -55,7 +55,7 @@ class Bond:
         return Fault(ErrorCode.UNAVAILABLE, f"{self._title} is silent: it has died or is paused")
 
     def attend(self, wait_until: Wait) -> None:
-        """Begin some work with it, as soon as it is heard.
+        """Wait until the node is heard, and note which of its processes takes the work on.
 
         Raises:
             Fault: It stays silent.
@@ -67,13 +67,13 @@ class Bond:
         self._attended = self.life
 
     def loss(self) -> Fault | None:
-        """Why the work that was begun will not be finished, if so."""
+        """Return why the work that was begun will not be finished, if it will not."""
         if self._attended != self.life:
             return Fault(ErrorCode.UNAVAILABLE, f"{self._title} has been restarted")
         return self.silence(SILENCE + self._fault_timeout)
 
     def call(self, client: Any, request: Any, wait_until: Wait) -> Any:
-        """The response of one of its services, within work that was begun.
+        """Call one of the node's services, after `attend`, and return the response.
 
         Raises:
             Fault: None will come.
@@ -94,5 +94,5 @@ class Bond:
 
 
 def _topic(server: str) -> str:
-    """The underscore hides it, as it does an action's own topics."""
+    """Return the heartbeat's topic. The underscore hides it, as it does an action's topics."""
     return f"{server}/_heartbeat"

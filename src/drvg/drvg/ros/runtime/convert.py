@@ -1,4 +1,4 @@
-"""Between drvg's types and ROS messages.
+"""Converts between drvg's types and ROS messages.
 
 Every number goes through here, because rclpy sends an int or a float32 in a float field as garbage.
 Stamps are whole nanoseconds.
@@ -33,7 +33,7 @@ def to_time(stamp: int) -> Time:
 
 
 def to_duration(seconds: float) -> Duration:
-    """Held within what the message can say, and not below 0."""
+    """Return a duration, clamped between 0 and the most that the message can hold."""
     whole, rest = divmod(round(min(max(seconds, 0), 2**31 - 1) * SECOND), SECOND)
     return Duration(sec=whole, nanosec=rest)
 
@@ -43,12 +43,12 @@ def to_header(frame: str, stamp: int) -> Header:
 
 
 def to_floats(numbers: ArrayLike) -> "array[float]":
-    """A `float64[]` field, row after row."""
+    """Return a `float64[]` field that holds the rows one after another."""
     return array("d", np.asarray(numbers, dtype=np.float64).tobytes())
 
 
 def to_triple(pose: Pose) -> Floats:
-    """A `float64[3]` field."""
+    """Return a `float64[3]` field."""
     return np.array(pose, dtype=np.float64)
 
 
@@ -58,7 +58,7 @@ def to_pose(pose: Pose) -> geometry.Pose:
 
 
 def from_pose(message: geometry.Pose) -> Pose:
-    """The pose as seen from above.
+    """Return the pose as seen from above.
 
     Raises:
         BadInput: It is not finite, or has no heading.
@@ -67,7 +67,7 @@ def from_pose(message: geometry.Pose) -> Pose:
 
 
 def from_pose_through(transform: geometry.Transform, message: geometry.Pose) -> Pose:
-    """Like `from_pose`, for a pose in the transform's child frame, which may be tilted."""
+    """Transform a pose from a child frame, which may be tilted, and return it seen from above."""
     frame = Placement.of(transform.translation, transform.rotation)
     return frame.then(Placement.of(message.position, message.orientation)).flattened()
 
@@ -89,7 +89,7 @@ def to_transform(pose: Pose, header: Header, child: str) -> geometry.TransformSt
 
 
 def from_transform(message: geometry.TransformStamped) -> Pose:
-    """Like `from_pose`."""
+    """Return the child frame's pose as seen from above. Raises as `from_pose` does."""
     return Placement.of(message.transform.translation, message.transform.rotation).flattened()
 
 
@@ -105,13 +105,13 @@ def from_twist(message: geometry.Twist) -> Twist:
 
 
 def to_cmd_vel(kind: type, twist: Twist, header: Header) -> geometry.Twist | geometry.TwistStamped:
-    """A message of either kind."""
+    """Return a `Twist` or a `TwistStamped`, as the kind says."""
     plain = to_twist(twist)
     return plain if kind is geometry.Twist else geometry.TwistStamped(header=header, twist=plain)
 
 
 def from_cmd_vel(message: geometry.Twist | geometry.TwistStamped) -> tuple[Twist, int]:
-    """The twist and its stamp, which is 0 if it has none."""
+    """Return the twist and its stamp, which is 0 if it has none."""
     if isinstance(message, geometry.Twist):
         return from_twist(message), 0
     return from_twist(message.twist), from_time(message.header.stamp)

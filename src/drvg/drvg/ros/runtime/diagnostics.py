@@ -1,4 +1,4 @@
-"""What a node says of itself on `/diagnostics`, as REP 107 has it."""
+"""Publishes a node's status on `/diagnostics`, as REP 107 describes."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -14,7 +14,7 @@ PERIOD, POLL = 1.0, 0.25
 
 
 class Diagnostics:
-    """It keeps wall time, so that it goes on while the clock is paused.
+    """Reports keep wall time, so they go on while the clock is paused.
 
     Args:
         check: Asked over and over. Without one, the node must `report` for itself.
@@ -31,7 +31,7 @@ class Diagnostics:
     def report(
         self, health: Health, hardware: str = "", values: Mapping[str, object] | None = None
     ) -> None:
-        """Publish, if that is news or is due again."""
+        """Publish the status if it has changed, or is due again."""
         node = self._node
         if health == self._reported and node.beats < self._due:
             return

@@ -1,4 +1,4 @@
-"""Where any frame lies in any other, as tf has it."""
+"""Looks transforms up in tf."""
 
 from collections.abc import Callable
 
@@ -27,11 +27,11 @@ class Frames:
         node.create_subscription(TFMessage, "/tf_static", self._on_static_tf, qos.STATIC_TF)
 
     def newest(self, target: str, source: str) -> TransformStamped | None:
-        """Where the source frame lies in the target frame, if they are connected."""
+        """Return where the source frame lies in the target frame, if they are connected."""
         return self.at(0, target, source)
 
     def at(self, stamp: int, target: str, source: str) -> TransformStamped | None:
-        """The same at a time, if tf covers it. As in tf, 0 stands for the newest."""
+        """Return that transform at a time, if tf covers it. As in tf, 0 stands for the newest."""
         try:
             return self._buffer.lookup_transform(target, source, Time(nanoseconds=stamp))
         except TransformException:

@@ -1,4 +1,4 @@
-"""The other end of a `GoalServer`."""
+"""An action client that notices when its server goes away."""
 
 import math
 from collections.abc import Callable
@@ -50,7 +50,7 @@ class GoalClient:
         self._accepted.add_done_callback(lambda accepted: accepted.result().cancel_goal_async())
 
     def has_ended(self) -> bool:
-        """Whether the result is in, or never will be."""
+        """Return whether the result has come, or never will."""
         if self._outcome is None and self._accepted.done():
             self._outcome = self._accepted.result().get_result_async()
         if self._outcome is not None and self._outcome.done():
@@ -62,7 +62,7 @@ class GoalClient:
         return self._loss is not None
 
     def result(self) -> Any:
-        """The result of a goal that has ended.
+        """Return the result of a goal that has ended.
 
         Raises:
             Fault: The server went away, or forgot the goal.

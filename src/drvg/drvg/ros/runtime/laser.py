@@ -1,4 +1,4 @@
-"""From a sweep to its ROS message. `drvg.messages.laser` leads back."""
+"""Converts a sweep to a `LaserScan`. `drvg.messages.laser` converts it back."""
 
 from array import array
 

@@ -1,4 +1,4 @@
-"""What every drvg node is built on.
+"""The base class of every drvg node.
 
 A node works in one thread. Its callbacks only store what arrives, and its work is straight-line
 code that lets them run whenever it waits. So nothing needs a lock, and nothing hangs at shutdown.
@@ -41,7 +41,7 @@ FAULT_TIMEOUT = 5.0
 After a lost message, Fast DDS can hold later ones back until its next heartbeat, 3 s away.
 """
 STALL, CATCHING_UP = 0.5, 0.2
-"""Wall seconds without a beat that leave a backlog, and those that it takes to read one."""
+"""After a stall of this many wall seconds, a node takes that many to read its queued messages."""
 
 T = TypeVar("T")
 Wait = Callable[[Callable[[], object]], None]
@@ -82,16 +82,16 @@ class DrvgNode(Node):
         super().destroy_node()
 
     def every(self, seconds: float, callback: Callable[[], None]) -> None:
-        """On the wall clock, which neither pauses nor jumps."""
+        """Call back periodically on the wall clock, which neither pauses nor jumps."""
         self.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def countdown(self, seconds: float) -> Callable[[], bool]:
-        """A test of whether that many wall seconds have passed, counted in beats."""
+        """Return a test of whether that many wall seconds have passed, counted in beats."""
         due = self.beats + seconds / BEAT
         return lambda: self.beats > due
 
     def is_catching_up(self) -> bool:
-        """Whether the process has just stood still, so that what it reads may be long past."""
+        """Return whether the process has just stalled, so that what it reads may be old."""
         return self.beats < self._caught_up_at or time.monotonic() - self._beaten_at > STALL
 
     def run(self) -> None:
@@ -128,7 +128,7 @@ class DrvgNode(Node):
             self.wait_until(ready)
 
     def flush(self) -> None:
-        """Give last words a moment to go out."""
+        """Give the last messages a moment to go out."""
         until = self.beats + 2
         while self.beats < until:
             self._spinner.spin_once()
@@ -153,7 +153,7 @@ class DrvgNode(Node):
             self.get_logger().warning(message)
 
     def now(self) -> int:
-        """ROS time in nanoseconds."""
+        """Return ROS time in nanoseconds."""
         return int(self.get_clock().now().nanoseconds)
 
     def parameter(self, name: str, default: T) -> T:
@@ -177,7 +177,7 @@ class DrvgNode(Node):
         return checked
 
     def seconds(self, name: str, default: float) -> float:
-        """A parameter that is a timeout."""
+        """Read a parameter that is a timeout, and so must be above 0."""
         value = self.parameter(name, default)
         if not value > 0:
             raise BadInput(f"the parameter {name} must be above 0 seconds, not {value}")
@@ -200,11 +200,11 @@ class DrvgNode(Node):
         return kind
 
     def given_footprint(self) -> Footprint | None:
-        """The robot that the parameters describe, if they do."""
+        """Return the robot that the parameters describe, if they do."""
         return described_robot(self.parameter("footprint", ""), self.parameter("robot_radius", 0.0))
 
     def footprint(self) -> Footprint:
-        """The same, for a node that cannot do without."""
+        """Return the robot that the parameters describe. Raises `BadInput` if they do not."""
         robot = self.given_footprint()
         if robot is None:
             raise BadInput(
@@ -213,7 +213,7 @@ class DrvgNode(Node):
         return robot
 
     def settings(self, robot: Footprint) -> Settings:
-        """One parameter for each of the planner's settings."""
+        """Read one parameter for each of the planner's settings."""
         defaults = asdict(Settings(margin=default_margin(robot)))
         return Settings(**{name: self.parameter(name, value) for name, value in defaults.items()})
 
@@ -245,7 +245,7 @@ def ros_context(domain: int | None = None) -> Iterator[None]:
 
 
 def run_node(make_node: Callable[[], DrvgNode]) -> None:
-    """The whole life of a node's process. Bad input ends it with a message and exit code 2."""
+    """Run a node as a whole process. Bad input ends it with a message and exit code 2."""
     try:
         with ros_context():
             try:

@@ -1,4 +1,4 @@
-"""The robot's pose, as tf has it."""
+"""Follows the robot's pose in tf."""
 
 from typing import NamedTuple
 

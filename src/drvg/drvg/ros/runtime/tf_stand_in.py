@@ -9,7 +9,7 @@ from drvg.messages.placement import Placement
 from drvg.ros.runtime.convert import SECOND, from_time, to_header
 
 HISTORY = 10 * SECOND
-"""As in tf2."""
+"""Transforms are kept for as long as tf2 keeps them."""
 
 
 class Buffer:
