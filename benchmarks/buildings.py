@@ -26,7 +26,7 @@ COLUMNS = (
 
 
 def crossings(info, count, seed):
-    """Scenarios whose ends are half the map apart, and joined by room for the turning circle."""
+    """Draw starts and goals half the map apart, joined by room for the turning circle."""
     walls = trace_map(info, ROBOT)
     blocked = shapely.union_all([shapely.Polygon(ring) for ring in walls["obstacles"]])
     room = (shapely.Polygon(walls["workspace"]) - blocked).buffer(-1.1 * ROBOT.radius)
@@ -34,9 +34,9 @@ def crossings(info, count, seed):
     low, high = np.reshape(room.bounds, (2, 2))
     rng = np.random.default_rng(seed)
     while count:
-        start, goal = ends = rng.uniform([*low, -math.pi], [*high, math.pi], (2, 3))
+        start, goal = poses = rng.uniform([*low, -math.pi], [*high, math.pi], (2, 3))
         is_far = math.dist(start[:2], goal[:2]) > math.dist(low, high) / 2
-        if is_far and shapely.contains_xy(room, ends[:, :2]).all():
+        if is_far and shapely.contains_xy(room, poses[:, :2]).all():
             count -= 1
             yield drvg.Scenario(robot=ROBOT, start=start, goal=goal, **walls)
 

@@ -6,8 +6,8 @@ It takes the same arguments, and shows how much of their speed is owed to the he
 import sys
 
 from drvg.cli import main
-from drvg.planners.baselines import astar, dstar_lite
-from drvg.planners.baselines.estimate import estimate_from
+from drvg.planners.baselines.lattice import astar, dstar_lite
+from drvg.planners.baselines.lattice.estimate import estimate_from
 
 
 def blind_estimate(lattice, state):

@@ -42,13 +42,13 @@ def drive(scenario, settings, sensor):
 
 
 def thickening(scenario, sensor, poses):
-    """How far the vertices of a chart's walls lie in front of the true walls."""
-    chart = OccupancyGrid(scenario.robot, 0.0, sensor.perception.noise)
+    """How far the vertices of an occupancy grid's walls lie in front of the true walls."""
+    grid = OccupancyGrid(scenario.robot, 0.0, sensor.perception.noise)
     for scan in map(sensor.scan, poses):
-        chart.add(
+        grid.add(
             ring_segments(scan.points, scan.ring_ends, scan.is_wall), scan.pose, scan.origins[0]
         )
-    outline = chart.boundary()
+    outline = grid.boundary()
     points = shapely.points(segment_ends(outline[outline["is_wall"]])[:, 0])
     sign = np.where(shapely.covers(scenario.free_space, points), 1, -1)
     return sign * shapely.distance(points, scenario.free_space.boundary)

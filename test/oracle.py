@@ -7,10 +7,8 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from drvg.geometry.envelope import layer_envelope
-
 FORGIVEN = 1e-5
-"""Overlap that counts as contact, in robot radii."""
+"""An overlap of up to this many robot radii counts as contact."""
 
 
 def body_at(robot, pose):
@@ -19,7 +17,7 @@ def body_at(robot, pose):
 
 
 def bodies_along(robot, a, b, step):
-    """The robot at poses so close that none of its points moves over `step` radii between them."""
+    """Return the robot at poses between which none of its points moves over `step` radii."""
     travel = math.dist(a[:2], b[:2]) / robot.radius + abs(b[2] - a[2])
     poses = np.linspace(a, b, math.ceil(travel / step) + 2)
     points = np.exp(1j * poses[:, 2:]) * (robot.vertices @ [1, 1j]) + (poses[:, :2] @ [[1], [1j]])
@@ -38,41 +36,65 @@ def stays_within(region, robot, path, margin=0.0, step=0.01):
 
 
 def sees(free_space, eyes, points):
-    """For each point, whether some eye has a line of sight to it."""
+    """Return for each point whether some eye has a line of sight to it."""
     rays = shapely.linestrings([[eye, point] for point in points for eye in eyes])
     return shapely.covers(free_space, rays).reshape(len(points), -1).any(axis=1)
 
 
 def assert_valid(scenario, result):
-    """The run starts at the start, touches nothing, and ends at the goal if it says so."""
+    """Assert that a path starts at the start, touches nothing, and arrives if it says so."""
     robot, path = scenario.robot, result.path
     assert tuple(path[0]) == scenario.start
     assert stays_within(scenario.free_space, robot, path, result.settings.margin)
     if result.settings.drive == "differential":
         headings = np.exp(1j * path[:-1, 2])
-        runs = np.diff(path[:, :2], axis=0) @ [1, 1j] / headings / robot.radius
-        assert np.abs(runs.imag).max(initial=0) <= FORGIVEN
-        assert np.minimum(np.abs(runs), np.abs(np.diff(path[:, 2]))).max(initial=0) <= FORGIVEN
-        assert result.settings.reverse or runs.real.min(initial=0) >= -FORGIVEN
+        steps = np.diff(path[:, :2], axis=0) @ [1, 1j] / headings / robot.radius
+        assert np.abs(steps.imag).max(initial=0) <= FORGIVEN
+        assert np.minimum(np.abs(steps), np.abs(np.diff(path[:, 2]))).max(initial=0) <= FORGIVEN
+        assert result.settings.reverse or steps.real.min(initial=0) >= -FORGIVEN
     if result.status == "reached":
         assert math.dist(path[-1][:2], scenario.goal[:2]) <= FORGIVEN * robot.radius
         assert abs(math.remainder(path[-1][2] - scenario.goal.theta, math.tau)) <= FORGIVEN
 
 
 def outline_shape(outline):
-    """The union of an outline's pieces."""
+    """Return the union of an outline's pieces."""
     points = np.column_stack([outline["x"], outline["y"]])
     pieces = np.split(points, np.flatnonzero(outline["closes_piece"])[:-1] + 1)
     return shapely.union_all([shapely.Polygon(piece) for piece in pieces])
 
 
-def has_room_at_both_ends(scenario, settings):
-    """Whether the planner's envelope is free at the start and the goal, as the guarantee asks."""
-    envelope = layer_envelope(scenario.robot, settings.layers, settings.margin)
+def envelope_slack(layers):
+    """Return how far an envelope may exceed the hull of its sweep, in radii of the padded robot.
+
+    It may draw each arc as tangents of up to 45 degrees, and swell by 3% to save vertices.
+    """
+    return 1.03 / math.cos(math.pi / max(layers, 8)) - 1
+
+
+def largest_envelope(robot, layers, layer, margin):
+    """Return the most ground that a planner may claim for the robot in one layer of headings."""
+    first, last = ((0, 0, math.tau * k / layers) for k in (layer, layer + 1))
+    sweep = shapely.get_coordinates(bodies_along(robot, first, last, step=0.05))
+    slack = envelope_slack(layers) * (robot.radius + margin)
+    return shapely.LineString(sweep).convex_hull.buffer(margin + slack)
+
+
+def has_room_at_start_and_goal(scenario, settings):
+    """Return whether any fair envelope is free at the start and the goal, as the guarantee asks."""
 
     def has_room(x, y, heading):
-        layer = int(heading // envelope.layer_angle) % len(envelope.outlines)
-        shape = affinity.translate(outline_shape(envelope.outlines[layer]), x, y)
-        return scenario.free_space.covers(shape)
+        layer = heading // (math.tau / settings.layers)
+        shape = largest_envelope(scenario.robot, settings.layers, layer, settings.margin)
+        return scenario.free_space.covers(affinity.translate(shape, x, y))
 
     return has_room(*scenario.start) and has_room(*scenario.goal)
+
+
+def disc_passes(scenario, settings):
+    """Return whether a disc that holds every fair envelope can go from the start to the goal."""
+    radius = (1 + envelope_slack(settings.layers)) * (scenario.robot.radius + settings.margin)
+    origin = np.array(scenario.start[:2])
+    room = shapely.transform(scenario.free_space, lambda points: points - origin).buffer(-radius)
+    both = shapely.MultiPoint([(0, 0), scenario.goal[:2] - origin])
+    return shapely.covers(shapely.get_parts(room), both).any()

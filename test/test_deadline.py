@@ -24,7 +24,7 @@ def test_a_step_in_slices_finds_the_same_route_and_stops_at_the_budget(monkeypat
 
 
 @pytest.mark.parametrize("checkpoints", [0, 3])
-def test_a_query_that_was_abandoned_loses_no_place_to_look_from(monkeypatch, checkpoints):
+def test_a_query_that_was_abandoned_loses_no_sensing_goal(monkeypatch, checkpoints):
     monkeypatch.setattr(sizes, "_SLICE", 1)
     scenario, settings = make_scenario([], (0, 0, 0), (8, 0, 0)), Settings(layers=8, range=4)
     scan = make_sensor(scenario.free_space, scenario.robot, settings).scan(scenario.start)

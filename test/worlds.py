@@ -8,7 +8,11 @@ from hypothesis import strategies as st
 
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
+from drvg.geometry.segments import region_rings
+from drvg.mapping.map import LocalScan
+from drvg.mapping.polygons.map import PolygonMap
 from drvg.sensing.lidar import LidarPerception, Mount
+from drvg.sensing.scan import Scan
 from drvg.sensing.simulated_lidar import LidarSensor, SimulatedLidar
 from drvg.world.scenario import Scenario
 
@@ -135,6 +139,19 @@ def _random_pose(rng, on_lattice):
 
 
 rngs = st.integers(0, 2**32).map(np.random.default_rng)
+
+
+def scan_of(region, pose, *, walls=True):
+    """Return an exact scan of a whole region, whose edges are all walls or all edges of view."""
+    points, ring_ends = region_rings(region)
+    return Scan(pose, np.array([pose[:2]]), points, ring_ends, np.full(len(points), walls))
+
+
+def snapshot_of(region, robot, *, walls=True):
+    """Return the map of one such scan."""
+    polygons = PolygonMap(robot.tolerance)
+    polygons.add(LocalScan.of(scan_of(region, Pose(0.0, 0.0, 0.0), walls=walls), np.zeros(2)))
+    return polygons.snapshot()
 
 
 def lidar_sensor(scenario, mount=CENTRED, reach=math.inf, **lidar):

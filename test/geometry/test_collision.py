@@ -22,7 +22,7 @@ def walls_of(*rings):
     return ring_segments(points, np.cumsum([len(ring) for ring in rings]), np.ones(len(points)))
 
 
-def slides_freely(robot, walls, line):
+def translates_freely(robot, walls, line):
     grid = index_segments(walls, robot.tolerance)
     corridor = make_corridor(grid)
     count = gather(grid, corridor, line, robot.radius)
@@ -35,7 +35,7 @@ def clutter(rng):
 
 @settings(max_examples=300)
 @given(rngs)
-def test_a_slide_is_clear_exactly_when_its_sweep_misses_every_wall(rng):
+def test_a_translation_is_clear_exactly_when_its_sweep_misses_every_wall(rng):
     robot, triangles = any_robot(rng), clutter(rng)
     a = rng.uniform(-3, 3, 2)
     b = a if rng.random() < 0.3 else a + rng.uniform(-3, 3, 2)
@@ -45,7 +45,7 @@ def test_a_slide_is_clear_exactly_when_its_sweep_misses_every_wall(rng):
     touches = shapely.intersects(
         shapely.MultiLineString(shapely.linearrings(triangles).tolist()), sweep
     )
-    assert slides_freely(robot, walls_of(*triangles), (*a, *b)) == (not touches.any())
+    assert translates_freely(robot, walls_of(*triangles), (*a, *b)) == (not touches.any())
 
 
 @settings(max_examples=300)
@@ -65,11 +65,11 @@ def test_a_turning_motion_is_safe_until_it_all_but_touches(rng):
 
 
 @pytest.mark.parametrize(("gap", "is_clear"), [(0, True), (-1e-7, True), (-1e-4, False)])
-def test_sliding_along_a_wall_is_contact_and_not_collision(gap, is_clear):
+def test_translating_along_a_wall_is_contact_and_not_collision(gap, is_clear):
     wall = walls_of(box(0.5 + gap, -5, 3, 5))
-    assert slides_freely(RECTANGLE, wall, (0, -8, 0, 8)) == is_clear
+    assert translates_freely(RECTANGLE, wall, (0, -8, 0, 8)) == is_clear
 
 
 @pytest.mark.parametrize(("x", "is_clear"), [(-1.6, False), (0.5, True)])
 def test_a_post_collides_inside_the_body_and_not_in_its_notch(x, is_clear):
-    assert slides_freely(U_SHAPE, walls_of(box(x, 0, x + 0.1, 0.1)), (0, 0, 0, 0)) == is_clear
+    assert translates_freely(U_SHAPE, walls_of(box(x, 0, x + 0.1, 0.1)), (0, 0, 0, 0)) == is_clear

@@ -5,7 +5,7 @@ import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
-from oracle import bodies_along, outline_shape, sees
+from oracle import bodies_along, largest_envelope, outline_shape, sees
 from shapely import affinity
 from worlds import RECTANGLE, any_robot, box, rngs, star_shaped_robot
 
@@ -33,6 +33,13 @@ def assert_contains_sweep(robot, layers, layer, margin):
 @given(rngs, robot_makers, layer_counts, st.sampled_from([0, 0.01, 0.3]))
 def test_an_envelope_contains_the_sweep_of_its_layer(rng, make_robot, layers, margin):
     assert_contains_sweep(make_robot(rng), layers, rng.integers(layers), margin)
+
+
+@given(rngs, robot_makers, layer_counts, st.sampled_from([0, 0.01, 0.3]))
+def test_an_envelope_is_little_larger_than_the_hull_of_its_sweep(rng, make_robot, layers, margin):
+    robot, layer = make_robot(rng), rng.integers(layers)
+    shape = shape_of_layer(layer_envelope(robot, layers, margin), layer)
+    assert largest_envelope(robot, layers, layer, margin).covers(shape)
 
 
 @pytest.mark.parametrize("layer", range(8))

@@ -6,22 +6,16 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
 from oracle import stays_within
 from worlds import (
     ROVER,
-    any_robot,
     box,
     lidar_sensor,
     make_scenario,
-    random_scenario,
-    rngs,
 )
 
 from drvg.errors import NoPath
 from drvg.geometry.pose import Pose, path_cost
-from drvg.geometry.segments import ring_segments
-from drvg.mapping.map import Knowledge
 from drvg.planners.factory import make_planner
 from drvg.planners.protocol import navigate
 from drvg.roadmap.dynamic import DynamicRoadmap
@@ -103,21 +97,6 @@ def test_it_goes_to_see_whether_someone_who_stepped_into_the_only_door_has_left(
     assert math.dist(next(routes).end[:2], near[:2]) < math.dist(far[:2], near[:2])
     with nullcontext() if has_left else pytest.raises(NoPath):
         assert list(islice(routes, 50))[-1].reaches_goal
-
-
-@settings(max_examples=30)
-@given(rngs)
-def test_a_world_that_stands_still_is_never_thought_to_have_changed(rng):
-    scenario = random_scenario(rng, any_robot(rng))
-    options = Settings(range=rng.choice([4, math.inf]))
-    sensor = make_sensor(scenario.free_space, scenario.robot, options)
-    knowledge, walls = Knowledge(scenario.robot, 0.0), []
-    for pose in (scenario.start, scenario.goal, scenario.start):
-        scan = sensor.scan(pose)
-        knowledge.add(ring_segments(scan.points, scan.ring_ends, scan.is_wall), pose, None, 0.0)
-        walls.append(scan.is_wall.sum())
-    assert knowledge.revision == 0
-    assert knowledge.known.views.segments["is_wall"].sum() == sum(walls)
 
 
 def test_a_merge_that_was_cut_short_leaves_no_edge_through_a_door_shut_since(monkeypatch):

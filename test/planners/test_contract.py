@@ -65,7 +65,7 @@ def test_a_goal_at_the_start_takes_a_turn_at_most(planner, heading, cost):
     assert result.cost == pytest.approx(cost)
 
 
-def test_it_slides_down_a_corridor_of_exactly_its_width(planner):
+def test_it_translates_down_a_corridor_of_exactly_its_width(planner):
     walls = [box(-10, -5, -0.5, 5), box(0.5, -5, 10, 5)]
     assert reach(make_scenario(walls, (0, -8, 0), (0, 8, 0)), planner).cost == pytest.approx(16)
 
@@ -120,6 +120,12 @@ def test_a_goal_in_a_seen_wall_is_refused(planner):
 def test_a_goal_that_is_no_number_is_refused(planner):
     with pytest.raises(BadInput, match="not finite"):
         prepare(planner)[0].next_route(Pose(*START), Pose(math.nan, 0, 0))
+
+
+def test_it_extends_a_route_just_if_it_says_that_it_plans_ahead(planner):
+    driver, goal = prepare(planner)[0], Pose(-5, 5, 0)
+    route = driver.onward_route(Pose(*START), goal)
+    assert (route is not None) == driver.plans_ahead == (planner == "drvg-guided")
 
 
 def test_it_serves_one_goal_after_another(planner, monkeypatch):

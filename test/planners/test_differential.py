@@ -1,12 +1,12 @@
-"""The oracle holds every differential run to turns on the spot and straight runs."""
+"""The oracle holds every two-wheeled path to turns on the spot and straight segments."""
 
 import math
+from itertools import product
 
+import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from oracle import assert_valid, stays_within
-from worlds import any_robot, box, make_scenario, random_scenario, rngs, star_shaped_robot
+from oracle import assert_valid, disc_passes, stays_within
+from worlds import any_robot, box, make_scenario, random_scenario, star_shaped_robot
 
 from drvg.errors import BadInput
 from drvg.evaluation.episode import run_episode
@@ -53,7 +53,7 @@ def test_it_edges_up_to_a_wall_to_pass_a_door_beside_it(planner, reverse, width)
     assert drive(scenario, planner=planner, reverse=reverse).status == "reached"
 
 
-def test_a_passage_is_driven_as_one_run():
+def test_a_passage_is_driven_as_one_straight_segment():
     path = drive(door(1.02, 5), planner="rvg").path
     assert not ((path[:, 0] > 0) & (path[:, 0] < 5)).any()
 
@@ -62,7 +62,7 @@ def test_a_body_beside_its_axle_is_lined_up_and_not_the_axle():
     assert drive(door(1.1, robot=Footprint(box(-0.3, -0.2, 1.2, 0.8)))).status == "reached"
 
 
-def test_a_door_that_only_sliding_would_pass_is_not_tried():
+def test_a_door_that_only_a_sideways_motion_would_pass_is_not_tried():
     assert drive(door(1.35, 2, Footprint(box(-0.5, -0.75, 0.5, 0.75)))).status == "no_path"
 
 
@@ -87,15 +87,16 @@ def test_a_start_inside_the_margin_steers_out_of_it():
     assert stays_within(scenario.free_space, CART, result.path[2:], margin=0.15)
 
 
-@settings(max_examples=80)
-@given(
-    rngs,
-    st.sampled_from(ROADMAP_PLANNERS),
-    st.sampled_from([star_shaped_robot, any_robot]),
-    st.booleans(),
-)
-def test_whatever_it_drives_on_a_random_map_is_clear(rng, planner, make_robot, reverse):
-    drive(random_scenario(rng, make_robot(rng)), planner=planner, reverse=reverse)
+@pytest.mark.parametrize("planner", ROADMAP_PLANNERS)
+def test_on_random_maps_it_touches_nothing_and_arrives_wherever_its_circle_passes(planner):
+    rng, owed = np.random.default_rng(list(planner.encode())), 0
+    for make_robot, reverse, _ in product([star_shaped_robot, any_robot], [True, False], range(4)):
+        scenario = random_scenario(rng, make_robot(rng))
+        result = drive(scenario, planner=planner, reverse=reverse, budget=math.inf)
+        if disc_passes(scenario, result.settings):
+            assert (result.status, result.reason) == ("reached", "")
+            owed += 1
+    assert owed >= 2
 
 
 def test_only_a_differential_robot_can_be_forbidden_to_reverse():

@@ -7,7 +7,7 @@ import pytest
 import shapely
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from oracle import assert_valid, has_room_at_both_ends, stays_within
+from oracle import assert_valid, disc_passes, has_room_at_start_and_goal, stays_within
 from worlds import (
     SIZE,
     any_robot,
@@ -26,7 +26,7 @@ from drvg.geometry.envelope import layer_envelope
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.geometry.segments import ring_segments
-from drvg.planners import guided
+from drvg.planners import factory, guided
 from drvg.planners.factory import make_planner
 from drvg.planners.protocol import navigate
 from drvg.roadmap.dynamic import DynamicRoadmap
@@ -44,13 +44,14 @@ NO_LIMIT = 1e9
 
 
 def solvable(rng, layers, make_robot=star_shaped_robot, frame=(1, (0, 0))):
-    """A random scenario in which full-map RVG finds a route."""
+    """Return a random scenario that full-map RVG solves. It may fail only where no disc passes."""
     while True:
         scenario = transformed(random_scenario(rng, make_robot(rng)), *frame)
         result = run_episode(scenario, Settings(planner="rvg", layers=layers, budget=NO_LIMIT))
         assert_valid(scenario, result)
         if result.status == "reached":
             return scenario
+        assert not disc_passes(scenario, result.settings)
 
 
 def scanned_regions(scenario, result):
@@ -64,7 +65,7 @@ def test_a_star_shaped_robot_arrives_whenever_full_map_rvg_does(
     planner, rng, layers, sensing, frame
 ):
     scenario = solvable(rng, layers, frame=frame)
-    assume(has_room_at_both_ends(scenario, Settings(layers=layers)))
+    assume(has_room_at_start_and_goal(scenario, Settings(layers=layers)))
     choices = Settings(planner=planner, layers=layers, sensing=sensing, budget=NO_LIMIT)
     result = run_episode(scenario, choices)
     assert result.status == "reached"
@@ -96,10 +97,10 @@ def test_a_closet_with_a_bent_entrance_is_given_up_without_a_tour():
 @given(rngs, layer_counts)
 def test_the_quadtree_takes_over_wherever_guidance_runs_out(rng, layers):
     scenario = solvable(rng, layers)
-    assume(has_room_at_both_ends(scenario, Settings(layers=layers)))
+    assume(has_room_at_start_and_goal(scenario, Settings(layers=layers)))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(guided, "CELL", 8.0)
-        patch.setattr(guided, "STOPS_PER_CELL", 1)
+        patch.setattr(factory, "STOPS_PER_CELL", 1)
         result = run_episode(scenario, Settings(layers=layers, sensing="center", budget=NO_LIMIT))
     assert result.status == "reached"
     assert_valid(scenario, result)
@@ -112,9 +113,9 @@ def test_every_motion_lies_in_space_that_was_seen_before_it(rng, planner, make_r
     result = run_episode(scenario, Settings(planner=planner, layers=12, budget=NO_LIMIT))
     assert_valid(scenario, result)
     seen = shapely.Polygon()
-    ends = [*result.scans[1:], len(result.path) - 1]
+    stops = [*result.scans[1:], len(result.path) - 1]
     for region, begin, end in zip(
-        scanned_regions(scenario, result), result.scans, ends, strict=True
+        scanned_regions(scenario, result), result.scans, stops, strict=True
     ):
         seen |= region.buffer(1e-7)
         assert stays_within(seen, scenario.robot, result.path[begin : end + 1], step=0.05)
@@ -136,7 +137,7 @@ def test_changing_what_was_never_seen_does_not_change_the_route(rng, planner, se
 
 @settings(max_examples=40)
 @given(rngs, layer_counts)
-def test_shortening_keeps_the_places_to_look_and_never_adds_cost(rng, layers):
+def test_shortening_keeps_the_sensing_goals_and_never_adds_cost(rng, layers):
     scenario = solvable(rng, layers)
     raw, short = (
         run_episode(scenario, Settings(planner="drvg", layers=layers, shorten=shorten))
@@ -161,5 +162,5 @@ def test_goal_after_goal_is_reached_while_the_scans_held_level_off(planner):
         path = np.vstack([route.path for route in navigate(driver, sensor, pose, goal)])
         assert stays_within(scenario.free_space, scenario.robot, path, step=0.2)
         pose = Pose.of(path[-1])
-        held.append(len(roadmap._knowledge.known))
+        held.append(len(roadmap._local.map.poses))
     assert max(held) < 60

@@ -16,8 +16,8 @@ from drvg.deadline import watched_by
 from drvg.errors import BadInput
 from drvg.evaluation.episode import run_episode
 from drvg.geometry.segments import ring_segments
-from drvg.planners.baselines import astar, dstar_lite
-from drvg.planners.baselines.lattice import (
+from drvg.planners.baselines.lattice import astar, dstar_lite
+from drvg.planners.baselines.lattice.states import (
     all_free,
     cell_and_layer,
     centred_envelope,

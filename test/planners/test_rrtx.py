@@ -110,7 +110,7 @@ def test_a_seed_decides_the_route():
     assert first == again != other
 
 
-def test_a_hopeless_search_without_a_budget_ends(monkeypatch):
+def test_a_search_for_a_sealed_goal_without_a_budget_ends(monkeypatch):
     monkeypatch.setattr(rrtx, "MOST_SAMPLES", 1000)
     scenario = make_scenario([box(-1, -10, 1, 10)], START, GOAL)
     result = run_episode(scenario, Settings(planner="rrtx", budget=math.inf))

@@ -1,5 +1,6 @@
 """A real robot is never exactly where its route said."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -72,6 +73,21 @@ def test_two_wheels_that_are_stopped_anywhere_get_routes_that_the_executor_admit
         bearing = rng.uniform(0, math.tau)
         offset = rng.uniform(0.5, 1) * MARGIN * np.array([math.cos(bearing), math.sin(bearing), 0])
         pose = Pose.of(path[min(rng.integers(1, 3), len(path) - 1)] + offset)
+
+
+@pytest.mark.parametrize("planner", ["drvg", "drvg-guided"])
+@pytest.mark.parametrize("first_noisy", [0, 1])
+def test_exact_and_noisy_scans_may_alternate(planner, first_noisy):
+    (driver, sensor), pose = planner_and_sensor(ROOM, planner), ROOM.start
+    for step in range(60):
+        noise = 0.05 * (step % 2 == first_noisy)
+        driver.observe(dataclasses.replace(sensor.scan(pose), noise=noise))
+        route = driver.next_route(pose, ROOM.goal)
+        assert stays_within(ROOM.free_space, RECTANGLE, route.path, step=0.05)
+        if route.reaches_goal:
+            break
+        pose = route.end
+    assert route.reaches_goal
 
 
 def test_a_start_inside_the_margin_backs_out_first():

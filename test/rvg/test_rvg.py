@@ -95,7 +95,7 @@ def test_tables_that_fill_up_grow_without_changing_the_route():
     scenario = generate_scenario(2)
     rvg = MergedRvg(layer_envelope(scenario.robot, 36, 0))
     rvg._nodes = rvg._nodes[:8]
-    rvg._slide_finder._tables = [table[:8] for table in rvg._slide_finder._tables]
+    rvg._translation_finder._tables = [table[:8] for table in rvg._translation_finder._tables]
     rvg.merge(boundary(scenario), [scenario.start, scenario.goal])
     rvg._graph = rvg._graph._replace(heap=rvg._graph.heap[:8])
     path = rvg.path_to(scenario.start, scenario.goal)

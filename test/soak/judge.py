@@ -5,8 +5,7 @@ import math
 from itertools import count
 
 import numpy as np
-import shapely
-from oracle import assert_valid, has_room_at_both_ends
+from oracle import assert_valid, disc_passes, has_room_at_start_and_goal
 
 from drvg import Pose, Result, run_episode
 from drvg.deadline import watched_by
@@ -72,7 +71,7 @@ def _drive(planner, sensor, leg, settings):
 def _require_safe(leg, result):
     """A run may begin or end inside its margin, so only contact is judged."""
     bare = dataclasses.replace(result.settings, margin=0.0)
-    # This sweeps slides exactly, so it misses no speck between two samples.
+    # This sweeps translations exactly, so it misses no speck between two samples.
     if fault := path_fault(leg, bare, result.path, result.status == "reached"):
         raise Unsound(f"collision: {fault}")
     if bare.drive == "differential":
@@ -83,9 +82,9 @@ def _is_promised(leg, settings):
     """Whether the guarantee's conditions hold, and a route is known to exist."""
     if settings.is_baseline or settings.drive != "holonomic" or settings.range < math.inf:
         return False
-    if not (_is_star_shaped(leg.robot) and has_room_at_both_ends(leg, settings)):
+    if not (_is_star_shaped(leg.robot) and has_room_at_start_and_goal(leg, settings)):
         return False
-    if _disc_passes(leg, settings):
+    if disc_passes(leg, settings):
         return True
     full_map = dataclasses.replace(settings, planner="rvg", budget=math.inf)
     return settings.planner != "rvg" and run_episode(leg, full_map).status == "reached"
@@ -94,12 +93,3 @@ def _is_promised(leg, settings):
 def _is_star_shaped(robot):
     corners = robot.vertices @ [1, 1j]
     return (np.roll(corners, -1) * corners.conj()).imag.min() >= 0
-
-
-def _disc_passes(leg, settings):
-    """A proof of a route that owes nothing to any roadmap: this disc holds every envelope."""
-    radius = 1.1 * (leg.robot.radius + settings.margin) / math.cos(math.pi / settings.layers)
-    origin = np.array(leg.start[:2])
-    room = shapely.transform(leg.free_space, lambda points: points - origin).buffer(-radius)
-    ends = shapely.MultiPoint([(0, 0), leg.goal[:2] - origin])
-    return shapely.covers(shapely.get_parts(room), ends).any()

@@ -11,7 +11,7 @@ from drvg.roadmap.protocol import Route
 from soak.cases import Case, make_case
 from soak.judge import Unsound, judge
 
-ONCE_FAULTY = {310: "a baseline's stride ends where it began"}
+ONCE_FAULTY = {310: "a baseline's route ends where it began"}
 SPECK = Case("speck", [make_scenario([box(0, 0, 1e-3, 1e-3)], (-5, 0, 0), (5, 0, 0))], Settings())
 
 
@@ -27,7 +27,7 @@ def test_a_hard_case_is_sound(seed):
 
 
 def test_the_judge_sees_a_speck_run_over(monkeypatch):
-    monkeypatch.setattr(GuidedDrvg, "next_route", lambda _, *ends: Route(np.array(ends), True))
+    monkeypatch.setattr(GuidedDrvg, "next_route", lambda _, *poses: Route(np.array(poses), True))
     with pytest.raises(Unsound, match="collision"):
         judge(SPECK)
 

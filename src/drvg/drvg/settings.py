@@ -1,9 +1,10 @@
 """The choices that shape a run. This module imports nothing heavy, so `--help` can show them."""
 
 import math
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
+from typing import Any
 
 from drvg import limits
 from drvg.errors import BadInput
@@ -20,7 +21,7 @@ MAX_SEED = 2**31 - 1
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """How to plan.
+    """The settings say how to plan.
 
     Attributes:
         planner: One of `PLANNER_NAMES`.
@@ -28,7 +29,7 @@ class Settings:
         sensing: Look from the robot's centre and vertices ("footprint"), or its "center" alone.
         range: How far the sensor sees, in map units.
         margin: The clearance to keep, in map units.
-        drive: "holonomic", or "differential" for turns on the spot and straight runs alone.
+        drive: "holonomic", or "differential" for turns on the spot and straight segments.
         reverse: Whether a differential robot may drive backwards.
         budget: Seconds of planning allowed for one goal.
         shorten: Whether routes are shortened into few, long motions before they are driven.
@@ -92,6 +93,11 @@ class Settings:
     def needs_full_map(self) -> bool:
         """Whether the planner must be shown the whole map as its one scan."""
         return self.planner == "rvg"
+
+    def overridden(self, changes: Mapping[str, Any]) -> "Settings":
+        """Return a copy with some values changed. The holonomic drive lifts a ban on reversing."""
+        implied: dict[str, Any] = {"reverse": True} if changes.get("drive") == "holonomic" else {}
+        return replace(self, **(implied | dict(changes)))
 
     def require_installed(self) -> None:
         """Raises `BadInput` if the planner needs a package that is missing."""

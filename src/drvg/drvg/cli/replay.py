@@ -60,7 +60,6 @@ def replay(
         "margin": margin,
         "drive": drive,
         "budget": budget,
-        "reverse": True if drive == "holonomic" else None,
     }
     settings = {name: value for name, value in given.items() if value is not None}
     _check_outputs(path, config, json_file, plot_file)

@@ -19,6 +19,7 @@ from drvg.arrays import Floats
 from drvg.errors import printable
 from drvg.evaluation.result import Result
 from drvg.geometry.pose import Pose, place
+from drvg.settings import Settings
 from drvg.world.scenario import Scenario
 
 INK, FAINT = "#27303f", "#7b8494"
@@ -34,17 +35,17 @@ _SIDE, _ABOVE, _BELOW = 0.75, 0.85, 0.8
 
 
 class Drawing:
-    """The map, what was seen of it, and the robot's route.
+    """A drawing shows the map, what was seen of it, and the robot's route.
 
     Attributes:
         length: The motion of the whole run: travel, plus turning times the robot's radius.
     """
 
     def __init__(
-        self, scenario: Scenario, result: Result, views: Sequence[shapely.Geometry]
+        self, scenario: Scenario, result: Result, regions: Sequence[shapely.Geometry]
     ) -> None:
-        """Draw all that stays still. `views` holds the space seen by each of the result's scans."""
-        self._scenario, self._result, self._views = scenario, result, views
+        """Draw all that stays still. `regions` holds the space that each scan has seen."""
+        self._scenario, self._result, self._seen_regions = scenario, result, regions
         dx, dy, turn = np.diff(result.path, axis=0).T
         steps = np.hypot(dx, dy) + scenario.robot.radius * np.abs(turn)
         self._progress = np.concatenate([[0.0], np.cumsum(steps)])
@@ -52,7 +53,7 @@ class Drawing:
         count = min(math.ceil(self.length / (0.85 * scenario.robot.diameter)), _MAX_FOOTPRINTS)
         self._footprint_marks = np.linspace(0, self.length, count + 1)[1:-1]
         self._stopped_short = result.status != "reached" and self.length > 0
-        self._has_beams = len(views) <= _MAX_BEAMS
+        self._has_beams = len(regions) <= _MAX_BEAMS
         self._scans_shown = 0
         self._known: shapely.Geometry = shapely.Polygon()
 
@@ -74,18 +75,18 @@ class Drawing:
         self._footprints.set_verts([self._outline(self._pose_at(mark)) for mark in marks])
         done = [row for row in scans if row < rows]
         self._scan_marks.set_data(*path[done, :2].T)
-        self._reveal(self._views[self._scans_shown : len(done)])
+        self._reveal(self._seen_regions[self._scans_shown : len(done)])
         self._scans_shown = len(done)
 
-    def _reveal(self, views: Sequence[shapely.Geometry]) -> None:
-        if not views:
+    def _reveal(self, regions: Sequence[shapely.Geometry]) -> None:
+        if not regions:
             return
-        self._known = shapely.union_all([self._known, *views])
+        self._known = shapely.union_all([self._known, *regions])
         self._seen.set_path(_path(self._known))
         if self._has_beams:
-            glow = min(0.16, 0.9 / len(self._views))
-            for view in views:
-                self._fill(view, LIGHT, zorder=3).set_alpha(glow)
+            glow = min(0.16, 0.9 / len(self._seen_regions))
+            for region in regions:
+                self._fill(region, LIGHT, zorder=3).set_alpha(glow)
 
     def _pose_at(self, progress: float) -> Pose:
         x, y, theta = (np.interp(progress, self._progress, axis) for axis in self._result.path.T)
@@ -162,7 +163,7 @@ class Drawing:
         width, height = self.figure.get_size_inches()
         scans = f"{len(result.scans)} scan{'' if len(result.scans) == 1 else 's'}"
         choices = [settings.planner, f"{settings.layers} layers"]
-        if settings.drive != "holonomic":
+        if settings.drive != Settings.drive:
             choices.append(settings.drive)
         if math.isfinite(settings.range) and not settings.needs_full_map:
             choices.append(f"range {settings.range:g}")
@@ -204,7 +205,7 @@ class Drawing:
 
 
 def _path(area: shapely.Geometry) -> Path:
-    """The polygons of a geometry, wound so that matplotlib leaves their holes open."""
+    """Return the polygons of a geometry, wound so that matplotlib leaves their holes open."""
     rings = [
         Path(shapely.get_coordinates(ring), closed=True)
         for part in shapely.get_parts(area)

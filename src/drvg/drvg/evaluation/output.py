@@ -21,9 +21,9 @@ def require_writable(path: Path) -> None:
         if not path.parent.exists():
             raise BadInput(f"{path}: cannot be written: there is no folder {path.parent}")
         if not _is_stream(path):
-            draft = _draft_beside(_target(path))
-            draft.touch()
-            draft.unlink()
+            temporary = _temporary_beside(_target(path))
+            temporary.touch()
+            temporary.unlink()
     except OSError as error:
         raise unwritable(path, error) from None
 
@@ -45,32 +45,32 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 
 def unwritable(path: Path, error: OSError) -> BadInput:
-    """The system's refusal to write a file, worded for the user."""
+    """Return the system's refusal to write a file, worded for the user."""
     return BadInput(f"{path}: cannot be written: {error.strerror}")
 
 
 def _replace(target: Path, data: bytes) -> None:
-    draft = _draft_beside(target)
+    temporary = _temporary_beside(target)
     try:
-        draft.write_bytes(data)
-        with draft.open("ab") as file:
+        temporary.write_bytes(data)
+        with temporary.open("ab") as file:
             os.fsync(file.fileno())  # Or a power cut could leave the new name on an empty file.
         if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
 
 
 def _is_stream(path: Path) -> bool:
-    """Whether it is a pipe, a device or standard output, which are written to, not replaced."""
+    """Return whether a path is a pipe, a device or standard output, which cannot be replaced."""
     return path == Path("/dev/stdout") or (path.exists() and not path.is_file())
 
 
 def _target(path: Path) -> Path:
-    """Where a symbolic link leads, so that the link itself survives."""
+    """Return where a symbolic link leads, so that the link itself survives."""
     return Path(os.path.realpath(path))
 
 
-def _draft_beside(target: Path) -> Path:
+def _temporary_beside(target: Path) -> Path:
     return target.with_name(f".drvg-{os.urandom(8).hex()}.tmp")  # Machines may share a folder.

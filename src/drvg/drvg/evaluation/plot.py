@@ -35,7 +35,7 @@ def save_plot(scenario: Scenario, result: Result, path: str | os.PathLike[str]) 
     require_writable(path)
     picture = io.BytesIO()
     with style.context("default"):  # The layout must not depend on the user's matplotlibrc.
-        drawing = Drawing(scenario, result, _views(scenario, result))
+        drawing = Drawing(scenario, result, _seen_regions(scenario, result))
         if kind == "gif":
             _animate(drawing, picture)
         else:
@@ -56,18 +56,18 @@ def picture_format(path: Path) -> str:
     return kind
 
 
-def _views(scenario: Scenario, result: Result) -> list[shapely.Geometry]:
-    """What was seen at each of the result's scans, and on the way there."""
+def _seen_regions(scenario: Scenario, result: Result) -> list[shapely.Geometry]:
+    """Return the space seen at each of the result's scans, and on the way there."""
     sensed = result.sensed
     if not sensed:  # The ideal sensor can look again.
         sensor = make_sensor(scenario.free_space, scenario.robot, result.settings)
         sensed = [(row, sensor.scan(Pose.of(result.path[row]))) for row in result.scans]
-    views: list[list[shapely.Geometry]] = [[] for _ in result.scans]
-    for row, scan in sensed if views else ():
+    regions: list[list[shapely.Geometry]] = [[] for _ in result.scans]
+    for row, scan in sensed if regions else ():
         region = scan.region()
-        due = min(bisect_left(result.scans, row), len(views) - 1)
-        views[due].append(region if region.is_valid else region.buffer(0))
-    return [shapely.union_all(regions) for regions in views]
+        due = min(bisect_left(result.scans, row), len(regions) - 1)
+        regions[due].append(region if region.is_valid else region.buffer(0))
+    return [shapely.union_all(parts) for parts in regions]
 
 
 def _animate(drawing: Drawing, file: io.BytesIO) -> None:

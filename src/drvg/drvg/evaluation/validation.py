@@ -14,21 +14,21 @@ from drvg.settings import Settings
 from drvg.world.scenario import Scenario
 
 FORGIVEN = 1e-5
-"""Overlap that counts as contact, in robot radii."""
+"""An overlap of up to this many robot radii counts as contact."""
 CHECKS_PER_STEP = 40
-"""The paper's: poses checked along one cell of travel, or one layer of turning."""
+"""As in the paper, this many poses are checked along one cell or one layer of turning."""
 COARSEST_STEP = 0.002
-"""In robot radii and in radians, whatever the cell and the layers."""
+"""No step is longer than this, in robot radii and in radians, whatever the cell and layers."""
 CHUNK = 4096
 
 
 def path_fault(scenario: Scenario, settings: Settings, path: Floats, arrives: bool) -> str | None:
-    """What is wrong with a path, if anything: its ends, or the first motion that collides."""
+    """Return what is wrong with a path: its start, its goal or the first motion that collides."""
     robot = scenario.robot
     if not np.isfinite(path).all():
         return "the path is not finite"
-    ends = ("start", path[0], scenario.start), ("goal", path[-1], scenario.goal)
-    for name, pose, wanted in ends if arrives else ends[:1]:
+    required = ("start", path[0], scenario.start), ("goal", path[-1], scenario.goal)
+    for name, pose, wanted in required if arrives else required[:1]:
         miss = math.dist(pose[:2], wanted[:2]) / robot.radius + abs(wrap_angle(pose[2] - wanted[2]))
         if miss > FORGIVEN:
             return f"the path misses the {name}"
@@ -50,7 +50,7 @@ def path_fault(scenario: Scenario, settings: Settings, path: Floats, arrives: bo
 def _swept(
     vertices: Floats, a: Floats, b: Floats, travel: float, turn: float
 ) -> Iterator[NDArray[np.object_]]:
-    """Shapes that cover a slide exactly, and any other motion at the given steps."""
+    """Return shapes that cover a translation exactly, and any other motion at the given steps."""
     if a[2] == b[2]:
         ends = _placed(vertices, np.array([a, b]))
         strips = np.concatenate([ends, np.roll(ends, -1, axis=1)]).swapaxes(0, 1)
@@ -64,7 +64,7 @@ def _swept(
 
 
 def _placed(vertices: Floats, poses: Floats) -> Floats:
-    """[pose, vertex, axis]"""
+    """Return the robot's vertices at each pose, indexed by pose, vertex and axis."""
     # No long matrix product: it would wake numpy's threads, to spin beside the next timed run.
     x, y, heading = poses.T[:, :, None]
     points = np.exp(1j * heading) * (vertices @ [1, 1j]) + (x + 1j * y)

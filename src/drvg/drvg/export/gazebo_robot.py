@@ -8,14 +8,14 @@ from drvg.export.sdf import BUMPING, ROLLING, collision, element, nested, system
 
 MODEL, LIDAR, BODY_MESH = "robot", "laser", "robot.stl"
 LIDAR_FRAME = f"{MODEL}/{BASE_FRAME}/{LIDAR}"
-"""Gazebo's own name for it. Choosing one takes `gz_frame_id`, which it warns of and deprecates."""
+"""This is Gazebo's own name for the frame. Choosing one takes the deprecated `gz_frame_id`."""
 MASS, WHEEL_MASS = 10.0, 1.0
 WHEEL = 0.15
-"""The radius of wheels and skids. It and the next two are in robot radii."""
+"""Wheels and skids have this radius, in robot radii."""
 REACH = 0.5
-"""How far they are from the rotation centre."""
+"""Wheels and skids are this many robot radii from the rotation centre."""
 TAIL_HEAVY = 0.1
-"""How far the weight lies behind the axle, so that braking at 1 g does not tip the robot."""
+"""The weight lies this many radii behind the axle, so that braking at 1 g does not tip it."""
 GRIP = 2.0
 BLUE, BLACK = (0.15, 0.4, 0.8), (0.1, 0.1, 0.1)
 
@@ -24,8 +24,8 @@ def robot_model(scene: Scene) -> Element:
     """Its frame is on the floor under the rotation centre."""
     radius, (x, y, heading) = scene.robot.radius, scene.start
     mesh = nested("mesh", uri=BODY_MESH)
-    behind = 0.0 if scene.is_holonomic else TAIL_HEAVY * radius
-    bearings = (math.pi, math.pi / 3, -math.pi / 3) if scene.is_holonomic else (math.pi,)
+    behind = 0.0 if scene.model.moves_sideways else TAIL_HEAVY * radius
+    bearings = (math.pi, math.pi / 3, -math.pi / 3) if scene.model.moves_sideways else (math.pi,)
     body = element(
         "link",
         BASE_FRAME,
@@ -35,7 +35,11 @@ def robot_model(scene: Scene) -> Element:
         *(_skid(f"skid_{i}", bearing, radius) for i, bearing in enumerate(bearings)),
         _lidar(scene),
     )
-    drive = [system("velocity-control", topic="cmd_vel")] if scene.is_holonomic else _axle(radius)
+    drive = (
+        [system("velocity-control", topic="cmd_vel")]
+        if scene.model.moves_sideways
+        else _axle(radius)
+    )
     # The true pose, for both drives: odometry from wheels would drift away from the map.
     odometry = system(
         "odometry-publisher",
@@ -49,7 +53,7 @@ def robot_model(scene: Scene) -> Element:
 
 
 def _inertial(mass: float, radius: float, at: tuple[float, float, float]) -> Element:
-    """That of a ball."""
+    """Return the inertia of a ball."""
     moment = 0.4 * mass * radius**2
     inertia = nested("inertia", ixx=moment, ixy=0, ixz=0, iyy=moment, iyz=0, izz=moment)
     return nested("inertial", inertia, pose=(*at, 0, 0, 0), mass=mass)

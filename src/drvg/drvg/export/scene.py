@@ -13,17 +13,18 @@ from shapely.affinity import translate
 from drvg.arrays import Floats
 from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
+from drvg.kinematics.factory import make_motion_model
 from drvg.sensing.mounting import lidar_position
 from drvg.settings import Settings
 from drvg.world.scenario import Scenario
 
 STAMP = "Written by drvg export"
 HEADER = f"{STAMP}, format 1. The next export replaces it."
-"""How every file begins. No text of the user's goes into one."""
+"""Every file begins with this line. No text of the user's goes into a file."""
 WORLD_FRAME, BASE_FRAME = "odom", "base_link"
 BEAMS = 1440
 FIELD_OF_VIEW = math.tau * (BEAMS - 1) / BEAMS
-"""All round, for both simulators put a beam at each end."""
+"""This covers the whole circle, because both simulators put a beam at each end."""
 FAR = 1000.0
 """A map farther out than this is moved: meshes hold 32-bit floats, and Stage counts cells."""
 WALL_CELLS = 100_000
@@ -31,10 +32,11 @@ WALL_CELLS = 100_000
 
 
 class Scene:
-    """Walls and a robot, in the simulator's own frame.
+    """A scene holds walls and a robot, in the simulator's own frame.
 
     Attributes:
         origin: Where that frame lies in the map. Their axes are parallel.
+        model: The kinematics of the robot's base.
         walls: Simple polygons that do not overlap: the obstacles, and a rim round the workspace.
         lidar: Its x, y and z on the robot. It faces forward, and is above the body.
         grain: The side of Stage's cells.
@@ -48,7 +50,7 @@ class Scene:
             raise BadInput(f"real_time_factor must be finite and above 0, not {real_time_factor}")
         self.real_time_factor = real_time_factor
         self.robot, radius = scenario.robot, scenario.robot.radius
-        self.is_holonomic = Settings(drive=drive).drive == "holonomic"
+        self.model = make_motion_model(Settings(drive=drive))
         self.origin = x, y = _origin(scenario.workspace)
         self.start = Pose(scenario.start.x - x, scenario.start.y - y, scenario.start.theta)
 
@@ -66,13 +68,13 @@ class Scene:
 
 
 def centre_and_size(points: Floats) -> tuple[Floats, Floats]:
-    """Of the upright box around some points."""
+    """Return the centre and the size of the upright box around some points."""
     low, high = points.min(axis=0), points.max(axis=0)
     return (low + high) / 2, high - low
 
 
 def spell(*numbers: float) -> str:
-    """Without exponents, which Stage cannot read."""
+    """Format numbers without exponents, which Stage cannot read."""
     return " ".join(np.format_float_positional(x + 0.0, 12, trim="-") for x in numbers)
 
 
@@ -83,7 +85,7 @@ def _origin(workspace: Floats) -> tuple[float, float]:
 
 
 def _without_holes(region: shapely.Geometry) -> Iterator[Floats]:
-    """Counter-clockwise rings that make up the region, which is cut through each of its holes."""
+    """Yield counter-clockwise rings that make up a region, by cutting through each hole."""
     for part in shapely.get_parts(shapely.orient_polygons(region)):
         if not isinstance(part, shapely.Polygon) or part.is_empty:
             continue  # where a cut runs along an edge

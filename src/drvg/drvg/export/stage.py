@@ -8,15 +8,15 @@ from drvg.export.scene import BEAMS, FIELD_OF_VIEW, HEADER, Scene, centre_and_si
 
 WORLD = "stage.world"
 STEP = 50
-"""Milliseconds. Every model updates at each step, or stage_ros2 would stamp old ranges as new."""
+"""Each model updates at every step of this many ms, or stage_ros2 would restamp old ranges."""
 WINDOW = 800
-"""Pixels."""
+"""The window is this many pixels square."""
 TOP_SPEED = 10.0
-"""Robot radii, and radians, per second. Stage's own bounds would clip a large robot's twists."""
+"""Speeds are bounded at this many radii or radians a second. Stage's own bounds are too low."""
 
 
 def stage_files(scene: Scene) -> dict[str, bytes]:
-    """The content of each file, by its name."""
+    """Return the content of each file, by its name."""
     # Stage centres a model's blocks and scales them to its size, so each model states their box.
     middle, size = centre_and_size(scene.robot.vertices)
     x, y, heading = scene.start
@@ -41,7 +41,7 @@ position(
   origin [{spell(*middle, 0, 0)}]
   size [{spell(*size, scene.body_height)}]
   color_rgba [0.15 0.4 0.8 1]
-  drive "{"omni" if scene.is_holonomic else "diff"}"
+  drive "{"omni" if scene.model.moves_sideways else "diff"}"
   velocity_bounds [{spell(-speed, speed, -speed, speed, 0, 0, -turn, turn)}]
   localization "gps"
   localization_origin [0 0 0 0]

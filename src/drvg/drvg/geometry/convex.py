@@ -20,19 +20,19 @@ def cross(a: Floats, b: Floats) -> Floats:
 
 
 def edges(ring: Floats) -> Floats:
-    """The vector that leaves each vertex."""
+    """Return the vector that leaves each vertex."""
     return _rolled(ring, -1) - ring
 
 
 def outward_normals(ring: Floats) -> Floats:
-    """The unit normal of the edge that leaves each vertex."""
+    """Return the unit normal of the edge that leaves each vertex."""
     dx, dy = edges(ring).T
     normals: Floats = np.column_stack([dy, -dx]) / np.hypot(dx, dy)[:, None]
     return normals
 
 
 def turns(ring: Floats) -> Floats:
-    """The angle by which the outline turns left at each vertex."""
+    """Return the angle by which the outline turns left at each vertex."""
     leaving = edges(ring)
     arriving = _rolled(leaving, 1)
     angles: Floats = np.arctan2(cross(arriving, leaving), (arriving * leaving).sum(axis=1))
@@ -40,7 +40,7 @@ def turns(ring: Floats) -> Floats:
 
 
 def hull(points: Floats) -> Floats:
-    """The convex piece around some points."""
+    """Return the convex piece around some points."""
     ring: Floats = shapely.get_coordinates(shapely.LineString(points).convex_hull)[:0:-1]
     # Points that differ only by rounding would make an edge that points anywhere.
     ring = ring[np.hypot(*edges(ring).T) > _STRAIGHT * np.abs(ring).max()]
@@ -48,13 +48,13 @@ def hull(points: Floats) -> Floats:
 
 
 def is_star_shaped(ring: Floats) -> bool:
-    """Whether the origin sees the whole polygon from inside it."""
+    """Return whether the origin sees the whole polygon from inside it."""
     distances = (outward_normals(ring) * ring).sum(axis=1)
     return bool(distances.min() >= -_STRAIGHT * np.abs(ring).max())
 
 
 def convex_pieces(ring: Floats) -> list[Floats]:
-    """A few pieces that make up a simple polygon.
+    """Return a few pieces that make up a simple polygon.
 
     If it is star-shaped, every piece contains the origin, so that whatever is grown from the
     pieces is star-shaped too.
@@ -79,7 +79,7 @@ def convex_pieces(ring: Floats) -> list[Floats]:
 
 
 def padded(piece: Floats, margin: float, slack: float) -> Floats:
-    """A piece around all points within the margin of this one, and at most `slack` beyond."""
+    """Return a piece that covers this one and its margin, and reaches at most `slack` beyond."""
     if margin == 0:
         return piece
     widest = 2 * math.acos(margin / (margin + slack))
@@ -90,7 +90,7 @@ def padded(piece: Floats, margin: float, slack: float) -> Floats:
 
 
 def swept(piece: Floats, angle: float) -> Floats:
-    """A piece around all that this one covers while it turns from -angle / 2 to angle / 2."""
+    """Return a piece around all that this one covers as it turns from -angle / 2 to angle / 2."""
     arc = around_arc(-angle / 2, angle, math.pi / 4)
     ends = [[math.cos(angle / 2), sign * math.sin(angle / 2)] for sign in (-1, 1)]
     points = np.outer(piece @ [1, 1j], np.vstack([arc, ends]) @ [1, 1j]).ravel()
@@ -98,7 +98,7 @@ def swept(piece: Floats, angle: float) -> Floats:
 
 
 def around_arc(first: float, angle: float, widest: float) -> Floats:
-    """The corners of a polyline that touches an arc of the unit circle from outside."""
+    """Return the corners of a polyline that touches an arc of the unit circle from outside."""
     count = math.ceil(angle / widest)
     middles = first + angle * (np.arange(count) + 0.5) / count
     corners: Floats = np.column_stack([np.cos(middles), np.sin(middles)])
@@ -106,7 +106,7 @@ def around_arc(first: float, angle: float, widest: float) -> Floats:
 
 
 def sharpened(piece: Floats, shortest: float, slack: float) -> Floats:
-    """A piece around this one with fewer vertices, none more than `slack` outside it.
+    """Return a piece around this one with fewer vertices, none more than `slack` outside it.
 
     An edge below the `shortest` length goes by extending its neighbours until they meet.
     """

@@ -27,7 +27,7 @@ _COVERED = -2
 
 
 def find_corners(grid: Grid, tolerance: float) -> Records:
-    """The reflex corners of free space that lie on a wall. A wall's loose end is one too.
+    """Return the reflex corners of free space that lie on a wall, and the walls' loose ends.
 
     Where two edges of view cross there is no obstacle, and every scan would find new such points.
     Leaving them out keeps the sites finite.
@@ -70,7 +70,7 @@ def _fill_corners(grid: Grid, tolerance: float, corners: Records) -> int:
 
 @helper
 def neighbour(grid: Grid, row: int, way: float, tolerance: float) -> int:
-    """The segment that bounds the same wedge of free space, after (+1) or before (-1) this one."""
+    """Return the segment after (+1) or before (-1) this one round a wedge of free space."""
     segment = grid.segments[row]
     x, y = (segment.bx, segment.by) if way > 0 else (segment.ax, segment.ay)
     best, sharpest = LOOSE_END, -math.inf

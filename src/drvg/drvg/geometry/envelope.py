@@ -33,24 +33,24 @@ OUTLINE = record(
 """An outline is the vertices of some convex pieces, one piece after another."""
 
 PADDING_SLACK = 0.005
-"""How far the padding may exceed the margin at a vertex, in radii of the padded robot."""
+"""The padding may exceed the margin by this much at a vertex, in radii of the padded robot."""
 ENVELOPE_SLACK = 0.02
-"""How far an envelope may swell to save vertices, in robot radii. Every vertex costs sites."""
+"""An envelope may swell by this many robot radii to save vertices, each of which costs sites."""
 LARGEST_MARGIN = 1000
-"""In robot radii."""
+"""A margin may be at most this many robot radii."""
 MOST_SHEETS = 4
 CIRCLE_SIDES = 24
 
 
 class Envelope(NamedTuple):
-    """Outlines that contain the robot throughout each layer's interval of headings.
+    """An envelope has an outline for each layer, which contains the robot at all its headings.
 
     A robot that looks the same after part of a turn has the same geometry in several layers. Only
     the first *sheet* of layers is stored; a heading is a stored layer plus a number of sheets.
     """
 
     outlines: Records
-    """[layer, vertex] for the layers of one sheet."""
+    """They are indexed by layer and vertex, for the layers of one sheet."""
     sheets: int
     layer_angle: float
     sheet_angle: float
@@ -60,12 +60,12 @@ class Envelope(NamedTuple):
 
 
 def body_outline(robot: Footprint, margin: float) -> Records:
-    """The robot at heading 0, padded by the margin."""
+    """Return the robot at heading 0, padded by the margin."""
     return _outline(_padded_pieces(robot, margin))
 
 
 def layer_envelope(robot: Footprint, layers: int, margin: float) -> Envelope:
-    """The envelopes of the padded robot, where layer k spans k to k + 1 layer angles."""
+    """Return the envelopes of the padded robot, where layer k spans k to k + 1 layer angles."""
     angle = math.tau / layers
     chord = (robot.radius + margin) * angle
     slack = min(ENVELOPE_SLACK * robot.radius, chord / 2)
@@ -89,14 +89,14 @@ def layer_envelope(robot: Footprint, layers: int, margin: float) -> Envelope:
 
 
 def disc_envelope(radius: float, sides: int, tolerance: float) -> Envelope:
-    """One layer, for all headings, holding a regular polygon whose corners lie on a circle."""
+    """Return one layer for all headings: a regular polygon whose corners lie on a circle."""
     corners = radius * np.exp(1j * math.tau * (np.arange(sides) + 0.5) / sides)
     outline = _outline([np.column_stack([corners.real, corners.imag])])
     return Envelope(outline[None], 1, math.tau, math.tau, radius, tolerance, True)
 
 
 def turning_circle(robot: Footprint, margin: float) -> Envelope:
-    """One layer that contains the padded robot at every heading, with a hair to spare."""
+    """Return one layer that contains the padded robot at every heading, with a hair to spare."""
     body = body_outline(robot, margin)
     radius = 1.001 * float(np.hypot(body["x"], body["y"]).max())
     return disc_envelope(radius / math.cos(math.pi / CIRCLE_SIDES), CIRCLE_SIDES, robot.tolerance)
@@ -104,13 +104,13 @@ def turning_circle(robot: Footprint, margin: float) -> Envelope:
 
 @inlined
 def layer_heading(envelope: Envelope, layer: int) -> float:
-    """The heading in the middle of a layer, at which the robot travels."""
+    """Return the heading in the middle of a layer, at which the robot travels."""
     return (layer + 0.5) * envelope.layer_angle
 
 
 @inlined
 def layers_at(envelope: Envelope, heading: float) -> tuple[int, int]:
-    """The lowest and highest layer that a heading belongs to, unwrapped like the heading.
+    """Return the lowest and highest layer that a heading belongs to, unwrapped like the heading.
 
     They differ only on a border.
     """
@@ -156,7 +156,7 @@ def _outline(pieces: list[Floats]) -> Records:
 
 
 def _symmetry(robot: Footprint, layers: int) -> int:
-    """Into how many equal sheets the layers fall, each of three layers or more."""
+    """Return into how many equal sheets the layers fall, each of three layers or more."""
     corners = shapely.get_coordinates(shapely.Polygon(robot.vertices).simplify(0))[:-1] @ [1, 1j]
     for sheets in range(min(len(corners), layers // 3, MOST_SHEETS), 1, -1):
         if layers % sheets == 0 and len(corners) % sheets == 0:

@@ -14,11 +14,11 @@ from drvg.geometry.polygon import parse_points, simple_ring
 from drvg.geometry.pose import Pose, place
 
 CONTACT = 1e-6
-"""The overlap that still counts as touching, in robot radii."""
+"""An overlap of up to this many robot radii still counts as touching."""
 
 
 class Footprint:
-    """A simple polygon that turns about the origin, which may lie outside it.
+    """A footprint is a simple polygon that turns about the origin, which may lie outside it.
 
     Attributes:
         vertices: (n, 2), counter-clockwise.
@@ -52,11 +52,11 @@ class Footprint:
 
     @cached_property
     def half_width(self) -> float:
-        """The radius of a disc that fits inside. No gap under twice this lets the robot through."""
+        """The radius of the largest disc inside. The robot passes no gap under twice this."""
         return float(shapely.maximum_inscribed_circle(shapely.Polygon(self.vertices)).length)
 
     def at(self, pose: Pose) -> shapely.Polygon:
-        """The ground that the robot covers at a pose."""
+        """Return the ground that the robot covers at a pose."""
         return shapely.Polygon(place(self.vertices, pose))
 
     def __str__(self) -> str:

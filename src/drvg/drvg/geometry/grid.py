@@ -16,7 +16,7 @@ Indices = NDArray[np.int32]
 class Grid(NamedTuple):
     segments: Records
     members: Indices
-    """Rows of `segments`, cell after cell and column after column."""
+    """These are rows of `segments`, listed cell after cell and column after column."""
     cell_starts: Indices
     left: float
     bottom: float
@@ -26,7 +26,7 @@ class Grid(NamedTuple):
 
 
 def index_segments(segments: Records, tolerance: float) -> Grid:
-    """A grid of about one cell to a segment. Passing within the tolerance counts as crossing."""
+    """Return a grid of about one cell to a segment. A near miss counts as crossing a cell."""
     return Grid(segments, *_build(segments, tolerance))
 
 
@@ -67,19 +67,19 @@ def _build(segments: Records, pad: float) -> tuple[Indices, Indices, float, floa
 
 @inlined
 def members_at(grid: Grid, x: float, y: float) -> range:
-    """Where `members` lists the segments in the cell of a point."""
+    """Return where `members` lists the segments in the cell of a point."""
     column = _cell(x - grid.left, grid.cells_per_unit, grid.columns)
     cell = column * grid.rows + _cell(y - grid.bottom, grid.cells_per_unit, grid.rows)
     return range(grid.cell_starts[cell], grid.cell_starts[cell + 1])
 
 
 Line = tuple[float, float, float, float]
-"""The x and y of one end, then of the other."""
+"""A line is the x and y of one end, and then of the other."""
 
 
 @inlined
 def columns_near(grid: Grid, line: Line, reach: float) -> range:
-    """The columns within reach of a line, from its first end to its second."""
+    """Return the columns within reach of a line, from its first end to its second."""
     step = 1 if line[2] >= line[0] else -1
     first = _cell(line[0] - step * reach - grid.left, grid.cells_per_unit, grid.columns)
     last = _cell(line[2] + step * reach - grid.left, grid.cells_per_unit, grid.columns)
@@ -88,7 +88,7 @@ def columns_near(grid: Grid, line: Line, reach: float) -> range:
 
 @inlined
 def members_near(grid: Grid, column: int, line: Line, reach: float) -> range:
-    """Where `members` lists the segments in those of a column's cells within reach of a line."""
+    """Return where `members` lists the segments in a column's cells within reach of a line."""
     ax, ay, bx, by = line
     enter, leave = ay, by
     if ax != bx:

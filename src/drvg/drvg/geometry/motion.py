@@ -1,4 +1,4 @@
-"""How far can an outline go when it slides and turns at once?
+"""Finds how far an outline can go when it translates and turns at once.
 
 While the heading changes by an angle a, a point at radius r strays at most r * a^2 / 8 from the
 straight line between where it starts and ends. So an axis that separates both ends of a step from
@@ -13,11 +13,11 @@ from drvg.geometry.segments import along_and_left, direction, norm
 from drvg.jit import helper, inlined
 
 FINEST_STEP = 1e-3
-"""In outline radii. A motion that cannot be cleared in steps this small counts as blocked."""
+"""A motion that cannot be cleared in steps of this many outline radii counts as blocked."""
 
 
 class Motion(NamedTuple):
-    """A pose, and the change that is added to it evenly as time runs from 0 to 1."""
+    """A motion is a pose, and the change that is added to it evenly as time runs from 0 to 1."""
 
     x: float
     y: float
@@ -37,7 +37,7 @@ def motion_between(start: Floats, end: Floats) -> Motion:
 def safe_until(
     segments: Records, outline: Records, motion: Motion, since: float, tolerance: float
 ) -> tuple[float, bool]:
-    """The time up to which the outline cuts no segment, and whether a wall is what stops it.
+    """Return the time up to which the outline cuts no segment, and whether a wall stops it.
 
     The time is 1 if nothing does.
     """
@@ -84,7 +84,7 @@ def _gap(
     segments: Records,
     row: int,
 ) -> float:
-    """A lower bound on how far a segment stays from a piece between two times."""
+    """Return a lower bound on how far a segment stays from a piece between two times."""
     s = segments[row]
     x, y = motion.x + early * motion.dx, motion.y + early * motion.dy
     dx, dy = (late - early) * motion.dx, (late - early) * motion.dy

@@ -30,7 +30,7 @@ def parse_points(text: str, what: str) -> list[list[float]]:
 
 
 def simple_ring(points: ArrayLike, what: str) -> Floats:
-    """The vertices of a simple polygon, counter-clockwise and without repeats.
+    """Return the vertices of a simple polygon, counter-clockwise and without repeats.
 
     Raises:
         BadInput: The points are no such polygon. The message starts with `what`.
@@ -57,6 +57,6 @@ def simple_ring(points: ArrayLike, what: str) -> Floats:
 
 
 def without_repeats(ring: Floats) -> Floats:
-    """Less each vertex that the next one repeats, as the first may repeat the last."""
+    """Return a ring without each vertex that the next repeats. The first follows the last."""
     distinct: Floats = ring[(ring != np.roll(ring, -1, axis=0)).any(axis=1)]
     return distinct

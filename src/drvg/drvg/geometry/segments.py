@@ -23,7 +23,7 @@ Box = tuple[float, float, float, float]
 
 
 def region_rings(region: shapely.Geometry) -> tuple[Floats, Ints]:
-    """The points and ring ends of a region's polygons, with the region on the left."""
+    """Return the points and ring ends of a region's polygons, with the region on the left."""
     polygons = shapely.get_parts(shapely.get_parts(region))
     rings = shapely.get_rings(shapely.orient_polygons(polygons))
     closings = shapely.get_num_coordinates(rings).astype(np.int64).cumsum() - 1
@@ -32,7 +32,7 @@ def region_rings(region: shapely.Geometry) -> tuple[Floats, Ints]:
 
 
 def ring_segments(points: Floats, ring_ends: Ints, is_wall: Bools) -> Records:
-    """The edges of closed rings, leaving out those of no length."""
+    """Return the edges of closed rings, leaving out those of no length."""
     segments = np.empty(len(points), SEGMENT)
     count = _fill_ring_segments(
         for_kernel(points, np.float64),
@@ -44,7 +44,7 @@ def ring_segments(points: Floats, ring_ends: Ints, is_wall: Bools) -> Records:
 
 
 def segment_ends(segments: Records) -> Floats:
-    """(n, 2, 2): the two points of each segment."""
+    """Return the two end points of each segment, as an (n, 2, 2) array."""
     return np.column_stack([segments[name] for name in ("ax", "ay", "bx", "by")]).reshape(-1, 2, 2)
 
 
@@ -75,7 +75,7 @@ def norm(x: float, y: float) -> float:
 
 @inlined
 def direction(x: float, y: float) -> tuple[float, float, float]:
-    """A vector's unit vector and length. The zero vector points along x."""
+    """Return a vector's unit vector and length. The zero vector points along x."""
     length = norm(x, y)
     if length == 0:
         return 1.0, 0.0, 0.0
@@ -84,7 +84,7 @@ def direction(x: float, y: float) -> tuple[float, float, float]:
 
 @inlined
 def along_and_left(segments: Records, row: int, x: float, y: float) -> tuple[float, float]:
-    """A point in the frame of a segment."""
+    """Return a point in the frame of a segment."""
     segment = segments[row]
     dx, dy = x - segment.ax, y - segment.ay
     return dx * segment.along_x + dy * segment.along_y, dy * segment.along_x - dx * segment.along_y
@@ -92,7 +92,7 @@ def along_and_left(segments: Records, row: int, x: float, y: float) -> tuple[flo
 
 @inlined
 def is_within(segments: Records, row: int, x: float, y: float, distance: float) -> bool:
-    """Whether a point is no farther than that from a segment."""
+    """Return whether a point is no farther than that from a segment."""
     along, left = along_and_left(segments, row, x, y)
     beyond = max(0.0, max(-along, along - segments[row].length))
     return bool(beyond * beyond + left * left <= distance * distance)
@@ -100,7 +100,7 @@ def is_within(segments: Records, row: int, x: float, y: float, distance: float) 
 
 @helper
 def encloses(segments: Records, x: float, y: float) -> bool:
-    """Whether a point is inside the closed rings that the segments form."""
+    """Return whether a point is inside the closed rings that the segments form."""
     inside = False
     for row in range(len(segments)):
         segment = segments[row]
@@ -116,7 +116,7 @@ def bounding_box(segments: Records) -> Box:
 
 @helper
 def bounds(segments: Records) -> Box:
-    """The least x and y of the segments, then the greatest."""
+    """Return the least x and y of the segments, then the greatest."""
     if len(segments) == 0:
         return 0.0, 0.0, 0.0, 0.0
     left = bottom = math.inf

@@ -1,4 +1,4 @@
-"""Does an outline that slides along a line cut a segment? Decided by separating axes.
+"""Tests by separating axes whether an outline that translates along a line cuts a segment.
 
 Contact is allowed: "cuts" means deeper than the tolerance.
 """
@@ -15,11 +15,11 @@ from drvg.jit import helper, inlined
 
 
 class Corridor(NamedTuple):
-    """Room for the segments near one line. Every layer's sweeps along it share that short list."""
+    """A corridor lists the segments near one line, for all layers' sweeps along it to share."""
 
     segments: Records
     stamps: Ints
-    """Which gathering last met each segment of the grid; the last entry counts gatherings."""
+    """For each segment of the grid, this numbers the last gathering. The count comes last."""
 
 
 def make_corridor(grid: Grid) -> Corridor:
@@ -51,7 +51,7 @@ def gather(grid: Grid, corridor: Corridor, line: Line, reach: float) -> int:
 def sweep_is_clear(
     corridor: Corridor, count: int, outline: Records, line: Line, tolerance: float
 ) -> bool:
-    """Whether an outline slides along a line, or stands on a point, and cuts no gathered segment.
+    """Return whether an outline cuts no gathered segment along a line, which may be a point.
 
     A segment that blocks one layer mostly blocks the next, so it is moved to the front.
     """
@@ -91,7 +91,7 @@ def _enters_box(
     uy: float,
     box: tuple[float, float, float, float],
 ) -> bool:
-    """Whether a segment may enter a box: back, front, right and left of (x, y), facing along u."""
+    """Return whether a segment may enter a box about (x, y) that faces along u."""
     s = segments[row]
     px, py, qx, qy = s.ax - x, s.ay - y, s.bx - x, s.by - y
     p, q = py * ux - px * uy, qy * ux - qx * uy
@@ -112,7 +112,7 @@ def _sweep_cuts(
     row: int,
     tolerance: float,
 ) -> bool:
-    """Whether the outline cuts one segment on its way from (x, y) to (x + dx, y + dy)."""
+    """Return whether the outline cuts one segment on its way from (x, y) to (x + dx, y + dy)."""
     segment = segments[row]
     px, py, qx, qy = segment.ax - x, segment.ay - y, segment.bx - x, segment.by - y
     # The outline must straddle the segment's line, and the segment must enter the swept strip.
@@ -148,7 +148,7 @@ def _sweep_cuts(
 
 @inlined
 def crosses_wall(grid: Grid, line: Line, tolerance: float) -> bool:
-    """Whether a line passes through a wall. Grazing does not count."""
+    """Return whether a line passes through a wall. Grazing does not count."""
     ax, ay, bx, by = line
     ux, uy, _ = direction(bx - ax, by - ay)
     for column in columns_near(grid, line, 0.0):
@@ -169,7 +169,7 @@ def crosses_wall(grid: Grid, line: Line, tolerance: float) -> bool:
 def pieces_are_enclosed(
     segments: Records, outline: Records, x: float, y: float, heading: float
 ) -> bool:
-    """Whether the middle of every piece is inside the rings. If none is cut, all lie inside."""
+    """Return whether each piece's middle is inside the rings, as all of an uncut piece then is."""
     cos, sin = math.cos(heading), math.sin(heading)
     sum_x = sum_y = count = 0.0
     for index in range(len(outline)):

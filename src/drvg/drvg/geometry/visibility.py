@@ -9,11 +9,11 @@ from drvg.geometry.segments import along_and_left
 from drvg.jit import allocating_kernel, helper
 
 SAME_BEARING = 1e-10
-"""Radians. Corners this nearly in line share one ray, so that no view leaks between them."""
+"""Corners within this many radians share one ray, so that no sight line leaks between them."""
 
 
 def visibility_polygon(walls: Records, x: float, y: float) -> Floats:
-    """The ring, counter-clockwise, of all that a point strictly inside closed walls can see.
+    """Return the counter-clockwise ring of all that a point strictly inside closed walls sees.
 
     Corners of walls keep their exact coordinates.
     """

@@ -1,19 +1,67 @@
-"""A two-wheeled base, which turns on the spot and drives along its heading."""
+"""The kinematics of a two-wheeled base, which turns on the spot and drives along its heading."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
+import numpy as np
+
+from drvg.arrays import Floats
+from drvg.geometry.footprint import Footprint
+from drvg.geometry.path import turned
+from drvg.geometry.pose import Pose
+from drvg.kinematics.translation import translated
 from drvg.kinematics.twist import Twist
+
+DEPARTURE_TURNS = (0.0, *(sign * 0.05 * 2**step for step in range(7) for sign in (1, -1)))
+"""The base may turn by each of these angles, in radians, before it drives away from a start."""
 
 
 @dataclass(frozen=True)
 class Differential:
-    """Implements `MotionModel`.
+    """This `MotionModel` makes paths of turns on the spot and straight segments.
 
     Attributes:
         reverse: Whether the robot may drive backward.
     """
 
+    moves_sideways: ClassVar[bool] = False
     reverse: bool = True
 
     def constrain(self, twist: Twist) -> Twist:
         return twist._replace(left=0.0)
+
+    def can_drive(self, a: Floats, b: Floats, tolerance: float) -> bool:
+        sideways = (b[1] - a[1]) * math.cos(a[2]) - (b[0] - a[0]) * math.sin(a[2])
+        return bool(abs(sideways) <= tolerance)
+
+    def connections(self, a: Floats, b: Floats, robot: Footprint) -> Iterator[Floats]:
+        """Yield the motion between the poses if it is a turn on the spot."""
+        if math.dist(a[:2], b[:2]) <= robot.tolerance:
+            yield np.array([a, b])
+
+    def departures(self, start: Pose, distances: Floats) -> Iterator[Floats]:
+        poses = [start._replace(theta=start.theta + turn) for turn in DEPARTURE_TURNS]
+        rays = (translated(pose, math.pi * self._gears, distances) for pose in poses)
+        for ring in zip(*rays, strict=True):
+            yield from (np.array([start, (*start[:2], end[2]), end]) for end in ring)
+
+    def approaches(self, goal: Pose, distances: Floats) -> Iterator[Floats]:
+        return translated(goal, math.pi * (1 + self._gears), distances)
+
+    def follow(self, path: Floats) -> Floats:
+        poses = [path[0]]
+        for x, y, _ in path[1:]:
+            bearing = math.atan2(y - poses[-1][1], x - poses[-1][0])
+            poses.append(turned(poses[-1], bearing))
+            poses.append(np.array([x, y, poses[-1][2]]))
+        return np.array(poses)
+
+    def travel_direction_after(self, a: Floats, b: Floats) -> float | None:
+        return float(b[2]) if (a[:2] == b[:2]).all() else None
+
+    @property
+    def _gears(self) -> Floats:
+        """The directions in which the base may drive, in half turns from its heading."""
+        return np.arange(1.0 + self.reverse)

@@ -8,7 +8,7 @@ from drvg.geometry.pose import Pose
 
 
 class Twist(NamedTuple):
-    """Map units per second forward and to the left, and radians per second counter-clockwise."""
+    """A twist is map units per second forward and left, and radians per second anticlockwise."""
 
     forward: float
     left: float
@@ -29,19 +29,19 @@ STOP = Twist(0.0, 0.0, 0.0)
 
 
 def advance(pose: Pose, twist: Twist, seconds: float) -> Pose:
-    """Where a constant twist takes the robot."""
+    """Return where a constant twist takes the robot."""
     turn = twist.turn * seconds
     shift = complex(twist.forward, twist.left) * seconds * _chord(pose.theta, turn)
     return Pose(pose.x + shift.real, pose.y + shift.imag, pose.theta + turn)
 
 
 def twist_for(heading: float, dx: float, dy: float, turn: float, seconds: float) -> Twist:
-    """The constant twist that shifts the robot by (dx, dy) on the map while it turns."""
+    """Return the constant twist that shifts the robot by (dx, dy) on the map while it turns."""
     velocity = complex(dx, dy) / _chord(heading, turn) / seconds
     return Twist(velocity.real, velocity.imag, turn / seconds)
 
 
 def _chord(heading: float, turn: float) -> complex:
-    """The shift, on the map, of a robot that drives one unit forward along an arc."""
+    """Return the shift, on the map, of a robot that drives one unit forward along an arc."""
     half = turn / 2
     return cmath.rect(math.sin(half) / half if half else 1.0, heading + half)

@@ -1,40 +1,34 @@
-"""The walls that have been seen, and what they alone prove."""
+"""The obstacle edges that scans have shown, which the code calls walls."""
 
 import numpy as np
 
-from drvg.arrays import Floats, Records, grown
-from drvg.geometry.grid import index_segments
+from drvg.arrays import Floats, Records
 from drvg.geometry.motion import motion_between, safe_until
 from drvg.geometry.segments import SEGMENT, Box, along_and_left, set_ends
 from drvg.jit import FULL, helper, kernel
-from drvg.mapping.free_space import FreeSpace
-from drvg.mapping.occlusion import GUESS, extend_walls
+from drvg.mapping.occlusion import GUESS
 from drvg.mapping.polygons.conflict import parts_left
 
 
 class ObstacleEdges:
-    """Every stretch of wall seen so far, once: overlapping views of a wall are joined."""
+    """This holds every stretch of wall seen so far once, by joining those that overlap.
+
+    Each change makes new tables, so earlier values of `segments` stay valid.
+    """
 
     def __init__(self, tolerance: float) -> None:
         self._tolerance = tolerance
-        self._table, self._guesses = np.zeros(256, SEGMENT), np.zeros(256, GUESS)
-        self.segments = self._table[:0]
+        self.segments, self.guesses = np.empty(0, SEGMENT), np.empty(0, GUESS)
 
     def add(self, boundary: Records) -> None:
-        """Take in the walls among a scan's segments."""
-        count = len(self.segments)
-        self._table = grown(self._table, count + len(boundary))
-        self._guesses = grown(self._guesses, len(self._table))
-        count = _absorb(self._table, self._guesses, count, boundary, self._tolerance / 4)
-        self.segments = self._table[:count]
-
-    def replace(self, segments: Records) -> None:
-        """Hold only the walls among some segments, no two of which overlap."""
-        self.segments = self._table[:0]
-        self.add(segments)
+        """Add the walls among a scan's segments."""
+        rows = len(self.segments) + len(boundary)
+        walls, guesses = np.empty(rows, SEGMENT), np.empty(rows, GUESS)
+        count = _absorb(self.segments, self.guesses, boundary, self._tolerance / 4, walls, guesses)
+        self.segments, self.guesses = walls[:count], guesses[:count]
 
     def withdraw(self, boundary: Records, box: Box) -> bool:
-        """Cut away what a scan shows to be free. Returns whether there was any."""
+        """Cut away the walls that a scan shows to be gone, and return whether there were any."""
         parts = np.empty(len(self.segments) + len(boundary), SEGMENT)
         while True:
             count, is_cut = parts_left(self.segments, boundary, box, self._tolerance, parts)
@@ -42,11 +36,12 @@ class ObstacleEdges:
                 break
             parts = np.empty(2 * len(parts), SEGMENT)
         if is_cut:
-            self.replace(parts[:count])
+            self.segments = self.segments[:0]
+            self.add(parts[:count])
         return is_cut
 
     def set_back(self, distance: float) -> "ObstacleEdges":
-        """The same walls, each moved away from its free side."""
+        """Return the same walls, each moved away from its free side by a distance."""
         moved = self.segments.copy()
         for end in "ab":
             moved[f"{end}x"] += distance * moved["along_y"]
@@ -56,30 +51,36 @@ class ObstacleEdges:
         return walls
 
     def forget_guesses(self) -> None:
-        """The scans that they were held against are no longer the same."""
-        self._guesses["scans"] = 0
+        """Forget how far hidden walls go on, because the scans have been renumbered."""
+        self.guesses = np.zeros(len(self.segments), GUESS)
 
     def block(self, outline: Records, start: Floats, end: Floats) -> bool:
-        """Whether an outline cuts a wall between two poses."""
-        return _block(self.segments, outline, start, end, self._tolerance)
-
-    def extended(self, views: FreeSpace, length: float) -> Records:
-        """The walls, with each one that runs out of sight guessed to go straight on a little."""
-        walls = np.empty(len(self.segments), SEGMENT)
-        grid = index_segments(self.segments, self._tolerance)
-        extend_walls(grid, self._guesses, views, length, walls)
-        return walls
+        """Return whether an outline cuts a wall between two poses."""
+        return cuts_wall(self.segments, outline, start, end, self._tolerance)
 
 
 @kernel
-def _block(walls: Records, outline: Records, start: Floats, end: Floats, tolerance: float) -> bool:
+def cuts_wall(
+    walls: Records, outline: Records, start: Floats, end: Floats, tolerance: float
+) -> bool:
+    """Return whether an outline cuts one of the given walls between two poses."""
     return safe_until(walls, outline, motion_between(start, end), 0.0, tolerance)[0] < 1
 
 
 @kernel
 def _absorb(
-    walls: Records, guesses: Records, count: int, boundary: Records, tolerance: float
+    old_walls: Records,
+    old_guesses: Records,
+    boundary: Records,
+    tolerance: float,
+    walls: Records,
+    guesses: Records,
 ) -> int:
+    """Write the old walls joined with a scan's, and count them."""
+    count = len(old_walls)
+    for row in range(count):
+        walls[row] = old_walls[row]
+        guesses[row] = old_guesses[row]
     has_walls = count > 0  # the edges of a first scan, which may be a whole map, cannot overlap
     for index in range(len(boundary)):
         if not boundary[index].is_wall:

@@ -7,11 +7,11 @@ from shapely.geometry.base import BaseGeometry
 from drvg.arrays import Floats
 
 DEPTH = 3.0
-"""How far behind a wall it is taken to hide the ground, in robot radii."""
+"""A wall is taken to hide the ground for this many robot radii behind it."""
 
 
 def shadow(walls: Floats, eye: Floats, radius: float, padding: float) -> BaseGeometry:
-    """Of (n, 2, 2) walls, as a robot of that radius sees them from a point."""
+    """Return the ground that (n, 2, 2) walls hide from a robot of that radius at a point."""
     rays = (walls - eye) / np.linalg.norm(walls - eye, axis=2, keepdims=True).clip(1e-9)
     corners = np.hstack([walls, walls + rays * DEPTH * radius])
     shadows = shapely.convex_hull(shapely.linestrings(corners))

@@ -1,4 +1,4 @@
-"""One turn of a planner, which a node takes and a replay takes again: `drvg_msgs/PlanningStep`."""
+"""One planning step, which a node takes and a replay takes again: `drvg_msgs/PlanningStep`."""
 
 from dataclasses import asdict, fields
 from enum import IntEnum
@@ -17,7 +17,7 @@ from drvg.settings import Settings
 
 FORMAT = 1
 TOP_SPEED = 20.0
-"""In robot radii a second."""
+"""No robot drives faster than this many of its radii in a second."""
 
 
 class Forget(IntEnum):
@@ -33,7 +33,7 @@ class Step(NamedTuple):
     goal: Pose
 
     def put_to(self, planner: Planner) -> Route | None:
-        """Hand the scan over, and ask.
+        """Give the scan to a planner, and return its answer to what the step asks.
 
         Raises:
             NoPath: The planner gave the goal up.
@@ -47,7 +47,7 @@ class Step(NamedTuple):
 
 
 class Setup(NamedTuple):
-    """The parameters of the node that took a step."""
+    """A setup holds the parameters of the node that took a step."""
 
     robot: Footprint
     settings: Settings
@@ -55,7 +55,7 @@ class Setup(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> "Setup":
-        """Raises `BadInput` if it is malformed, or of a newer format."""
+        """Read a setup. Raises `BadInput` if it is malformed, or of a newer format."""
         try:
             given = yaml.safe_load(text)
             if given["format"] != FORMAT:
@@ -74,5 +74,5 @@ class Setup(NamedTuple):
 
 
 def is_jump(radii: float, seconds: float) -> bool:
-    """Whether a robot that moved so far in that time has been put there, and did not drive."""
+    """Return whether a robot that moved so far in that time was put there, and did not drive."""
     return radii > max(1.0, TOP_SPEED * seconds)

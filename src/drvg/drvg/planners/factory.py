@@ -1,32 +1,40 @@
-"""Planners by name, and the loading of the compiled code that they run."""
+"""Makes planners by name, and loads the compiled code that they run."""
 
 import functools
 import sys
 import time
 from contextlib import AbstractContextManager, suppress
 
+import numpy as np
 import shapely
 
 from drvg.errors import NoPath
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.jit import on_first_compile
-from drvg.mapping.map import load_revision_kernels
 from drvg.planners.baselines import ompl_link
-from drvg.planners.baselines.search import Search
 from drvg.planners.guided import GuidedDrvg
 from drvg.planners.paper import Drvg, FullMapRvg
 from drvg.planners.protocol import Planner, navigate
 from drvg.planners.quadtree import Quadtree
 from drvg.roadmap.dynamic import DynamicRoadmap
+from drvg.roadmap.local_map import LocalMap
 from drvg.roadmap.protocol import Roadmap
 from drvg.rvg import translation_finder
+from drvg.search.protocol import Search
 from drvg.sensing.ideal import make_sensor
-from drvg.settings import Settings
+from drvg.sensing.scan import Scan
+from drvg.settings import DRIVES, Settings
+
+STOPS_PER_CELL = 3
+"""This many guided routes may end in one small cell of the floor."""
+NOISY_STOPS_PER_CELL = 10
+"""A lidar with a blind side must often turn and scan again from one spot."""
+_TOY_ROBOT = Footprint([[-1, -1], [2, 0], [-1, 1]])
 
 
 def make_planner(robot: Footprint, settings: Settings, roadmap: Roadmap | None = None) -> Planner:
-    """The planner that the settings name, on a new roadmap unless one is given.
+    """Return the planner that the settings name, on a new roadmap unless one is given.
 
     A baseline has no roadmap. Searches can be long: `watched_by` lets the caller end them.
     """
@@ -40,13 +48,16 @@ def make_planner(robot: Footprint, settings: Settings, roadmap: Roadmap | None =
         return Drvg(roadmap, None, count_travel=False)
     quadtree = Quadtree(robot.diameter, settings.range)
     if settings.planner == "drvg-guided":
-        return GuidedDrvg(roadmap, quadtree, robot)
+        return GuidedDrvg(roadmap, quadtree, robot, _stops_per_cell)
     return Drvg(roadmap, quadtree, count_travel=settings.planner == "drvg-gh")
 
 
 def _make_baseline(robot: Footprint, settings: Settings) -> Planner:
-    # Imported here, so that dRVG does not wait for them.
-    from drvg.planners.baselines import astar, dstar_lite, eitstar, lattice_search, optimist, rrtx
+    # These are imported here, so that dRVG does not wait for them.
+    from drvg.planners.baselines import eitstar, rrtx
+    from drvg.planners.baselines.lattice import astar, dstar_lite
+    from drvg.planners.baselines.lattice.search import LatticeSearch
+    from drvg.planners.baselines.planner import BaselinePlanner
 
     settings.require_installed()
     search: Search
@@ -56,20 +67,24 @@ def _make_baseline(robot: Footprint, settings: Settings) -> Planner:
         search = eitstar.EitStar(robot, settings)
     else:
         algorithm = astar.AStar if settings.planner == "astar" else dstar_lite.DStarLite
-        search = lattice_search.LatticeSearch(robot, settings, algorithm)
-    return optimist.Optimist(robot, settings, search)
+        search = LatticeSearch(robot, settings, algorithm)
+    return BaselinePlanner(robot, settings, search)
+
+
+def _stops_per_cell(scan: Scan) -> int:
+    return NOISY_STOPS_PER_CELL if scan.noise else STOPS_PER_CELL
 
 
 def processor_time() -> float:
-    """Processor seconds used so far, by this thread, its helpers and the process that runs OMPL.
+    """Return the processor seconds used by this thread, its helpers and OMPL's process.
 
-    Not by the whole process, because numpy's threads may spin while they wait for work.
+    The whole process is not counted, because numpy's threads may spin while they wait for work.
     """
     return time.thread_time() + translation_finder.cpu_time + ompl_link.cpu_time
 
 
 def load_planner(settings: Settings) -> None:
-    """Like `load_kernels`, for whichever planner the settings name.
+    """Load or compile the kernels of whichever planner the settings name.
 
     Raises:
         BadInput: It is not installed.
@@ -85,15 +100,21 @@ def load_planner(settings: Settings) -> None:
 
 
 def load_for_live_scans(settings: Settings) -> None:
-    """Like `load_planner`, with what a changing world and noisy scans need."""
+    """Load a planner's kernels, and those that a changing world and noisy scans need."""
     load_planner(settings)
     load_map_kernels()
 
 
 def load_map_kernels() -> None:
     """Load or compile the kernels that only a changing world or a noisy scan runs."""
+    local, here = LocalMap(_TOY_ROBOT, 0.0), Pose(0.0, 0.0, 0.0)
     with _announcing():
-        load_revision_kernels()
+        for scale, noise in ((2, 0.0), (3, 0.0), (3, 0.1)):
+            room, walls = scale * _TOY_ROBOT.vertices, np.ones(3, np.bool_)
+            local.add(
+                local.convert(Scan(here, np.zeros((1, 2)), room, np.array([3]), walls, noise))
+            )
+        local.snapshot_for(here)
 
 
 def load_kernels(drive: str | None = None) -> None:
@@ -104,8 +125,8 @@ def load_kernels(drive: str | None = None) -> None:
     with _announcing():
         _rehearse(Settings(layers=8))
         _rehearse(Settings(planner="drvg", layers=8, range=25))
-        if drive != "holonomic":
-            _rehearse(Settings(drive="differential"))
+        for name in DRIVES if drive is None else [drive]:
+            _rehearse(Settings(layers=8, drive=name))
 
 
 def _announcing() -> AbstractContextManager[None]:
@@ -120,7 +141,7 @@ def _announce() -> None:
 
 @functools.cache
 def _rehearse(settings: Settings) -> None:
-    """Drive a toy robot round a wall. Unlike a list of kernels, that cannot go stale."""
-    robot = Footprint([[-1, -1], [2, 0], [-1, 1]])
+    """Drive a toy robot round a wall. Unlike a list of kernels, this cannot go out of date."""
+    robot = _TOY_ROBOT
     sensor = make_sensor(shapely.box(0, 0, 30, 20) - shapely.box(14, 0, 16, 12), robot, settings)
     list(navigate(make_planner(robot, settings), sensor, Pose(5, 5, 0), Pose(25, 5, 0)))

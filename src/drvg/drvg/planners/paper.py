@@ -4,7 +4,7 @@ Zhang, Zhang, Huang and Yu, "dRVG: Quadtree-Guided, Resolution-Complete Online M
 Polygonal Robots in Unknown Environments".
 
 dRVG drives to the goal as soon as the merged roadmap reaches it, and until then to a site that it
-has not looked from. A star-shaped robot arrives whenever full-map RVG has a route with the same
+has not scanned from. A star-shaped robot arrives whenever full-map RVG has a route with the same
 layers. Other robots may not.
 """
 
@@ -38,7 +38,7 @@ class RoadmapPlanner:
 
 
 class Drvg(RoadmapPlanner):
-    """Scores sites by h, or by g + h if travel counts. Without a quadtree it is greedy."""
+    """This scores sites by h, or by g + h if travel counts. With no quadtree it is greedy."""
 
     def __init__(self, roadmap: Roadmap, quadtree: Quadtree | None, *, count_travel: bool) -> None:
         super().__init__(roadmap)
@@ -63,7 +63,7 @@ class Drvg(RoadmapPlanner):
 
 
 class FullMapRvg(RoadmapPlanner):
-    """The shortest RVG route, given the whole map as one scan."""
+    """This `Planner` returns the shortest RVG route, given the whole map as one scan."""
 
     def next_route(self, pose: Pose, goal: Pose) -> Route:
         route = self._roadmap.optimistic_route(pose, goal, coarse=False)

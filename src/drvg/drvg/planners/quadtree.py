@@ -31,7 +31,7 @@ CELL = record(
 
 class Leaves(NamedTuple):
     boxes: Floats
-    """(n, 4): the least x and y of each, and then the greatest."""
+    """Each of the n rows holds a leaf's least x and y, and then its greatest."""
     is_served: Bools
 
 
@@ -47,7 +47,7 @@ class Quadtree:
         self._positions: Floats = np.empty((0, 2))
 
     def choose(self, sites: Sites) -> int | None:
-        """The best candidate in a leaf not yet served, which then is. None if none is left."""
+        """Return the best candidate in an unserved leaf, if there is one, and mark that leaf."""
         if not len(sites.scores):
             return None
         self._update(sites)
@@ -66,7 +66,7 @@ class Quadtree:
         self._cells["is_served"] = False
 
     def leaves(self) -> Leaves:
-        """As far as they lie in the box around the sites of the last choice."""
+        """Return the leaves, clipped to the box around the sites of the last choice."""
         if not self._count:
             return NO_LEAVES
         cells = self._cells[: self._count]

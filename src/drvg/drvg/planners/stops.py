@@ -13,7 +13,7 @@ class Stops:
         self._goal: Pose | None = None
 
     def add(self, stop: Pose, goal: Pose) -> int:
-        """How many stops there have now been in this cell, since the goal last changed."""
+        """Count a stop, and return how many its cell has had since the goal last changed."""
         if goal != self._goal:
             self._goal = goal
             self._counts.clear()

@@ -1,1 +1,1 @@
-"""Rotation-stacked visibility graphs: sites, merge and search."""
+"""The roadmap that planners query, which turns scans into checked routes."""

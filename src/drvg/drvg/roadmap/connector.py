@@ -1,4 +1,4 @@
-"""Joins the true start and goal of a query to a graph."""
+"""Applies the start and goal connections to the queries of one planning step."""
 
 import math
 
@@ -7,65 +7,67 @@ import numpy as np
 from drvg.arrays import Floats
 from drvg.errors import NoPath
 from drvg.geometry.pose import Pose
-from drvg.mapping.map import Knowledge
 from drvg.roadmap.endpoints import Endpoints
 from drvg.roadmap.frame import LocalFrame
 
-DOUBT = 12.0
-"""How much thicker a wall on a chart may look from afar, in cells."""
-
 
 class Connector:
-    """Takes poses in the map, answers in the local frame, and keeps its answers until `forget`."""
+    """A connector takes poses in the global frame, and answers in the local one.
 
-    def __init__(
-        self, ends: Endpoints, knowledge: Knowledge, frame: LocalFrame, margin: float
-    ) -> None:
-        self.ends, self._knowledge, self._frame, self._margin = ends, knowledge, frame, margin
-        self._departures: dict[Pose, Floats] = {}
-        self._docks: dict[Pose, Pose] = {}
+    It remembers its answers, so that all the queries on one snapshot use the same connections.
+    """
 
-    def forget(self) -> None:
-        self._departures, self._docks = {}, {}
+    def __init__(self, endpoints: Endpoints, frame: LocalFrame, scan_poses: list[Pose]) -> None:
+        self.endpoints, self._frame, self._scan_poses = endpoints, frame, scan_poses
+        self._start_connections: dict[Pose, Floats] = {}
+        self._approaches: dict[Pose, Pose] = {}
 
-    def entry(self, start: Pose) -> Pose:
-        """Where a route from the start enters the graph. Raises as `Endpoints.departure` does."""
-        return Pose.of(self._departure(start)[-1])
-
-    def dock(self, goal: Pose) -> Pose:
-        """Where a route to the goal leaves the graph. Raises as `Endpoints.goal_dock` does."""
-        if goal not in self._docks:
-            there = Pose.of(self._frame.local(goal))
-            self._docks[goal] = self.ends.goal_dock(there, self._doubt_at(there))
-        return self._docks[goal]
-
-    def connected(self, start: Pose, path: Floats, goal: Pose | None) -> tuple[Floats, bool]:
-        """Lead from the start onto a path and, if it ends at a goal's dock, on into the goal.
-
-        Returns the whole way, and whether it arrives.
+    def graph_start(self, start: Pose) -> Pose:
+        """Return where a route from the start joins the graph.
 
         Raises:
-            NoPath: The robot is at the dock, and cannot see the way in.
+            NoPath: The robot has no room to set off.
         """
-        path, known = np.vstack([self._departure(start)[:-1], path]), self._knowledge.known
-        if goal is None or self.dock(goal) == tuple(self._frame.local(goal)):
+        return Pose.of(self._start_connection(start)[-1])
+
+    def graph_goal(self, goal: Pose) -> Pose:
+        """Return where a route to the goal leaves the graph.
+
+        Raises:
+            GoalBlocked: The walls leave no room at the goal.
+        """
+        if goal not in self._approaches:
+            there = Pose.of(self._frame.local(goal))
+            self._approaches[goal] = self.endpoints.goal_approach(there, self._wall_error_at(there))
+        return self._approaches[goal]
+
+    def connected(self, start: Pose, path: Floats, goal: Pose | None) -> tuple[Floats, bool]:
+        """Add the start connection to a path of the graph, and the goal connection if it is seen.
+
+        Returns the whole path, and whether it arrives at the goal.
+
+        Raises:
+            NoPath: The robot stands at the goal's approach, and cannot see the way in.
+        """
+        path = np.vstack([self._start_connection(start)[:-1], path])
+        if goal is None or self.graph_goal(goal) == tuple(self._frame.local(goal)):
             return path, goal is not None
-        there = np.append(self._frame.local(goal)[:2], path[-1, 2])
-        if known.covers(self.ends.body, path[-1], there):
+        there, vehicle = np.append(self._frame.local(goal)[:2], path[-1, 2]), self.endpoints.vehicle
+        if self.endpoints.body.is_seen(path[-1], there):
             return np.vstack([path, there]), True
-        if np.ptp(path[:, :2], axis=0).max() <= self._margin + known.views.tolerance:
+        if np.ptp(path[:, :2], axis=0).max() <= vehicle.margin + vehicle.footprint.tolerance:
             raise NoPath("the last step to the goal cannot be seen")
         return path, False
 
-    def _departure(self, start: Pose) -> Floats:
-        if start not in self._departures:
-            here = Pose.of(self._frame.local(start))
-            self._departures[start] = self.ends.departure(here, self._frame.last_path)
-        return self._departures[start]
+    def _start_connection(self, start: Pose) -> Floats:
+        if start not in self._start_connections:
+            here, last_path = Pose.of(self._frame.local(start)), self._frame.last_path
+            self._start_connections[start] = self.endpoints.start_connection(here, last_path)
+        return self._start_connections[start]
 
-    def _doubt_at(self, pose: Pose) -> float:
-        if self._knowledge.chart is None:
-            return 0.0
-        doubt = DOUBT * self._knowledge.chart.cell
-        is_near = math.dist(self._knowledge.poses[-1][:2], pose[:2]) < 2 * doubt + self._margin
-        return 0.0 if is_near else doubt
+    def _wall_error_at(self, pose: Pose) -> float:
+        """Return the map's wall error, or 0 if the last scan was taken close to the pose."""
+        error = self.endpoints.snapshot.wall_error
+        close = 2 * error + self.endpoints.vehicle.margin
+        is_close = any(math.dist(last[:2], pose[:2]) < close for last in self._scan_poses[-1:])
+        return 0.0 if is_close else error

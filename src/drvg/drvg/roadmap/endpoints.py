@@ -1,7 +1,7 @@
-"""How a route leaves the robot's true pose, and how it arrives at the exact goal.
+"""The start and goal connections, which join the true poses of a query to a graph.
 
 A roadmap holds only poses at which a whole layer's envelope is free. A robot parked against a
-wall is at no such pose, so it takes a short, straight way to or from the nearest *dock* that is.
+wall is at no such pose, so it takes a short path to or from the nearest one.
 """
 
 import math
@@ -10,46 +10,38 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from drvg.arrays import Floats, Records
+from drvg.arrays import Floats
 from drvg.errors import GoalBlocked, NoPath, StartBlocked
 from drvg.geometry.envelope import Envelope, body_outline, layers_at
-from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
-from drvg.mapping.free_space import KnownSpace
-from drvg.mapping.obstacle_edges import ObstacleEdges
-from drvg.settings import Settings
+from drvg.kinematics.translation import COMPASS
+from drvg.mapping.collision import CollisionChecker
+from drvg.mapping.snapshot import MapSnapshot
+from drvg.roadmap.vehicle import Vehicle
 
-HOP = 0.85
-"""How far from a checked path a robot counts as on it, in margins. Steering back takes the rest."""
-DOCK_DISTANCES = 2.0 ** np.arange(-7, 2.1, 0.5)
-"""In robot radii."""
+ON_PATH = 0.85
+"""A robot within this many margins of a checked path is on it. Steering back takes the rest."""
+CONNECTION_LENGTHS = 2.0 ** np.arange(-7, 2.1, 0.5)
+"""Connections of these lengths are tried, in robot radii."""
 MARGIN_SHARES = (0.95, 0.8, 0.6, 0.4, 0.2, 0.0)
-BEARINGS = np.arange(16) * math.tau / 16
-DOCK_TURNS = (0.0, *(sign * 0.05 * 2**step for step in range(7) for sign in (1, -1)))
-"""Radians by which a two-wheeled robot may turn before it sets off for a dock."""
+"""A robot that stands inside its margin keeps the largest of these fractions of it that it can."""
 
 
 class Endpoints:
-    """With no envelope, any pose at which the padded body is free will do."""
+    """This finds start and goal connections on one snapshot of the map.
 
-    def __init__(
-        self,
-        robot: Footprint,
-        settings: Settings,
-        envelope: Envelope | None,
-        known: KnownSpace,
-        walls: ObstacleEdges,
-    ) -> None:
-        self._robot, self._settings, margin = robot, settings, settings.margin
-        self.body = body_outline(robot, margin)
-        """The robot with its margin."""
-        self._bare_body = body_outline(robot, 0.0) if margin else self.body
-        self._radius, self._leeway = robot.radius, max(HOP * margin, robot.tolerance)
-        self._rounding = robot.tolerance / 100
-        self._envelope, self._known, self._walls = envelope, known, walls
+    A pose is *free* if the envelope is free there. With no envelope, the padded body must be.
 
-    def departure(self, start: Pose, last_path: Floats | None) -> Floats:
-        """A checked path from the start to a pose at which the envelope is known to be free.
+    Attributes:
+        body: The checker of the padded robot.
+    """
+
+    def __init__(self, vehicle: Vehicle, envelope: Envelope | None, snapshot: MapSnapshot) -> None:
+        self.vehicle, self.snapshot, self._envelope = vehicle, snapshot, envelope
+        self.body = CollisionChecker(vehicle.body, snapshot)
+
+    def start_connection(self, start: Pose, last_path: Floats | None) -> Floats:
+        """Return a checked path from the start to a pose that is seen to be free.
 
         Its first heading may differ from the start's by whole turns.
 
@@ -59,30 +51,33 @@ class Endpoints:
         here = np.array(start)
         if last_path is not None and (path := self._along(last_path, here)) is not None:
             return path
-        if self.is_known_free(here):
+        if self.is_seen_free(here):
             return here[None]
-        if not self._known.covers(self._bare_body, here, here):
-            if self._walls.block(self._bare_body, here, here):
+        bare_body = CollisionChecker(self.vehicle.bare_body, self.snapshot)
+        if not bare_body.is_seen(here, here):
+            if bare_body.collides(here, here):
                 raise StartBlocked("the robot overlaps an obstacle")
             raise NoPath("the scans do not show all the ground under the robot")
-        if (way := self.way_out(start, self.is_known_free)) is None:
+        if (path := self.departure(start, self.is_seen_free)) is None:
             raise StartBlocked(
                 "the robot sees no room to set off: move it clear, or try less margin"
             )
-        return way
+        return path
 
-    def way_out(self, start: Pose, will_do: Callable[[Floats], bool]) -> Floats | None:
-        """A checked path to the nearest other pose that will do."""
+    def departure(self, start: Pose, is_wanted: Callable[[Floats], bool]) -> Floats | None:
+        """Return a checked path to the nearest other pose that passes a test, if there is one."""
+        lengths = CONNECTION_LENGTHS * self.vehicle.footprint.radius
         for body in self._bodies_that_fit(np.array(start)):
-            for way in self._ways_out(start):
-                if will_do(way[-1]) and self._covers(body, way):
-                    return way
+            for path in self.vehicle.model.departures(start, lengths):
+                if is_wanted(path[-1]) and _is_seen(body, path):
+                    return path
         return None
 
-    def goal_dock(self, goal: Pose, doubt: float = 0.0) -> Pose:
-        """The goal, or the nearest pose to reach it from, judging by the walls seen so far.
+    def goal_approach(self, goal: Pose, wall_error: float = 0.0) -> Pose:
+        """Return the goal, or the nearest free pose to reach it from, judging by the walls seen.
 
-        Walls may look thicker than they are by `doubt`. A pose that near will do to look from.
+        Walls may look thicker than they are by `wall_error`. If they block the goal, a pose within
+        that distance of it is returned, from which the robot can take a closer look.
 
         Raises:
             GoalBlocked: The walls leave no such pose.
@@ -90,103 +85,90 @@ class Endpoints:
         there = np.array(goal)
         if self._clears_walls(there):
             return goal
-        if self._walls.block(self.body, there, there):
-            for share, bearing in product((0.5, 1.0) if doubt else (), BEARINGS):
-                beside = there + share * doubt * np.array([math.cos(bearing), math.sin(bearing), 0])
-                if self._clears_walls(beside):
-                    return Pose.of(beside)
-            if self._walls.block(self._bare_body, there, there):
+        if self.body.collides(there, there):
+            for share, bearing in product((0.5, 1.0) if wall_error else (), COMPASS):
+                step = share * wall_error * np.array([math.cos(bearing), math.sin(bearing), 0])
+                if self._clears_walls(there + step):
+                    return Pose.of(there + step)
+            if CollisionChecker(self.vehicle.bare_body, self.snapshot).collides(there, there):
                 raise GoalBlocked("the goal is blocked by an obstacle")
             raise GoalBlocked("the goal is closer to an obstacle than the margin")
-        for dock in self._docks(goal, arriving=True):
-            if self._clears_walls(dock) and not self._walls.block(self.body, dock, there):
-                return Pose.of(dock)
+        lengths = CONNECTION_LENGTHS * self.vehicle.footprint.radius
+        for pose in self.vehicle.model.approaches(goal, lengths):
+            if self._clears_walls(pose) and not self.body.collides(pose, there):
+                return Pose.of(pose)
         raise GoalBlocked(
             "the robot has no room to turn at the goal: try more layers or less margin"
         )
 
-    def distance(self, a: Floats, b: Floats) -> float:
-        """The farthest that any point of the robot moves between two poses."""
-        turn = math.remainder(a[2] - b[2], math.tau)
-        return math.hypot(a[0] - b[0], a[1] - b[1]) + self._radius * abs(turn)
+    def is_seen_free(self, pose: Floats) -> bool:
+        """Return whether the scans show a pose to be free."""
+        return any(shape.is_seen(at, at) for shape, at in self._shapes(pose))
+
+    def _clears_walls(self, pose: Floats) -> bool:
+        return not all(shape.collides(at, at) for shape, at in self._shapes(pose))
+
+    def _shapes(self, pose: Floats) -> list[tuple[CollisionChecker, Floats]]:
+        """Return shapes and where they stand. The pose is free if one of them is."""
+        if self._envelope is None:
+            return [(self.body, pose)]
+        outlines, position = self._envelope.outlines, pose * (1, 1, 0)
+        return [
+            (CollisionChecker(outlines[layer % len(outlines)], self.snapshot), position)
+            for layer in set(layers_at(self._envelope, pose[2]))
+        ]
 
     def _along(self, path: Floats, here: Floats) -> Floats | None:
-        """The way onto a checked path and along it to a free pose, if the robot is on the path.
+        """Return the way onto a checked path and along it to a free pose, if the robot is on it.
 
-        It is if its margin covers the difference, which also makes that first step safe.
+        The robot is on it if its margin covers the gap, which also makes that first step safe.
         """
-        gap = self.distance(here, path[-1])
-        if gap <= self._leeway and self.is_known_free(path[-1]):
-            return _stepping_onto(here, path[-1:])[int(gap <= self._rounding) :]
-        scale = np.array([1.0, 1.0, self._radius])
+        vehicle, robot = self.vehicle, self.vehicle.footprint
+        leeway = max(ON_PATH * vehicle.margin, robot.tolerance)
+        gap = vehicle.distance(here, path[-1])
+        if gap <= leeway and self.is_seen_free(path[-1]):
+            return _stepping_onto(here, path[-1:])[int(gap <= robot.tolerance / 100) :]
+        scale = np.array([1.0, 1.0, robot.radius])
         for row in range(len(path) - 2, -1, -1):
             step, offset = path[row + 1] - path[row], here - path[row]
             offset[2] = step[2] / 2 + math.remainder(offset[2] - step[2] / 2, math.tau)
             share = (offset * scale) @ (step * scale) / max(np.sum((step * scale) ** 2), 1e-300)
             nearest = path[row] + min(max(share, 0.0), 1.0) * step
-            if self.distance(here, nearest) > self._leeway:
+            if vehicle.distance(here, nearest) > leeway:
                 continue
-            ways = [path[row + 1 :], path[row::-1]][: 1 + self._settings.reverse]
+            ways = [path[row + 1 :], path[row::-1]][: 1 + vehicle.model.reverse]
             for way in ways if share > 0.5 else ways[::-1]:
-                way = np.vstack([nearest, way])
-                for count, pose in enumerate(way, start=1):
-                    if count > 1 and not self._can_drive(way[count - 2], pose):
-                        break  # that path began with a hop of its own
-                    if self.is_known_free(pose) and self._covers(self.body, way[:count]):
-                        return _stepping_onto(here, way[:count])
+                if (part := self._until_free(np.vstack([nearest, way]))) is not None:
+                    return _stepping_onto(here, part)
         return None
 
-    def _can_drive(self, a: Floats, b: Floats) -> bool:
-        sideways = (b[1] - a[1]) * math.cos(a[2]) - (b[0] - a[0]) * math.sin(a[2])
-        return self._settings.drive == "holonomic" or abs(sideways) <= self._robot.tolerance
+    def _until_free(self, path: Floats) -> Floats | None:
+        """Return a path up to its first free pose, if the robot can drive that far."""
+        model, tolerance = self.vehicle.model, self.vehicle.footprint.tolerance
+        for count, pose in enumerate(path, start=1):
+            if count > 1 and not model.can_drive(path[count - 2], pose, tolerance):
+                break  # that path began with a step onto an earlier one
+            if self.is_seen_free(pose) and _is_seen(self.body, path[:count]):
+                return path[:count]
+        return None
 
-    def _covers(self, body: Records, path: Floats) -> bool:
-        return all(self._known.covers(body, *motion) for motion in pairwise(path))
-
-    def _bodies_that_fit(self, here: Floats) -> Iterator[Records]:
-        """The padded body or, for a robot inside its margin, ever less padded ones."""
-        if self._known.covers(self.body, here, here):
+    def _bodies_that_fit(self, here: Floats) -> Iterator[CollisionChecker]:
+        """Yield the padded body or, for a robot inside its margin, ever less padded ones."""
+        if self.body.is_seen(here, here):
             yield self.body
             return
         for share in MARGIN_SHARES:
-            body = body_outline(self._robot, share * self._settings.margin)
-            if self._known.covers(body, here, here):
+            outline = body_outline(self.vehicle.footprint, share * self.vehicle.margin)
+            if (body := CollisionChecker(outline, self.snapshot)).is_seen(here, here):
                 yield body
 
-    def _ways_out(self, start: Pose) -> Iterator[Floats]:
-        """Paths from the start to its docks, the nearest first."""
-        if self._settings.drive == "holonomic":
-            return (np.array([start, dock]) for dock in self._docks(start, arriving=False))
-        turned = [start._replace(theta=start.theta + turn) for turn in DOCK_TURNS]
-        docks = zip(*(self._docks(pose, arriving=False) for pose in turned), strict=True)
-        return (np.array([start, (*start[:2], d[2]), d]) for ring in docks for d in ring)
 
-    def _docks(self, pose: Pose, arriving: bool) -> Iterator[Floats]:
-        """Poses one straight motion away, the nearest first."""
-        bearings = BEARINGS
-        if self._settings.drive == "differential":
-            bearings = math.pi * (arriving + np.arange(1 + self._settings.reverse))
-        bearings = bearings + pose.theta
-        steps = np.column_stack([np.cos(bearings), np.sin(bearings), np.zeros_like(bearings)])
-        for distance in DOCK_DISTANCES * self._radius:
-            yield from pose + distance * steps
-
-    def is_known_free(self, pose: Floats) -> bool:
-        return any(self._known.covers(outline, at, at) for outline, at in self._shapes(pose))
-
-    def _clears_walls(self, pose: Floats) -> bool:
-        return not all(self._walls.block(outline, at, at) for outline, at in self._shapes(pose))
-
-    def _shapes(self, pose: Floats) -> list[tuple[Records, Floats]]:
-        """Outlines and where they stand, one of which must be free for a pose to be."""
-        if self._envelope is None:
-            return [(self.body, pose)]
-        outlines, layers = self._envelope.outlines, set(layers_at(self._envelope, pose[2]))
-        return [(outlines[layer % len(outlines)], pose * (1, 1, 0)) for layer in layers]
+def _is_seen(body: CollisionChecker, path: Floats) -> bool:
+    return all(body.is_seen(*motion) for motion in pairwise(path))
 
 
 def _stepping_onto(here: Floats, path: Floats) -> Floats:
-    """A path with a nearby pose put first, and its heading unwrapped to match."""
+    """Return a path with a nearby pose put first, and that pose's heading unwrapped to match."""
     joined = np.vstack([here, path])
     joined[0, 2] -= math.tau * round((here[2] - path[0, 2]) / math.tau)
     return joined

@@ -1,23 +1,21 @@
-"""The coordinates that planning works in: relative to the first scan, which keeps UTM precise."""
+"""The local frame, whose origin is the first scan's position so that UTM maps lose no precision."""
 
 import math
 
 import numpy as np
 
-from drvg.arrays import Floats, Records
+from drvg.arrays import Floats
 from drvg.errors import BadInput
 from drvg.geometry.pose import Pose, wrap_angle
-from drvg.geometry.segments import ring_segments
 from drvg.roadmap.protocol import Route
-from drvg.sensing.scan import Scan
 
 
 class LocalFrame:
-    """Takes scans and poses in from the map, and hands routes out to it.
+    """This takes poses in from the global frame, and hands routes out to it.
 
     Attributes:
-        origin: Its x and y in the map. The axes are parallel.
-        last_path: That of the last route, in this frame.
+        origin: This frame's x and y in the global frame. Their axes are parallel.
+        last_path: The path of the last route, in this frame.
     """
 
     def __init__(self) -> None:
@@ -28,24 +26,21 @@ class LocalFrame:
     def centre_on(self, pose: Pose) -> None:
         self.origin[:] = pose[:2]
 
-    def boundary(self, scan: Scan) -> Records:
-        return ring_segments(scan.points - self.origin, scan.ring_ends, scan.is_wall)
-
     def local(self, pose: Pose) -> Floats:
-        """Raises `BadInput` if the pose is not finite."""
+        """Return a pose in this frame. Raises `BadInput` if it is not finite."""
         if not all(map(math.isfinite, pose)):
             raise BadInput(f"the pose {tuple(pose)} is not finite")
         local: Floats = pose - self._offset
         return local
 
     def motion(self, start: Pose, end: Pose) -> tuple[Floats, Floats]:
-        """Two poses, with the shorter turn between them."""
+        """Return two poses in this frame, with the shorter turn between them."""
         here, there = self.local(start), self.local(end)
         there[2] = here[2] + wrap_angle(there[2] - here[2])
         return here, there
 
     def hand_out(self, start: Pose, path: Floats, goal: Pose | None) -> Route:
-        """A path as a route in the map, from the exact start and to the exact goal, if any."""
+        """Return a path as a global route, from the exact start and to the exact goal if given."""
         self.last_path = path
         in_map = path + self._offset
         in_map[:, 2] += start.theta - path[0, 2]

@@ -1,4 +1,4 @@
-"""What planners ask of a roadmap, whether it lives in their process or in another node."""
+"""The interface of a roadmap, whether it lives in the planner's process or in another node."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -12,11 +12,11 @@ from drvg.sensing.scan import Scan
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """Checked motions through seen space.
+    """A route is a path whose every motion has been checked to stay in observed free space.
 
     Attributes:
         path: (n, 3) poses from the exact start, with headings unwrapped. One row means "stay".
-        reaches_goal: Whether it ends at the goal, not at a place to look from.
+        reaches_goal: Whether it ends at the goal, not at a sensing goal.
     """
 
     path: Floats
@@ -28,34 +28,34 @@ class Route:
 
 
 class Roadmap(Protocol):
-    """All that the scans so far say about where the robot can go.
+    """A roadmap holds all that the scans so far say about where the robot can go.
 
     Each query raises `NoPath` when the walls seen prove that the goal cannot be reached.
     """
 
     def observe(self, scan: Scan) -> None:
-        """Take a scan in."""
+        """Add a scan to the map."""
         ...
 
     def route_to_goal(self, start: Pose, goal: Pose) -> Route | None:
-        """The shortest route in the merged roadmap, if it has one."""
+        """Return the shortest route in the merged roadmap, if it has one."""
         ...
 
     def sites(self, start: Pose, goal: Pose, *, count_travel: bool) -> Sites:
-        """The sites, scored by the paper's h, or by g + h if travel counts."""
+        """Return the sites, scored by the paper's h, or by g + h if travel counts."""
         ...
 
     def route_to_site(self, start: Pose, site: int) -> Route:
-        """The shortest route to the heading that gave a site its score in the last `sites`."""
+        """Return the shortest route to the pose that gave a site its score in the last `sites`."""
         ...
 
     def optimistic_route(self, start: Pose, goal: Pose, *, coarse: bool) -> Route | None:
-        """The seen part of the best route around the walls seen, if there is such a part.
+        """Return the seen part of the best path round the walls seen, if there is one.
 
-        A draft is quicker and warier of dead ends, and may stop sooner to look again.
+        A coarse search is quicker and warier of dead ends, and its route may stop sooner to scan.
         """
         ...
 
     def size(self) -> RoadmapSize:
-        """How much graph is held."""
+        """Return the size of the largest graph that has been built."""
         ...

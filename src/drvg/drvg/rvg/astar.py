@@ -17,7 +17,7 @@ from drvg.rvg.layers import NONE
 
 @kernel
 def search(graph: Graph, envelope: Envelope, start: int, target: int) -> bool:
-    """A* from one state to another, or Dijkstra to all if the target is `NONE`.
+    """Run A* from one state to another, or Dijkstra's algorithm to all if the target is `NONE`.
 
     Leaves costs and parents in the states. False if the heap is too short.
     """
@@ -43,7 +43,7 @@ def begin_search(graph: Graph, envelope: Envelope, start: int) -> None:
 
 @inlined
 def next_vertex(graph: Graph, target: int) -> int:
-    """The most promising vertex with news; `NONE` once none can shorten the way to the target."""
+    """Return the most promising changed vertex, or `NONE` if none can shorten the path."""
     to_beat = math.inf if target == NONE else graph.states[target].cost
     while graph.counts[0].heap > 0 and graph.heap[0].key < to_beat:
         row, graph.counts[0].heap = pop(graph.heap, graph.counts[0].heap)
@@ -88,7 +88,7 @@ def relax_arcs(graph: Graph, envelope: Envelope, row: int, target: int) -> bool:
 
 
 def found_path(graph: Graph, envelope: Envelope, start: Pose, target: int) -> Floats:
-    """The path that the last search found, with headings unwrapped from the start's."""
+    """Return the path that the last search found, with headings unwrapped from the start's."""
     poses = np.empty((256, 3))
     while (length := _trace(graph, envelope, target, poses)) == FULL:
         poses = np.empty((4 * len(poses), 3))

@@ -1,4 +1,4 @@
-"""A proof that the walls seen leave no route at this number of layers.
+"""Proves that the walls seen leave no route at this number of layers.
 
 A failed search is no proof: an unseen corner could add the very site at which to turn. Here the
 free positions of each layer are whole regions, which unseen obstacles can only shrink. It is far
@@ -17,35 +17,37 @@ from drvg.geometry.pose import Pose
 from drvg.geometry.segments import segment_ends
 
 FIRST_WINDOW = 8.0
-"""In envelope radii. A closet shows in a small window, so windows start small and grow."""
+"""The first window reaches this many envelope radii. A closet shows even in a small one."""
 SHRINK = 0.999
 """Each piece is shrunk a little, so that every contact that the roadmap allows stays open."""
 
 
 def is_enclosed(walls: Records, envelope: Envelope, goal: Pose, starts: list[Pose]) -> bool:
-    """Whether the goal cannot be reached from any of the starts by sliding and changing layer."""
-    ends = segment_ends(walls)
-    everything = np.vstack([ends.reshape(-1, 2), *(pose[:2] for pose in starts)])
+    """Return whether no translations and changes of layer lead from any start to the goal."""
+    wall_points = segment_ends(walls)
+    everything = np.vstack([wall_points.reshape(-1, 2), *(pose[:2] for pose in starts)])
     farthest = np.abs(everything - goal[:2]).max() + 4 * envelope.radius
     window = FIRST_WINDOW * envelope.radius
     while window < farthest:
-        if _Window(ends, envelope, goal, window).shuts_out(starts, stop_at_border=True):
+        if _Window(wall_points, envelope, goal, window).shuts_out(starts, stop_at_border=True):
             return True
         window *= 4
-    return _Window(ends, envelope, goal, farthest).shuts_out(starts, stop_at_border=False)
+    return _Window(wall_points, envelope, goal, farthest).shuts_out(starts, stop_at_border=False)
 
 
 class _Window:
-    """The free positions of each layer, within a square about the goal."""
+    """A window holds the free positions of each layer, within a square about the goal."""
 
-    def __init__(self, ends: Floats, envelope: Envelope, goal: Pose, half: float) -> None:
+    def __init__(self, wall_points: Floats, envelope: Envelope, goal: Pose, half: float) -> None:
         self._envelope, self._goal = envelope, goal
         self._square = shapely.box(goal.x - half, goal.y - half, goal.x + half, goal.y + half)
-        self._ends = ends[shapely.dwithin(self._square, shapely.linestrings(ends), envelope.radius)]
+        self._walls = wall_points[
+            shapely.dwithin(self._square, shapely.linestrings(wall_points), envelope.radius)
+        ]
         self._regions = functools.cache(self._free_regions)
 
     def shuts_out(self, starts: list[Pose], stop_at_border: bool) -> bool:
-        """Flood from the goal. True if that reaches no start, nor the border if that matters."""
+        """Return whether a flood from the goal misses each start and, if asked, the border."""
         targets = {region for start in starts for region in self._regions_at(start)}
         reached = self._regions_at(self._goal)
         waiting = list(reached)
@@ -80,6 +82,6 @@ class _Window:
         grown = []
         for piece in np.split(points, np.flatnonzero(outline["closes_piece"])[:-1] + 1):
             piece = SHRINK * piece + (1 - SHRINK) * piece.mean(axis=0)
-            corners = (self._ends[:, :, None] - piece).reshape(-1, 2 * len(piece), 2)
+            corners = (self._walls[:, :, None] - piece).reshape(-1, 2 * len(piece), 2)
             grown.append(shapely.convex_hull(shapely.linestrings(corners)))
         return shapely.get_parts(self._square - shapely.union_all(np.concatenate(grown)))

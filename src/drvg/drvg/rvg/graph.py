@@ -1,4 +1,4 @@
-"""A roadmap's tables: vertices, edges, sites and components.
+"""The tables of a roadmap: its vertices, edges, sites and components.
 
 A vertex stands for one pose on every sheet. A state, `vertex * sheets + sheet`, is one of those.
 """
@@ -14,7 +14,7 @@ from drvg.geometry.path import angle_between
 from drvg.geometry.pose import ALPHA, BETA
 from drvg.geometry.segments import norm
 from drvg.jit import helper, inlined, kernel
-from drvg.rvg.heap import ENTRY
+from drvg.rvg.heap import HEAP_ROW
 from drvg.rvg.layers import NONE
 from drvg.rvg.sizes import RoadmapSize
 
@@ -22,7 +22,7 @@ VERTEX = record(
     x=np.float64,
     y=np.float64,
     heading=np.float64,  # on sheet 0
-    site=np.int32,  # or NONE, if it is no place to look from
+    site=np.int32,  # or NONE, if it is no candidate for a sensing goal
     first_arc=np.int32,
     has_news=np.bool_,  # a search has lowered a cost here, and not yet told the neighbours
 )
@@ -47,18 +47,18 @@ class Graph(NamedTuple):
     states: Records
     heap: Records
     counts: Records
-    """One row: how much of each table is in use."""
+    """Its one row says how much of each table is in use."""
 
 
 def empty_graph(sheets: int = 1, vertices: int = 0, edges: int = 0) -> Graph:
-    """One with room for that many, as in `with_room`."""
+    """Return a graph with room for that many vertices and edges."""
     rows = (VERTEX, vertices), (ARC, 2 * edges), (SITE, vertices), (STATE, vertices * sheets)
-    tables = [np.empty(count + 1, row) for row, count in (*rows, (ENTRY, 2 * edges))]
+    tables = [np.empty(count + 1, row) for row, count in (*rows, (HEAP_ROW, 2 * edges))]
     return Graph._make([*tables, np.zeros(1, COUNTS)])
 
 
 def with_room(graph: Graph, sheets: int, vertices: int, edges: int) -> Graph:
-    """The graph with room for that many more, for a site to each vertex, and for a search."""
+    """Return the graph with room for that many more, for a site to each vertex and for a search."""
     used_vertices, used_arcs, used_sites, _ = graph.counts[0].tolist()
     arcs = grown(graph.arcs, used_arcs + 2 * edges)
     return Graph(
@@ -66,7 +66,7 @@ def with_room(graph: Graph, sheets: int, vertices: int, edges: int) -> Graph:
         arcs=arcs,
         sites=grown(graph.sites, used_sites + vertices),
         states=grown(graph.states, (used_vertices + vertices) * sheets),
-        heap=graph.heap if len(graph.heap) >= len(arcs) else np.empty(len(arcs), ENTRY),
+        heap=graph.heap if len(graph.heap) >= len(arcs) else np.empty(len(arcs), HEAP_ROW),
         counts=graph.counts,
     )
 
@@ -77,10 +77,10 @@ def graph_size(graph: Graph, sheets: int) -> RoadmapSize:
 
 
 def some_edges(graph: Graph, most: int) -> Floats:
-    """(n, 2, 2): where the ends lie of all edges, or of that many from all through the table."""
+    """Return up to that many edges from all through the table, as (n, 2, 2) end points."""
     count = int(graph.counts[0]["arcs"]) // 2
-    ends = graph.arcs["to"][: 2 * count].reshape(-1, 2)[:: math.ceil(count / most) or 1]
-    return np.stack([graph.vertices["x"][ends], graph.vertices["y"][ends]], axis=-1)
+    vertices = graph.arcs["to"][: 2 * count].reshape(-1, 2)[:: math.ceil(count / most) or 1]
+    return np.stack([graph.vertices["x"][vertices], graph.vertices["y"][vertices]], axis=-1)
 
 
 @helper

@@ -5,7 +5,7 @@ import numpy as np
 from drvg.arrays import Records, record
 from drvg.jit import inlined
 
-ENTRY = record(key=np.float64, item=np.int64)
+HEAP_ROW = record(key=np.float64, item=np.int64)
 
 
 @inlined
@@ -16,10 +16,10 @@ def push(heap: Records, size: int, key: float, item: int) -> int:
 
 @inlined
 def pop(heap: Records, size: int) -> tuple[int, int]:
-    """The item with the least key, and the new size."""
+    """Remove the item with the least key, and return it with the new size."""
     least = heap[0].item
     size -= 1
-    # Sinking the hole to the bottom needs no unpredictable branch, and the last entry seldom rises.
+    # Sinking the hole to the bottom needs no unpredictable branch, and the last row seldom rises.
     hole, child = 0, 1
     while child < size:
         child += heap[child + 1].key < heap[child].key

@@ -43,7 +43,7 @@ EXTENT = record(begin=np.int32, own_end=np.int32, end=np.int32)
 
 
 class Domain(NamedTuple):
-    """The segments that a graph is built among."""
+    """A domain holds the segments that a graph is built among."""
 
     grid: Grid
     corners: Records
@@ -56,13 +56,13 @@ class Domain(NamedTuple):
 class Layers(NamedTuple):
     nodes: Records
     spans: Records
-    """[corner, layer] the rows of that corner's nodes in that layer."""
+    """For each corner and layer, this gives the rows of that corner's nodes in that layer."""
     extents: Records
-    """[corner] the rows of all its nodes, of which the copies come last."""
+    """For each corner, this gives the rows of all its nodes, of which the copies come last."""
 
 
 def make_layers(domain: Domain, envelope: Envelope, nodes: Records) -> Layers:
-    """Empty layers, in which no corner has been given its nodes."""
+    """Return empty layers, in which no corner has been given its nodes."""
     corners = len(domain.corners)
     require_room(corners * len(envelope.outlines), SPAN)
     spans = np.empty((corners, len(envelope.outlines)), SPAN)
@@ -138,12 +138,12 @@ def _add_own_nodes(
 
 
 Cone = tuple[float, float, float, float]
-"""Two unit vectors, the second at most half a turn counter-clockwise from the first."""
+"""A cone is two unit vectors, the second at most half a turn counter-clockwise from the first."""
 
 
 @inlined
 def _cone_overlap(a: Cone, b: Cone) -> Cone:
-    """The directions in both cones; all zero if there are none."""
+    """Return the directions in both cones; all zero if there are none."""
     firsts = a[0] * b[1] - a[1] * b[0]
     if firsts >= 0 and b[0] * a[3] - b[1] * a[2] >= 0:
         first_x, first_y = b[0], b[1]

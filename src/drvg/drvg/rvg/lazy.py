@@ -29,16 +29,16 @@ from drvg.rvg.graph import (
 )
 from drvg.rvg.layers import NODE, NONE, Domain, Layers, add_nodes, make_domain, make_layers
 from drvg.rvg.sizes import RoadmapSize, corners_per_slice, most_rows, require_room
-from drvg.rvg.translations import SLIDE, add_slides, may_be_joined
+from drvg.rvg.translations import TRANSLATION, add_translations, may_be_joined
 
 START, GOAL = 0, 1
-"""The anchors' corners, and the vertices of their exact poses. Other vertices are nodes' rows."""
+"""These number the anchors' corners and exact poses. Other vertices are the rows of nodes."""
 NO_PATH, UNFINISHED = -2, -3
 _ARCS_PER_NODE = 8
 
 
 class Near(NamedTuple):
-    """All that is within reach of a path."""
+    """This corridor holds all that is within reach of a path."""
 
     path: Floats
     reach: float
@@ -48,30 +48,30 @@ class Workspace(NamedTuple):
     graph: Graph
     layers: Layers
     corridor: Corridor
-    slides: Records
+    translations: Records
     has_edges: Bools
-    """By corner."""
+    """This says for each corner whether its edges have been built."""
 
 
 class LazyRvg:
-    """Finds shortest RVG routes among walls. Space that no wall closes off counts as free."""
+    """This finds shortest RVG paths among walls. Space that no wall closes off counts as free."""
 
     def __init__(self, envelope: Envelope) -> None:
         self.envelope = envelope
         self._allocate(0)
 
     def size(self) -> RoadmapSize:
-        """What the last search built."""
+        """Return the size of the graph that the last search built."""
         return graph_size(self._graph, self.envelope.sheets)
 
     def edges(self, most: int) -> Floats:
-        """Of what the last search built."""
+        """Return up to that many edges of the last search's graph, as (n, 2, 2) end points."""
         return some_edges(self._graph, most)
 
     def shortest_path(
         self, walls: Records, start: Pose, goal: Pose, near: Near | None
     ) -> Floats | None:
-        """A path that turns one layer at a time and travels at mid-layer headings.
+        """Return a path that turns one layer at a time and travels at mid-layer headings.
 
         With `near`, it bends only at the corners there.
         """
@@ -88,7 +88,7 @@ class LazyRvg:
                 self._graph,
                 make_layers(domain, envelope, self._nodes),
                 make_corridor(domain.grid),
-                self._slides,
+                self._translations,
                 np.zeros(len(domain.corners), np.bool_),
             )
             target, goal_state = _search(domain, envelope, workspace, NONE, quota)
@@ -102,14 +102,14 @@ class LazyRvg:
         return None if target == NO_PATH else found_path(self._graph, envelope, start, target)
 
     def _allocate(self, nodes: int) -> None:
-        self._nodes, self._slides = np.empty(nodes, NODE), np.empty(nodes, SLIDE)
+        self._nodes, self._translations = np.empty(nodes, NODE), np.empty(nodes, TRANSLATION)
         self._graph = empty_graph(self.envelope.sheets, nodes, _ARCS_PER_NODE * nodes // 2)
 
 
 def search_domain(
     walls: Records, envelope: Envelope, start: Pose, goal: Pose, near: Near | None
 ) -> Domain:
-    """The walls, with the start and goal as anchors, and with `near` only the corners there."""
+    """Return the walls with the start and goal as anchors, and only the corners in `near`."""
     domain = make_domain(walls, envelope, [start, goal], closed=False)
     if near is None:
         return domain
@@ -151,7 +151,7 @@ def _search(
 
 @helper
 def _begin(domain: Domain, envelope: Envelope, work: Workspace) -> int:
-    """The goal's state, or else `NO_PATH` or `FULL`."""
+    """Start a search, and return the goal's state, or else `NO_PATH` or `FULL`."""
     graph, corners, headings = work.graph, domain.corners, domain.anchor_headings
     graph.counts[0].vertices = graph.counts[0].arcs = 0
     start = new_state(graph, envelope, corners[START].x, corners[START].y, headings[START])
@@ -189,7 +189,7 @@ def _go_on(domain: Domain, envelope: Envelope, work: Workspace, target: int, quo
 
 @helper
 def _make_vertices(domain: Domain, envelope: Envelope, work: Workspace, corner: int) -> bool:
-    """Add a corner's nodes and the turns between them. False if a table is full."""
+    """Add a corner's nodes and the turns between them. Return False if a table is full."""
     graph, nodes, begin = work.graph, work.layers.nodes, work.graph.counts[0].vertices
     end = add_nodes(domain, envelope, work.layers, work.corridor, corner, begin)
     if end == FULL or graph.counts[0].arcs + 2 * (end - begin + 2) > len(graph.arcs):
@@ -205,8 +205,8 @@ def _make_vertices(domain: Domain, envelope: Envelope, work: Workspace, corner: 
 
 @helper
 def _make_edges(domain: Domain, envelope: Envelope, work: Workspace, corner: int) -> bool:
-    """Add the edges that a corner still lacks. False if a table is full."""
-    graph, layers, slides = work.graph, work.layers, work.slides
+    """Add the edges that a corner still lacks. Return False if a table is full."""
+    graph, layers, translations = work.graph, work.layers, work.translations
     for other in range(len(domain.corners)):
         extent = layers.extents[other]
         if work.has_edges[other] or extent.begin == extent.end != NONE:
@@ -217,10 +217,12 @@ def _make_edges(domain: Domain, envelope: Envelope, work: Workspace, corner: int
             return False
         if extent.begin == extent.end:
             continue
-        count = add_slides(domain, envelope, layers, work.corridor, corner, other, slides, 0)
+        count = add_translations(
+            domain, envelope, layers, work.corridor, corner, other, translations, 0
+        )
         if count == FULL or graph.counts[0].arcs + 2 * count > len(graph.arcs):
             return False
         for row in range(count):
-            add_edge(graph, envelope, slides[row].a, slides[row].b)
+            add_edge(graph, envelope, translations[row].a, translations[row].b)
     work.has_edges[corner] = True
     return True

@@ -11,7 +11,7 @@ from drvg.rvg.graph import Graph, are_joined, join, new_site, new_vertex
 from drvg.rvg.layers import NONE, Domain, Layers, add_nodes
 
 SLOTS = record(own=np.int32, below=np.int32, above=np.int32)
-"""The graph's vertices for an own node and its copies, each plus one, so that 0 means none."""
+"""A row holds the vertices of an own node and its copies, each plus one, so that 0 is none."""
 
 
 @kernel
@@ -76,11 +76,17 @@ def merge_nodes(
 
 
 @kernel
-def merge_slides(
-    graph: Graph, envelope: Envelope, slides: Records, vertex_of: Indices, first_new: int
+def merge_translations(
+    graph: Graph, envelope: Envelope, translations: Records, vertex_of: Indices, first_new: int
 ) -> None:
-    for row in range(len(slides)):
-        _join_once(graph, envelope, vertex_of[slides[row].a], vertex_of[slides[row].b], first_new)
+    for row in range(len(translations)):
+        _join_once(
+            graph,
+            envelope,
+            vertex_of[translations[row].a],
+            vertex_of[translations[row].b],
+            first_new,
+        )
 
 
 @inlined

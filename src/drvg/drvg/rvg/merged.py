@@ -1,4 +1,4 @@
-"""The paper's accumulated roadmap: the local RVGs of all scans, merged."""
+"""The paper's accumulated graph, into which the local RVG of each scan is merged."""
 
 import numpy as np
 
@@ -22,14 +22,14 @@ from drvg.rvg.graph import (
     with_room,
 )
 from drvg.rvg.layers import NODE, NONE, Domain, make_domain, make_layers
-from drvg.rvg.local import SLOTS, make_nodes, merge_nodes, merge_slides
+from drvg.rvg.local import SLOTS, make_nodes, merge_nodes, merge_translations
 from drvg.rvg.sites import Sites
 from drvg.rvg.sizes import RoadmapSize, require_room
 from drvg.rvg.translation_finder import TranslationFinder
 
 
 class MergedRvg:
-    """A graph that only grows. Components that cannot be reached yet are kept for later."""
+    """This graph only grows. Components that cannot be reached yet are kept for later."""
 
     def __init__(self, envelope: Envelope) -> None:
         self.envelope = envelope
@@ -40,7 +40,7 @@ class MergedRvg:
         self._states: dict[Pose, int] = {}
         self._best_states = np.zeros(0, np.int64)
         self._candidates: list[int] | None = None
-        self._nodes, self._slide_finder = np.empty(1 << 16, NODE), TranslationFinder()
+        self._nodes, self._translation_finder = np.empty(1 << 16, NODE), TranslationFinder()
 
     def size(self) -> RoadmapSize:
         return graph_size(self._graph, self.envelope.sheets)
@@ -65,7 +65,7 @@ class MergedRvg:
             corners = corners[corners < len(anchors)]
         if not len(corners):
             return
-        batches = self._slide_finder.find(domain, envelope, layers, corners, node_count)
+        batches = self._translation_finder.find(domain, envelope, layers, corners, node_count)
 
         anchor_vertices = np.array([self._anchor_vertex(pose) for pose in anchors], np.int64)
         self._reserve(
@@ -74,8 +74,8 @@ class MergedRvg:
         graph, first_new = self._graph, int(self._counts.vertices)
         ids, vertex_of = self._identify(anchors, domain), np.empty(node_count, np.int32)
         merge_nodes(graph, envelope, domain, layers, self._slots, ids, anchor_vertices, vertex_of)
-        for slides in batches:
-            merge_slides(graph, envelope, slides, vertex_of, first_new)
+        for translations in batches:
+            merge_translations(graph, envelope, translations, vertex_of, first_new)
 
     def mark_scanned(self, pose: Pose) -> None:
         mark_scanned(self._graph, pose.x, pose.y, self.envelope.tolerance)
@@ -84,7 +84,7 @@ class MergedRvg:
         """From now on, count every site as scanned but those of these anchors."""
         self._candidates = [self._graph.vertices[self._anchor_vertex(a)].site for a in anchors]
 
-    def add_trail(self, path: Floats) -> None:
+    def add_path(self, path: Floats) -> None:
         """Add a checked path, each of whose turns is less than half a sheet."""
         start = self._state(Pose.of(path[0]))
         self._reserve(vertices=len(path), edges=len(path))
@@ -92,7 +92,7 @@ class MergedRvg:
         self._states[Pose.of(path[-1])] = end
 
     def path_to(self, start: Pose, goal: Pose) -> Floats | None:
-        """The shortest path between two anchors, if they are connected."""
+        """Return the shortest path between two anchors, if they are connected."""
         return self._path(start, self._state(goal))
 
     def sites(self, start: Pose, goal: Pose, count_travel: bool) -> Sites:
@@ -116,7 +116,7 @@ class MergedRvg:
         return Sites(np.column_stack([sites["x"], sites["y"]]), ~sites["scanned"], scores)
 
     def path_to_site(self, start: Pose, site: int) -> Floats | None:
-        """The shortest path to the state that gave a site its last score, if it had one."""
+        """Return the shortest path to the state that gave a site its last score, if it had one."""
         if not 0 <= site < len(self._best_states) or self._best_states[site] == NONE:
             return None
         return self._path(start, int(self._best_states[site]))
@@ -137,7 +137,7 @@ class MergedRvg:
             )
 
     def _identify(self, anchors: list[Pose], domain: Domain) -> Ints:
-        """The id of each anchor and corner, which is the same in every scan."""
+        """Return the id of each anchor and corner, which is the same in every scan."""
         keys = [*anchors, *domain.corners[["x", "y"]][len(anchors) :].tolist()]
         ids = [self._corner_ids.setdefault(key, len(self._corner_ids)) for key in keys]
         require_room(len(self._corner_ids) * self.envelope.outlines.size, SLOTS)

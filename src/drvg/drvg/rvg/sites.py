@@ -6,10 +6,10 @@ from drvg.arrays import Bools, Floats
 
 
 class Sites(NamedTuple):
-    """Every spatial site. Indices may change with each scan."""
+    """These are all the spatial sites of a graph. Their indices may change with each scan."""
 
     positions: Floats
-    """(n, 2) in map coordinates."""
+    """They are an (n, 2) array in map coordinates."""
     unscanned: Bools
     scores: Floats
-    """The best score among the site's reachable headings; infinite if none, or if scanned."""
+    """Each is the best score of a site's reachable headings, or infinite if none or if scanned."""

@@ -9,7 +9,7 @@ from drvg.arrays import Records
 from drvg.errors import NoPath
 
 _SLICE = 2**23
-"""How many pairs of a corner and an envelope vertex are examined between two checkpoints."""
+"""This many pairs of a corner and an envelope vertex are examined between two checkpoints."""
 
 
 class RoadmapSize(NamedTuple):

@@ -1,7 +1,7 @@
-"""The edges within layers, found for two corners at a time.
+"""The translation edges, which lie within layers and are found for two corners at a time.
 
 Two nodes of a layer are joined if they are not both copies, the line between them is tangent at
-both, and the envelope slides along it freely. Only own nodes restrict the tangent.
+both, and the envelope moves along it freely. Only own nodes restrict the tangent.
 """
 
 import numpy as np
@@ -12,16 +12,16 @@ from drvg.geometry.sweep import Corridor, crosses_wall, gather, sweep_is_clear
 from drvg.jit import FULL, helper, inlined
 from drvg.rvg.layers import NONE, Domain, Layers
 
-SLIDE = record(a=np.int32, b=np.int32)
-"""The rows of two nodes."""
+TRANSLATION = record(a=np.int32, b=np.int32)
+"""A translation is given by the rows of its two nodes."""
 OWN, COPIES = 0, 1
 
 
 @helper
 def may_be_joined(domain: Domain, envelope: Envelope, corner: int, other: int) -> bool:
-    """False if a wall hides two corners from each other, and that rules their edges out.
+    """Return False if a wall hides two corners from each other, and that rules their edges out.
 
-    It does for a convex envelope, which covers the line between them as it slides.
+    It does for a convex envelope, which covers the line between them as it moves.
     """
     if not envelope.is_convex_about_origin:
         return True
@@ -36,14 +36,14 @@ def may_be_joined(domain: Domain, envelope: Envelope, corner: int, other: int) -
 
 
 @helper
-def add_slides(
+def add_translations(
     domain: Domain,
     envelope: Envelope,
     layers: Layers,
     corridor: Corridor,
     corner: int,
     other: int,
-    slides: Records,
+    translations: Records,
     count: int,
 ) -> int:
     """Append the edges between two corners' nodes. Returns the new count, or `FULL`."""
@@ -70,9 +70,9 @@ def add_slides(
                         )
                     line = node.x, node.y, nodes[b].x, nodes[b].y
                     if sweep_is_clear(corridor, near, outline, line, envelope.tolerance):
-                        if count == len(slides):
+                        if count == len(translations):
                             return FULL
-                        slides[count].a, slides[count].b = a, b
+                        translations[count].a, translations[count].b = a, b
                         count += 1
         if other == corner:
             break
@@ -81,7 +81,7 @@ def add_slides(
 
 @inlined
 def is_tangent(nodes: Records, row: int, dx: float, dy: float, spread: float) -> bool:
-    """Whether a line to within `spread` of that offset may just graze a node's grown obstacle."""
+    """Return whether a line within `spread` of that offset may graze a node's grown obstacle."""
     node = nodes[row]
     first, last = node.first_x * dx + node.first_y * dy, node.last_x * dx + node.last_y * dy
     slack = spread + 1e-6 * (abs(dx) + abs(dy))  # along a wall is tangent whatever the rounding

@@ -1,7 +1,7 @@
-"""The route of a disc that fits inside the robot.
+"""The corridor round the path of a disc that fits inside the robot.
 
-It needs one layer only, so it is found many times faster than the robot's own. The robot's route
-mostly runs beside it; and where the disc has none, neither has the robot.
+The disc needs only one layer, so its path is found many times faster than the robot's. The robot's
+path mostly runs beside it, and where the disc has no path the robot has none.
 """
 
 import math
@@ -9,17 +9,21 @@ import math
 import numpy as np
 import shapely
 
-from drvg.arrays import Records
+from drvg.errors import NoPath
 from drvg.geometry.envelope import disc_envelope
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose, place
+from drvg.mapping.snapshot import MapSnapshot
 from drvg.rvg.lazy import LazyRvg, Near
 
 CORRIDOR = 1.2
-"""How far from the disc's route the robot may touch a corner, in lengths of its own reach."""
+"""The robot may touch corners this far from the disc's path, in lengths of its own reach."""
+SEALED = "obstacles seal the goal off"
 
 
 class DiscCorridor:
+    """This finds the disc's corridor, to which a `GraphSearch` can confine itself."""
+
     def __init__(self, robot: Footprint, margin: float) -> None:
         body = shapely.Polygon(robot.vertices)
         widest = shapely.maximum_inscribed_circle(body, body.area / body.length / 20)
@@ -32,11 +36,16 @@ class DiscCorridor:
         self._rvg = LazyRvg(disc_envelope(radius, 8, robot.tolerance))
         self._reach = CORRIDOR * (np.hypot(*(robot.vertices - self._centre).T).max() + margin)
 
-    def sketch(self, walls: Records, start: Pose, goal: Pose) -> Near | None:
-        """The surroundings of the disc's shortest route, if it has one."""
+    def find(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> Near | None:
+        """Return the surroundings of the disc's shortest path, if it has one."""
         here, there = self._disc_at(start), self._disc_at(goal)
-        path = self._rvg.shortest_path(walls, here, there, None)
+        path = self._rvg.shortest_path(snapshot.walls, here, there, None)
         return None if path is None else Near(path, self._reach)
+
+    def require_unsealed(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> None:
+        """Raise `NoPath` if the walls prove that no path exists at any resolution."""
+        if self.find(snapshot, start, goal) is None:
+            raise NoPath(SEALED)
 
     def _disc_at(self, pose: Pose) -> Pose:
         x, y = place(self._centre, pose)[0].tolist()

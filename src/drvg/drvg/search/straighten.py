@@ -1,7 +1,8 @@
-"""Fewer stops for a two-wheeled robot, which halts at every bend of its route.
+"""Removes bends from the path of a two-wheeled robot, which halts at each of them.
 
-A searched route bends many times a little as it rounds a corner. Here two runs become one wherever
-that stays in known space, and three become two by carrying the outer ones on until they meet.
+A searched path bends many times a little as it rounds a corner. Here two straight segments become
+one wherever that stays in free space, and three become two by extending the outer ones until they
+meet.
 """
 
 import math
@@ -15,13 +16,13 @@ from drvg.geometry.path import NO_TURN
 from drvg.geometry.pose import wrap_angle
 
 DETOUR = 0.25
-"""The most that sparing one stop may add to a route, in robot radii."""
+"""Sparing one stop may lengthen a path by at most this many robot radii."""
 
 Row = list[float]
 
 
 def straightened(path: Floats, radius: float, is_clear: Callable[[Floats, Floats], bool]) -> Floats:
-    """A path of turns and runs with the same ends, all of whose new motions are clear."""
+    """Return a path with fewer turns between the same poses. Its new motions are all clear."""
     rows: list[Row] = path.tolist()
     at = 0
     while at < len(rows) - 3:
@@ -36,7 +37,7 @@ def straightened(path: Floats, radius: float, is_clear: Callable[[Floats, Floats
 
 
 def _rewrites(rows: list[Row], at: int, detour: float) -> Iterator[tuple[int, int, list[Row]]]:
-    """Two rows, and fewer poses to put between them, for a stretch whose first run starts here."""
+    """Yield two rows and fewer poses to put between them, for the segments that start here."""
     gear = _gear(rows, at)
     if not (gear and _is_turn(rows, at + 1) and _gear(rows, at + 2) == gear):
         return
@@ -58,14 +59,14 @@ def _rewrites(rows: list[Row], at: int, detour: float) -> Iterator[tuple[int, in
 
 
 def _gear(rows: list[Row], at: int) -> int:
-    """1 if the motion from a row is a run forwards, -1 if backwards, and else 0."""
+    """Return 1 if the motion from a row is straight forward, -1 if straight backward, or else 0."""
     if at + 1 >= len(rows):
         return 0
     (x, y, heading), (to_x, to_y, onward) = rows[at : at + 2]
     ahead = (to_x - x) * math.cos(heading) + (to_y - y) * math.sin(heading)
     aside = (to_y - y) * math.cos(heading) - (to_x - x) * math.sin(heading)
-    is_run = abs(onward - heading) <= NO_TURN and abs(aside) < 1e-6 * abs(ahead)
-    return int(math.copysign(1, ahead)) if is_run else 0
+    is_straight = abs(onward - heading) <= NO_TURN and abs(aside) < 1e-6 * abs(ahead)
+    return int(math.copysign(1, ahead)) if is_straight else 0
 
 
 def _is_turn(rows: list[Row], at: int) -> bool:

@@ -1,7 +1,7 @@
-"""Where a two-wheeled robot may stop to turn.
+"""The waypoints at which a two-wheeled robot may stop to turn.
 
 Wherever its turning circle touches a corner it can turn freely. A gap that the body fits and the
-circle does not gets a row of stations through its middle, at which each turn must be checked.
+circle does not gets a row of waypoints through its middle, at which each turn must be checked.
 """
 
 import math
@@ -16,38 +16,38 @@ from drvg.jit import FULL, helper, inlined
 from drvg.rvg.layers import Domain, Layers, add_nodes, set_node
 
 OUT_OF_GAP = 1.2
-"""How far from the middle of a gap the whole robot is out of it, in radii of its turning circle."""
+"""The whole robot is out of a gap at this many turning radii from the gap's middle."""
 LINE_UP = (0.4, 0.8, OUT_OF_GAP, 1.7, 2.4, 4.0, 8.0)
-"""How far from the middle of a gap the robot lines up."""
+"""The robot may line up at these distances from the middle of a gap, in turning radii."""
 VEERS = (0.05, 0.1, 0.2, 0.4)
-"""Radians by which the robot may edge away from a wall that leaves it no room to turn."""
+"""The robot may edge away at these angles, in radians, from a wall that is too close to turn."""
 VEER_LENGTHS = (1.5, 2.5, 4.0)
 ROOM_NEEDED = 2 * (len(LINE_UP) + 2 * len(VEERS)) + 1
 
-STATION = record(is_roomy=np.bool_, touches_corner=np.bool_)
-"""What a row of the nodes adds: whether the turning circle is free, and whether it touches."""
+WAYPOINT = record(is_roomy=np.bool_, touches_corner=np.bool_)
+"""A row says whether the turning circle is free at a node, and whether it touches a corner."""
 
 
 @helper
-def add_stations(
+def add_waypoints(
     domain: Domain,
     circle: Envelope,
     body: Records,
     layers: Layers,
     corridor: Corridor,
-    stations: Records,
+    waypoints: Records,
 ) -> int:
-    """Fill the nodes, the anchors first. Returns their count, or `FULL`."""
+    """Fill the nodes with waypoints, the anchors first, and return their count or `FULL`."""
     anchors, nodes = len(domain.anchor_headings), layers.nodes
     count = 0
     for row in range(anchors):
         x, y = domain.corners[row].x, domain.corners[row].y
-        count = _add_station(domain, circle, nodes, corridor, stations, x, y, count)
+        count = _add_waypoint(domain, circle, nodes, corridor, waypoints, x, y, count)
     for row in range(anchors):
-        if not stations[row].is_roomy:  # it may have to drive nearly straight out, or in
+        if not waypoints[row].is_roomy:  # it may have to drive nearly straight out, or in
             heading = domain.anchor_headings[row]
             axis = nodes[row].x, nodes[row].y, math.cos(heading), math.sin(heading)
-            count = _line_up(domain, circle, nodes, corridor, stations, axis, 0.0, count)
+            count = _line_up(domain, circle, nodes, corridor, waypoints, axis, 0.0, count)
 
     right, left = math.inf, -math.inf
     for index in range(len(body)):
@@ -57,8 +57,8 @@ def add_stations(
         if end == FULL:
             return FULL
         for row in range(count, end):
-            stations[row].is_roomy = stations[row].touches_corner = True
-        count = _add_gaps(domain, circle, nodes, corridor, stations, corner, (right, left), end)
+            waypoints[row].is_roomy = waypoints[row].touches_corner = True
+        count = _add_gaps(domain, circle, nodes, corridor, waypoints, corner, (right, left), end)
         if count == FULL:
             return FULL
     return count
@@ -70,12 +70,12 @@ def _add_gaps(
     circle: Envelope,
     nodes: Records,
     corridor: Corridor,
-    stations: Records,
+    waypoints: Records,
     corner: int,
     sides: tuple[float, float],
     count: int,
 ) -> int:
-    """Line up with each narrowing between a corner and a wall."""
+    """Add waypoints that line up with each narrowing between a corner and a wall."""
     c, width, off_centre = domain.corners[corner], sides[1] - sides[0], (sides[0] + sides[1]) / 2
     widest, index = 2 * circle.radius, 0
     # Lining up gathers other segments, so the corner's are gathered anew after each gap.
@@ -91,13 +91,13 @@ def _add_gaps(
             continue
         for shift in (off_centre, -off_centre):
             x, y = c.x + (gap / 2 + shift) * ux, c.y + (gap / 2 + shift) * uy
-            if _has_station(nodes, stations, count, x, y, circle.radius / 50):
+            if _has_waypoint(nodes, waypoints, count, x, y, circle.radius / 50):
                 continue
             if count + ROOM_NEEDED > len(nodes):
                 return FULL
-            count = _add_station(domain, circle, nodes, corridor, stations, x, y, count)
+            count = _add_waypoint(domain, circle, nodes, corridor, waypoints, x, y, count)
             count = _line_up(
-                domain, circle, nodes, corridor, stations, (x, y, -uy, ux), OUT_OF_GAP, count
+                domain, circle, nodes, corridor, waypoints, (x, y, -uy, ux), OUT_OF_GAP, count
             )
             gather(domain.grid, corridor, (c.x, c.y, c.x, c.y), widest)
     return count
@@ -107,7 +107,7 @@ def _add_gaps(
 def _is_narrower_beside(
     corridor: Corridor, near: int, x: float, y: float, ux: float, uy: float, gap: float
 ) -> bool:
-    """Whether some wall reaches into the disc that spans a gap."""
+    """Return whether some wall reaches into the disc that spans a gap."""
     x, y = x + ux * gap / 2, y + uy * gap / 2
     for row in range(near):
         along, left = along_and_left(corridor.segments, row, x, y)
@@ -117,12 +117,12 @@ def _is_narrower_beside(
 
 
 @inlined
-def _has_station(
-    nodes: Records, stations: Records, count: int, x: float, y: float, within: float
+def _has_waypoint(
+    nodes: Records, waypoints: Records, count: int, x: float, y: float, within: float
 ) -> bool:
     for row in range(count):
         is_near = max(abs(nodes[row].x - x), abs(nodes[row].y - y)) < within
-        if is_near and not stations[row].touches_corner:
+        if is_near and not waypoints[row].touches_corner:
             return True
     return False
 
@@ -133,15 +133,15 @@ def _line_up(
     circle: Envelope,
     nodes: Records,
     corridor: Corridor,
-    stations: Records,
+    waypoints: Records,
     axis: tuple[float, float, float, float],
     veer_from: float,
     count: int,
 ) -> int:
-    """Add stations both ways from a point along a direction, up to the first with room to turn.
+    """Add waypoints both ways from a point along a direction, up to the first with room to turn.
 
-    A line that runs beside a wall has none for long. So roomy stations are also looked for at
-    shallow angles to it, from the station at the distance `veer_from`.
+    A line beside a wall has no such room for a long way. So waypoints with room are also looked for
+    at shallow angles to it, from the one at the distance `veer_from`.
     """
     x, y, ux, uy = axis
     for way in (-circle.radius, circle.radius):
@@ -150,8 +150,8 @@ def _line_up(
             to_x, to_y = x + way * reach * ux, y + way * reach * uy
             if crosses_wall(domain.grid, (x, y, to_x, to_y), circle.tolerance):
                 break
-            count = _add_station(domain, circle, nodes, corridor, stations, to_x, to_y, count)
-            if stations[count - 1].is_roomy:
+            count = _add_waypoint(domain, circle, nodes, corridor, waypoints, to_x, to_y, count)
+            if waypoints[count - 1].is_roomy:
                 break
         if reach <= OUT_OF_GAP:
             continue
@@ -160,7 +160,7 @@ def _line_up(
             for veer in VEERS:
                 bearing = math.atan2(way * uy, way * ux) + side * veer
                 count = _add_first_roomy(
-                    domain, circle, nodes, corridor, stations, fork, bearing, count
+                    domain, circle, nodes, corridor, waypoints, fork, bearing, count
                 )
     return count
 
@@ -171,7 +171,7 @@ def _add_first_roomy(
     circle: Envelope,
     nodes: Records,
     corridor: Corridor,
-    stations: Records,
+    waypoints: Records,
     origin: tuple[float, float],
     bearing: float,
     count: int,
@@ -181,19 +181,19 @@ def _add_first_roomy(
         y = origin[1] + length * circle.radius * math.sin(bearing)
         if crosses_wall(domain.grid, (origin[0], origin[1], x, y), circle.tolerance):
             break
-        _add_station(domain, circle, nodes, corridor, stations, x, y, count)
-        if stations[count].is_roomy:
+        _add_waypoint(domain, circle, nodes, corridor, waypoints, x, y, count)
+        if waypoints[count].is_roomy:
             return count + 1
     return count
 
 
 @helper
-def _add_station(
+def _add_waypoint(
     domain: Domain,
     circle: Envelope,
     nodes: Records,
     corridor: Corridor,
-    stations: Records,
+    waypoints: Records,
     x: float,
     y: float,
     count: int,
@@ -201,5 +201,5 @@ def _add_station(
     set_node(nodes, count, x, y, 0, 0)
     near = gather(domain.grid, corridor, (x, y, x, y), circle.radius)
     is_roomy = sweep_is_clear(corridor, near, circle.outlines[0], (x, y, x, y), circle.tolerance)
-    stations[count].is_roomy, stations[count].touches_corner = is_roomy, False
+    waypoints[count].is_roomy, waypoints[count].touches_corner = is_roomy, False
     return count + 1

@@ -16,19 +16,19 @@ from drvg.messages import Message
 from drvg.messages.fields import from_time
 
 
-class Entry(NamedTuple):
+class BagRecord(NamedTuple):
     topic: str
     time: int
-    """When it was recorded."""
+    """The message was recorded at this time, in nanoseconds."""
     message: Message
 
     def stamp(self, header: Message) -> int:
-        """A header's stamp, or else the time of recording. Never 0, which to tf is the newest."""
+        """Return a header's stamp, or else the time of recording. It is never 0, tf's "newest"."""
         return from_time(header.stamp) or self.time or 1
 
 
 class Bag:
-    """Only one pass over it may be under way at a time.
+    """A bag is open for reading. Only one pass over it may be under way at a time.
 
     Attributes:
         topics: The type of each that has messages.
@@ -51,33 +51,33 @@ class Bag:
             if each.msgdef.format == MessageDefinitionFormat.MSG
         }
 
-    def raw(self, topics: Collection[str | None]) -> Iterator[Entry]:
-        """With each message as its bytes."""
+    def raw(self, topics: Collection[str | None]) -> Iterator[BagRecord]:
+        """Yield the records of some topics, with each message as its bytes."""
         with _reading():
             for reader in self._readers:
                 if wanted := [each for each in reader.connections if each.topic in topics]:
                     for connection, time, data in reader.messages(wanted):
                         if time < self.end:
-                            yield Entry(connection.topic, time, data)
+                            yield BagRecord(connection.topic, time, data)
 
-    def read(self, *topics: str | None) -> Iterator[Entry]:
+    def read(self, *topics: str | None) -> Iterator[BagRecord]:
         return map(self.decoded, self.raw(topics))
 
-    def decoded(self, entry: Entry) -> Entry:
-        kind = self.topics[entry.topic]
-        with _reading(f"a message on {entry.topic} "):
+    def decoded(self, record: BagRecord) -> BagRecord:
+        kind = self.topics[record.topic]
+        with _reading(f"a message on {record.topic} "):
             if kind not in self._types.types:
                 if kind not in self.definitions:
-                    raise BadInput(f"it lacks the definition of {kind}, the type of {entry.topic}")
+                    raise BadInput(f"it lacks the definition of {kind}, the type of {record.topic}")
                 found = get_types_from_msg(self.definitions[kind], kind)
                 self._types.register({k: v for k, v in found.items() if k not in self._types.types})
-            return entry._replace(message=self._types.deserialize_cdr(entry.message, kind))
+            return record._replace(message=self._types.deserialize_cdr(record.message, kind))
 
     def of_type(self, *kinds: str) -> list[str]:
         return [topic for topic, kind in self.topics.items() if kind in kinds]
 
     def beside(self, topic: str, name: str, kind: str) -> str | None:
-        """The topic of that name and type in another's namespace, or in the nearest above it."""
+        """Return the topic of that name and type in another's namespace, or the nearest above."""
         names = (str(space / name) for space in PurePosixPath("/", topic).parents)
         known = {f"/{each.lstrip('/')}": each for each in self.of_type(kind)}
         return next((known[each] for each in names if each in known), None)
@@ -90,7 +90,7 @@ class Bag:
 
 @contextmanager
 def open_bag(path: Path, warn: Warn) -> Iterator[Bag]:
-    """Any `BadInput` that is raised while it is open gets the bag's name."""
+    """Open a bag. Any `BadInput` that is raised while it is open gets the bag's name."""
     try:
         with ExitStack() as scope:
             yield Bag(path, scope, warn)

@@ -1,7 +1,6 @@
 """Which of a bag's topics to replay, and for what robot."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ from drvg.messages.step import Setup
 from drvg.settings import Settings
 
 SIDE = 0.3
-"""Of the square that stands in for an unknown robot."""
+"""A square with sides of this many metres stands in for an unknown robot."""
 
 
 def choose_source(
@@ -23,7 +22,7 @@ def choose_source(
     settings: Mapping[str, Any] = {},
     config: Path | None = None,
 ) -> Source:
-    """What is given wins over what the bag holds. `config` is a microMVP's file.
+    """Return the bag's scans. Given values win over the bag's, and `config` is a microMVP's file.
 
     Raises:
         BadInput: The bag has no scans, several topics of them, or no poses for them.
@@ -45,7 +44,7 @@ def choose_source(
             bag.warn(f"the bag has no footprint, and none is given: taking a square of {SIDE} m")
         square = [(x * SIDE / 2, y * SIDE / 2) for x, y in ((1, 1), (-1, 1), (-1, -1), (1, -1))]
         setup = Setup(Footprint(square), Settings(), "base_link")
-    setup = Setup(robot or setup.robot, replace(setup.settings, **settings), setup.base_frame)
+    setup = Setup(robot or setup.robot, setup.settings.overridden(settings), setup.base_frame)
     if config:
         from drvg.evaluation.bags.images import Images
 

@@ -24,7 +24,7 @@ CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
 
 
 class Images(Source):
-    """One scan for each image that shows the car on the free part of the table."""
+    """This source has one scan for each image that shows the car on the free part of the table."""
 
     frame, base_frame = "map", "base_link"
     lens: Lens
@@ -39,31 +39,31 @@ class Images(Source):
 
     def sightings(self) -> Iterator[Sighting]:
         seen, sensor = None, None
-        for time, stamp, pose, free_space in self._views:
+        for time, stamp, pose, free_space in self._frames:
             if sensor is None or free_space is not seen:
                 seen = free_space
                 sensor = make_sensor(free_space, self.setup.robot, self.setup.settings)
             yield Sighting(time, stamp, sensor.scan(pose))
 
     @cached_property
-    def _views(self) -> list[tuple[int, int, Pose, BaseGeometry]]:
-        """Kept, because they are small and images are slow to read."""
+    def _frames(self) -> list[tuple[int, int, Pose, BaseGeometry]]:
+        """What each image shows is kept, because that is small and images are slow to read."""
         perception = Perception(self._platform, self.lens, Options(), self.bag.warn)
-        views = []
+        frames = []
         dropped: Counter[str] = Counter()
-        for entry in self.bag.read(self.topic):
+        for record in self.bag.read(self.topic):
             self.count += 1
-            stamp = entry.stamp(entry.message.header)
+            stamp = record.stamp(record.message.header)
             try:
-                image = from_image(entry.message, in_colour=False)
+                image = from_image(record.message, in_colour=False)
                 pose = perception.process(image, stamp / SECOND)
             except (NoPose, BadInput) as error:
                 dropped[str(error)] += 1
                 continue
             assert perception.table is not None
             if perception.table.free_space.contains(self.setup.robot.at(pose).centroid):
-                views.append((entry.time, stamp, pose, perception.table.free_space))
+                frames.append((record.time, stamp, pose, perception.table.free_space))
             else:
                 dropped["the car is not on the free part of the table"] += 1
         self._tell_of(dropped, "images")
-        return views
+        return frames

@@ -25,7 +25,7 @@ FEW = 60
 
 
 def draw_replay(replay: Replay, kind: str) -> bytes:
-    """As png or svg."""
+    """Return a picture of a replay, as png or svg."""
     result, picture = replay.result, io.BytesIO()
     with style.context("default"):
         figure = Figure(figsize=(9.6, 9.6), layout="constrained")
@@ -51,8 +51,8 @@ def _draw_map(axes: Axes, replay: Replay) -> None:
     axes.set_facecolor(UNSEEN)
     axes.set_aspect("equal", adjustable="datalim")
     axes.ticklabel_format(useOffset=False, style="plain")
-    axes.add_collection(PathCollection([_area(view) for view in replay.views], fc=SEEN, lw=0))
-    walls = np.concatenate([walls_of(view) for view in replay.views])
+    axes.add_collection(PathCollection([_area(scan) for scan in replay.drawn_scans], fc=SEEN, lw=0))
+    walls = np.concatenate([walls_of(scan) for scan in replay.drawn_scans])
     axes.add_collection(LineCollection(list(walls), colors=INK, lw=1.4 * size**2))
     axes.plot(*path[:, :2].T, color=ROUTE, lw=2 * size, label="driven")
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drvg.errors import BadInput
-from drvg.evaluation.bags.bag import Bag, Entry
+from drvg.evaluation.bags.bag import Bag, BagRecord
 from drvg.geometry.path import step_lengths
 from drvg.geometry.pose import Pose
 from drvg.messages import Message
@@ -20,7 +20,7 @@ from drvg.stamps import SECOND
 
 TF, ODOMETRY = "tf2_msgs/msg/TFMessage", "nav_msgs/msg/Odometry"
 REWIND = 3.0
-"""Seconds. A transform that is older than the one before by less has only come late."""
+"""A transform that is older than the one before by fewer seconds than this has only come late."""
 
 
 class Link(NamedTuple):
@@ -31,7 +31,7 @@ class Link(NamedTuple):
 
 
 class Trail:
-    """The robot's path, with one row for all the time that it stands in one place."""
+    """A trail is the robot's path, with one row for all the time that it stands in one place."""
 
     def __init__(self, fixes: Iterable[tuple[int, Pose]]) -> None:
         ordered = sorted(fixes)
@@ -45,14 +45,14 @@ class Trail:
         return max(0, int(self._stamps.searchsorted(stamp, "right")) - 1)
 
     def jumps(self, radius: float) -> list[float]:
-        """The length of each move that a robot of that radius cannot have driven."""
+        """Return the length of each move that a robot of that radius cannot have driven."""
         lengths = step_lengths(self.path).tolist()
         moves = zip(lengths, (np.diff(self._stamps) / SECOND).tolist(), strict=True)
         return [length for length, seconds in moves if is_jump(length / radius, seconds)]
 
 
 class Poses:
-    """The transforms above one frame: a lidar's, or the base's. Those of other frames are not kept.
+    """This holds only the transforms above one frame, which is a lidar's or the base's.
 
     Attributes:
         topics: tf and tf_static, or None for one that the bag lacks.
@@ -78,7 +78,7 @@ class Poses:
         self._add([self.assumed] if self.assumed else [])
 
     def base_frame(self) -> str:
-        """The one with a usual name, or else the lowest that moves."""
+        """Return the base frame is the one with a usual name, or else the lowest that moves."""
         below_root = list(self._lineage)[:-1]
         named = (
             frame
@@ -98,16 +98,16 @@ class Poses:
             return None
 
     def fixes(self, frame: str, base_frame: str) -> Iterator[tuple[int, Pose]]:
-        """The robot's pose at each stamp of the link that is updated most often."""
+        """Return the robot's pose at each stamp of the link that is updated most often."""
         for stamp in max(self._tree.lineage(base_frame).values(), key=len):
             if found := self.locate(frame, base_frame, stamp):
                 with suppress(BadInput):
                     yield stamp, found[0].flattened()
 
-    def links_of(self, entry: Entry) -> Iterator[Link]:
-        """Those in a message of tf or of odometry."""
-        message = entry.message
-        if self._bag.topics[entry.topic] == ODOMETRY:
+    def links_of(self, record: BagRecord) -> Iterator[Link]:
+        """Yield the transforms in a message of tf or of odometry."""
+        message = record.message
+        if self._bag.topics[record.topic] == ODOMETRY:
             pose = message.pose.pose
             parts = [(message, Placement.of(pose.position, pose.orientation))]
         else:
@@ -115,7 +115,7 @@ class Poses:
         for link, placement in parts:
             parent = link.header.frame_id.removeprefix("/") or "odom"
             child = link.child_frame_id.removeprefix("/") or "base_link"
-            stamp = None if entry.topic == self.topics[1] else entry.stamp(link.header)
+            stamp = None if record.topic == self.topics[1] else record.stamp(link.header)
             if stamp and from_time(link.header.stamp):
                 self._stamped.add(child)
             elif stamp and child in self._stamped:
@@ -141,24 +141,24 @@ class Poses:
             self._add([self.assumed])
 
     def _until_rewound(self) -> Iterator[Link]:
-        """The lineage's links. If their clock is set back, as a simulator's is, the bag ends."""
+        """Yield the frame's transforms until their clock is set back, as a simulator's may be."""
         newest: dict[str, tuple[int, int]] = {}
-        for entry in self._bag.read(*self.topics, self.odometry):
-            for link in (each for each in self.links_of(entry) if each.child in self._lineage):
+        for record in self._bag.read(*self.topics, self.odometry):
+            for link in (each for each in self.links_of(record) if each.child in self._lineage):
                 if link.stamp is not None:
-                    stamp, time = newest.get(link.child, (link.stamp, entry.time))
+                    stamp, time = newest.get(link.child, (link.stamp, record.time))
                     if (seconds := (stamp - link.stamp) / SECOND) > REWIND:
                         self._bag.warn(
-                            f"the stamps of {link.child} on {entry.topic} go back by "
+                            f"the stamps of {link.child} on {record.topic} go back by "
                             f"{seconds:.1f} s: the rest of the bag is left out"
                         )
                         self._bag.end = time
                         return
-                    newest[link.child] = max(stamp, link.stamp), entry.time
+                    newest[link.child] = max(stamp, link.stamp), record.time
                 yield link
 
     def _links(self, *topics: str | None) -> Iterator[Link]:
-        return (link for entry in self._bag.read(*topics) for link in self.links_of(entry))
+        return (link for record in self._bag.read(*topics) for link in self.links_of(record))
 
     def _add(self, links: Iterable[Link]) -> None:
         for link in links:

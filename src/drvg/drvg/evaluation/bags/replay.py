@@ -1,4 +1,4 @@
-"""Put a bag to a planner. The robot goes where it went, whatever the planner chooses."""
+"""Replays a bag to a planner. The robot goes where it went, whatever the planner chooses."""
 
 import math
 import time
@@ -24,7 +24,7 @@ from drvg.sensing.scan import Scan
 
 
 class Choice(NamedTuple):
-    """The planner's answer after one scan, beside where the recorded run went."""
+    """A choice is the planner's answer after one scan, beside where the recorded robot went."""
 
     scan: int
     route: Route | None
@@ -45,9 +45,7 @@ class Choice(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Replay:
-    """Attributes:
-    views: Enough of the scans to draw what was seen.
-    """
+    """This is the outcome of a replay. `drawn_scans` holds enough scans to draw what was seen."""
 
     result: Result
     robot: Footprint
@@ -57,7 +55,7 @@ class Replay:
     choices: list[Choice]
     clearance: float
     closest: Pose | None
-    views: list[Scan]
+    drawn_scans: list[Scan]
 
     @property
     def disagreements(self) -> list[Choice]:
@@ -76,8 +74,8 @@ class Replay:
         }
 
 
-class _Understudy:
-    """A planner that forgets what the nodes would, and has the whole budget for each answer."""
+class _ReplayedPlanner:
+    """This planner forgets what the nodes would, and has the whole budget for each answer."""
 
     def __init__(self, setup: Setup) -> None:
         self._robot, self._settings = setup.robot, setup.settings
@@ -86,7 +84,7 @@ class _Understudy:
         self._forget(Forget.SCANS)
 
     def take(self, turn: Turn) -> tuple[Route | None, str]:
-        """The route, or why there is none."""
+        """Return the route, or the reason why there is none."""
         self._forget(turn.forget)
         deadline = Deadline(self._settings.budget)
         try:
@@ -110,7 +108,7 @@ class _Understudy:
 
 
 def replay(source: Source, goal: Pose | None = None) -> Replay:
-    """With a goal, those in the bag are ignored.
+    """Replay a source's scans to a planner. If a goal is given, those in the bag are ignored.
 
     Raises:
         BadInput: The bag is damaged, or its scans do not suit the planner.
@@ -118,7 +116,7 @@ def replay(source: Source, goal: Pose | None = None) -> Replay:
     if goal and not all(map(math.isfinite, goal)):
         raise BadInput(f"the goal {goal} is not finite")
     bag, robot, trail = source.bag, source.setup.robot, source.trail
-    script, understudy = step_source_for(source, goal), _Understudy(source.setup)
+    steps, replayed = step_source_for(source, goal), _ReplayedPlanner(source.setup)
     clearance = Clearance(trail, robot)
     # A planner takes exact scans only where the robot stops, and they miss the walls in between.
     is_steps = bag.topics[source.topic] == STEP
@@ -128,40 +126,44 @@ def replay(source: Source, goal: Pose | None = None) -> Replay:
 
     rows: list[int] = []
     choices: list[Choice] = []
-    views: list[Scan] = []
+    drawn_scans: list[Scan] = []
     began = time.perf_counter()
-    for turn in script.turns():
-        route, reason = understudy.take(turn)
-        if understudy.answers(turn.step.ask):
-            choices.append(Choice(len(rows), route, reason, *script.judge(turn, route, reason)))
+    for turn in steps.turns():
+        route, reason = replayed.take(turn)
+        if replayed.answers(turn.step.ask):
+            choices.append(Choice(len(rows), route, reason, *steps.judge(turn, route, reason)))
         rows.append(trail.row_at(turn.stamp))
         scan = turn.step.scan
         if regions is None:
             clearance.add(turn.stamp, scan)
-        if is_steps or not views or has_new_view(views[-1].pose, scan.pose, robot.radius):
-            views.append(scan)
+        if (
+            is_steps
+            or not drawn_scans
+            or has_new_view(drawn_scans[-1].pose, scan.pose, robot.radius)
+        ):
+            drawn_scans.append(scan)
     if not rows:
         raise BadInput(f"nothing on {source.topic} is of use")
     least, closest = clearance.least()
     result = Result(
         scenario=str(bag.path),
         settings=source.setup.settings,
-        status=script.goals[-1].status,
-        reason=script.goals[-1].reason,
+        status=steps.goals[-1].status,
+        reason=steps.goals[-1].reason,
         path=trail.path,
         scans=rows,
-        step_times=understudy.step_times,
-        sensing_time=time.perf_counter() - began - sum(understudy.step_times),
-        roadmap=understudy.planner.size(),
+        step_times=replayed.step_times,
+        sensing_time=time.perf_counter() - began - sum(replayed.step_times),
+        roadmap=replayed.planner.size(),
     )
     return Replay(
         result=result,
         robot=robot,
         topic=source.topic,
         bag_scans=source.count,
-        goals=script.goals,
+        goals=steps.goals,
         choices=choices,
         clearance=least,
         closest=closest,
-        views=views,
+        drawn_scans=drawn_scans,
     )

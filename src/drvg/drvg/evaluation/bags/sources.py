@@ -27,13 +27,13 @@ IMAGES = ("sensor_msgs/msg/CompressedImage", "sensor_msgs/msg/Image")
 
 class Sighting(NamedTuple):
     time: int
-    """When it was recorded."""
+    """The scan was recorded at this time, in nanoseconds."""
     stamp: int
     scan: Scan
 
 
 class Source(ABC):
-    """The scans on one topic, and the robot's way among them.
+    """A source yields the scans on one topic, and knows the robot's path among them.
 
     Attributes:
         frame: That of both.
@@ -56,7 +56,7 @@ class Source(ABC):
 
     @cached_property
     def trail(self) -> Trail:
-        """By tf, or else from scan to scan."""
+        """The robot's path comes from tf, or else leads from scan to scan."""
         trail = Trail(self.poses.fixes(self.frame, self.base_frame) if self.poses else [])
         if not len(trail.path):
             trail = Trail((stamp, scan.pose) for _, stamp, scan in self.sightings())
@@ -70,7 +70,7 @@ class Source(ABC):
         return trail
 
     def sensor_topic(self) -> str:
-        """The one with every scan, and not only those that a planner took."""
+        """This topic has every scan, and not only those that a planner took."""
         if self.bag.topics[self.topic] != STEP:
             return self.topic
         if (topic := self.bag.beside(self.topic, "visible_region", REGION)) is None:
@@ -83,12 +83,12 @@ class Source(ABC):
 
 
 class Regions(Source):
-    """drvg's own scans: all of them, or those in the planner's steps."""
+    """This source reads drvg's own scans: all of them, or those in the planner's steps."""
 
     def __init__(self, bag: Bag, topic: str, setup: Setup) -> None:
         super().__init__(bag, topic, setup)
         self._is_steps = bag.topics[topic] == STEP
-        messages = (entry.message for entry in bag.read(topic))
+        messages = (record.message for record in bag.read(topic))
         regions = (message.scan if self._is_steps else message for message in messages)
         self.frame = next((each.header.frame_id for each in regions if len(each.points)), "map")
         self.base_frame = setup.base_frame
@@ -120,17 +120,17 @@ class Lasers(Source):
         monitor = LidarMonitor(perception, start_in_open_field=True)  # nothing is driven
         dropped: Counter[str] = Counter()
         self.count = 0
-        for entry in self.bag.read(self.topic):
+        for record in self.bag.read(self.topic):
             self.count += 1
-            header = entry.message.header
-            header.stamp.sec, header.stamp.nanosec = divmod(entry.stamp(header), SECOND)
-            reading = Reading.placed(entry.message, self.poses.locate, self.frame, self.base_frame)
+            header = record.message.header
+            header.stamp.sec, header.stamp.nanosec = divmod(record.stamp(header), SECOND)
+            reading = Reading.placed(record.message, self.poses.locate, self.frame, self.base_frame)
             if reading is None:
                 dropped[f"the poses in {self.frame} do not cover their stamps"] += 1
                 continue
             try:
                 monitor.check(reading.sweep, reading.mount, reading.base.flattened())
-                yield Sighting(entry.time, reading.stamp, reading.scan(perception))
+                yield Sighting(record.time, reading.stamp, reading.scan(perception))
             except BadInput as error:
                 dropped[str(error)] += 1
         self._tell_of(dropped, "scans")

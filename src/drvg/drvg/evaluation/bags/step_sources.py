@@ -20,7 +20,7 @@ from drvg.roadmap.protocol import Route
 
 POSE = "geometry_msgs/msg/PoseStamped"
 HORIZON = 3.0
-"""How far a route is compared with the way that was driven, in robot diameters."""
+"""A route is compared with the path that was driven for this many robot diameters."""
 
 
 class Turn(NamedTuple):
@@ -32,7 +32,7 @@ class Turn(NamedTuple):
 
 class Goal(NamedTuple):
     time: int
-    """When it was recorded."""
+    """The goal was recorded at this time, in nanoseconds."""
     pose: Pose
     status: Status = "timeout"
     reason: str = "the bag ends before the robot arrives"
@@ -45,7 +45,7 @@ class StepSource(Protocol):
     def turns(self) -> Iterator[Turn]: ...
 
     def judge(self, turn: Turn, route: Route | None, reason: str) -> tuple[Pose | None, bool]:
-        """Where the recorded run went from there, and whether the route differs."""
+        """Return where the recorded run went from there, and whether the route differs."""
         ...
 
 
@@ -100,7 +100,7 @@ class Recorded:
 
 
 class Improvised:
-    """Hands every scan over, and asks for a route at each `HORIZON` of travel."""
+    """This hands every scan over, and asks for a route at each `HORIZON` of travel."""
 
     def __init__(self, source: Source, goal: Pose | None) -> None:
         self._source, self._trail, self._robot = source, source.trail, source.setup.robot
@@ -131,7 +131,7 @@ class Improvised:
         self._note_arrival(Pose.of(self._trail.path[-1]))
 
     def judge(self, turn: Turn, route: Route | None, reason: str) -> tuple[Pose | None, bool]:
-        """They differ if they set off over 60 degrees apart."""
+        """Count a route as different if it sets off over 60 degrees from the driven path."""
         goal = self.goals[self._current]
         if goal.status != "reached":
             outcome = () if route else ("no_path", reason)
@@ -153,11 +153,11 @@ class Improvised:
 
     def _sent_goals(self) -> Iterator[Goal]:
         source = self._source
-        for entry in source.bag.read(source.bag.beside(source.topic, "goal_pose", POSE)):
-            header, pose = entry.message.header, entry.message.pose
+        for record in source.bag.read(source.bag.beside(source.topic, "goal_pose", POSE)):
+            header, pose = record.message.header, record.message.pose
             placement = Placement.of(pose.position, pose.orientation)
             if (frame := header.frame_id.removeprefix("/")) not in ("", source.frame):
-                stamps = entry.stamp(header), entry.time
+                stamps = record.stamp(header), record.time
                 links = (
                     source.poses and source.poses.locate(source.frame, frame, at) for at in stamps
                 )
@@ -166,7 +166,7 @@ class Improvised:
                     continue
                 placement = link[0].then(placement)
             try:
-                yield Goal(entry.time, placement.flattened())
+                yield Goal(record.time, placement.flattened())
             except BadInput as error:
                 source.bag.warn(f"a goal is left out: {error}")
 

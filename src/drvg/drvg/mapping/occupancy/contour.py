@@ -1,7 +1,7 @@
-"""The boundary of one tile's free cells, as few segments. Lengths are in cells.
+"""Traces the boundary of one tile's free cells as few segments. Lengths are in cells.
 
-It runs midway between the centres of free and other cells. Neighbouring tiles share a row of cells,
-so a boundary that leaves one enters the next at the very same point.
+The boundary runs midway between the centres of free and other cells. Neighbouring tiles share a row
+of cells, so a boundary that leaves one enters the next at the very same point.
 """
 
 from typing import NamedTuple
@@ -16,18 +16,18 @@ OVERREACH = 1.25
 SLACK = 8.0
 """Dents no deeper than this are closed: they are noise, and each would add corners."""
 FINE_SLACK = 1.0
-"""Beside the robot, where closing a dent could cover it."""
+"""Beside the robot only dents this shallow are closed, because closing one could cover it."""
 
 _STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1))
 
 
 class Detail(NamedTuple):
-    """What matters to the robot."""
+    """This says where the robot is and how wide, so that tracing keeps the detail that matters."""
 
     x: float
     y: float
     reach: float
-    """Of the robot at (x, y), with its margin."""
+    """The robot at (x, y) reaches this far, with its margin."""
     half_width: float
 
 
@@ -41,7 +41,7 @@ def trace(
     chain: Records,
     out: Records,
 ) -> int:
-    """Write the segments, and count them. `FULL` if the chain or the table is too short."""
+    """Write the segments and return their count, or `FULL` if a table is too short."""
     side, count = len(cells), 0
     for j in range(side):
         for i in range(side):
@@ -61,7 +61,7 @@ def trace(
 
 @inlined
 def _is_crack(cells: Cells, i: int, j: int, way: int) -> bool:
-    """Whether the boundary passes this cell in that direction, with the cell on its left."""
+    """Return whether the boundary passes a cell in that direction, with the cell on its left."""
     dx, dy = _STEPS[way]
     return _within(cells, i + dy, j - dx) and cells[j, i] == FREE and cells[j - dx, i + dy] != FREE
 
@@ -127,7 +127,7 @@ def _follow(
 
 @helper
 def _loop_area(chain: Records) -> float:
-    """Positive if it has free space inside; 0 if it is no loop."""
+    """Return a loop's area, which is positive round free space, or 0 if the chain is open."""
     first, last, twice = chain[0], chain[len(chain) - 1], 0.0
     if first.x != last.x or first.y != last.y:
         return 0.0
@@ -139,7 +139,7 @@ def _loop_area(chain: Records) -> float:
 
 @helper
 def _close_small_gaps(chain: Records, longest: float) -> None:
-    """Call it wall between two walls that the robot cannot pass between."""
+    """Mark as wall each gap between two walls that the robot cannot pass through."""
     last_wall = -1
     for row in range(len(chain)):
         if chain[row].is_wall:

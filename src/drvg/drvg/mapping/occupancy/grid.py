@@ -1,8 +1,8 @@
-"""Noisy scans, fused. Where they disagree, the newest is right.
+"""The occupancy grid, which fuses noisy scans. Where they disagree, the newest is right.
 
-No two of them show the same corners, so keeping each would pile up walls without end. They are
-painted into a fine raster instead, and its outline is handed to the roadmap as if it were one exact
-scan. Inside, lengths are in cells.
+No two noisy scans show the same corners, so keeping each would pile up walls without end. They
+update a fine grid instead, whose outline is handed to the roadmap as if it were one exact scan.
+Inside this module, lengths are in cells.
 """
 
 from collections import deque
@@ -17,22 +17,22 @@ from drvg.geometry.pose import Pose, place
 from drvg.geometry.segments import region_rings, ring_segments, segment_ends
 from drvg.mapping.occupancy.contour import FINE_SLACK, Detail
 from drvg.mapping.occupancy.raster import Raster
-from drvg.mapping.occupancy.update import DEPTH, FIRMEST, FREE, PAD, SAME, UNSEEN, Brush
+from drvg.mapping.occupancy.update import DEPTH, FIRMEST, FREE, PAD, SAME, UNSEEN, Update
 from drvg.mapping.shadow import shadow
 
 FINEST_CELL = 1 / 64
-"""In robot radii."""
+"""No cell is narrower than this many robot radii."""
 NEARNESS = 40.0
-"""In robot radii: see `Brush`."""
+"""This is `Update.nearness`, in robot radii."""
 LOSS = PAD + 1 + FINE_SLACK
-"""What painting and tracing take from a shape beside the robot."""
+"""Updating and tracing take up to this many cells from a shape beside the robot."""
 HAIR = 0.1
-"""Added round a shadow, because that of a wall seen end on has no area."""
-MOST_NEWCOMERS = 256
+"""A shadow is padded by this many cells, because that of a wall seen end on has no area."""
+MOST_DYNAMIC_OBSTACLES = 256
 
 
 class OccupancyGrid:
-    """Its cells are half the noise wide, unless that is needlessly fine for the robot."""
+    """The grid's cells are half the noise wide, unless that is needlessly fine for the robot."""
 
     def __init__(self, robot: Footprint, margin: float, noise: float) -> None:
         self.cell = max(noise / 2, FINEST_CELL * robot.radius)
@@ -41,50 +41,55 @@ class OccupancyGrid:
         self._half_width = robot.half_width / self.cell
         core = self._body.buffer(-min(LOSS, self._half_width / 2))
         self._core = shapely.get_coordinates(core.segmentize(DEPTH))
-        """Points that are free wherever the body is, though the outline is not exact."""
+        """These points are free wherever the body stands, although the outline is not exact."""
         self._raster = Raster()
-        self._newcomers: deque[BaseGeometry] = deque(maxlen=MOST_NEWCOMERS)
-        """Where obstacles have come onto free ground."""
+        self._dynamic_obstacles: deque[BaseGeometry] = deque(maxlen=MOST_DYNAMIC_OBSTACLES)
+        """These are the places where obstacles have appeared on free ground."""
         self._pose = Pose(0.0, 0.0, 0.0)
-        self._newest: Brush | None = None
+        self._newest: Update | None = None
 
     def add(self, boundary: Records, pose: Pose, eye: Floats) -> None:
-        """Take in a scan from a robot at a pose.
+        """Update the grid with a scan that the robot took at a pose.
 
         Raises:
             BadInput: The scan is vast beside the robot.
         """
         boundary, (x, y) = _scaled(boundary, 1 / self.cell), (eye / self.cell).tolist()
         self._pose = Pose(pose.x / self.cell, pose.y / self.cell, pose.theta)
-        if len(newcomers := self._on_free_ground(boundary[boundary["is_wall"]])):
+        if len(appeared := self._on_free_ground(boundary[boundary["is_wall"]])):
             # Such an obstacle hides how far back it goes.
-            self._newcomers.append(shadow(newcomers, eye / self.cell, self._radius, HAIR))
-            self._raster.paint(_brush(self._newcomers[-1].buffer(PAD, quad_segs=1), UNSEEN))
+            self._dynamic_obstacles.append(shadow(appeared, eye / self.cell, self._radius, HAIR))
+            self._raster.apply(
+                _region_update(self._dynamic_obstacles[-1].buffer(PAD, quad_segs=1), UNSEEN)
+            )
         is_thin = _is_thin(boundary, self._half_width)
-        self._paint_scan(Brush(boundary, is_thin, x, y, 1.0, NEARNESS * self._radius))
+        self._apply_scan(Update(boundary, is_thin, x, y, 1.0, NEARNESS * self._radius))
 
-    def doubt_newcomers(self) -> bool:
-        """Make unseen again the obstacles that came onto free ground, except those in view.
+    def clear_dynamic_obstacles(self) -> bool:
+        """Mark as unknown the obstacles that appeared on free ground, unless they are in view.
 
-        Returns whether any has ever come.
+        Returns whether any has ever appeared.
         """
-        if not (self._newcomers and self._newest):
+        if not (self._dynamic_obstacles and self._newest):
             return False
-        for newcomer in self._newcomers:
-            brush = _brush(newcomer.buffer(PAD + 2 * DEPTH, quad_segs=2), SAME)
-            self._raster.paint(brush._replace(least=FIRMEST + 2.0, ruin=UNSEEN))
-        self._paint_scan(self._newest)
+        for obstacle in self._dynamic_obstacles:
+            update = _region_update(obstacle.buffer(PAD + 2 * DEPTH, quad_segs=2), SAME)
+            self._raster.apply(update._replace(least=FIRMEST + 2.0, cleared=UNSEEN))
+        self._apply_scan(self._newest)
         return True
 
     def boundary(self) -> Records:
-        """The outline of all free space, in no order."""
+        """Return the outline of all free space, as segments in no order."""
         detail = Detail(self._pose.x, self._pose.y, self._radius + self._margin, self._half_width)
         return _scaled(self._raster.outline(detail), self.cell)
 
-    def _paint_scan(self, scan: Brush) -> None:
-        """And the ground under the robot, but only where it must: else it could creep on blind."""
+    def _apply_scan(self, scan: Update) -> None:
+        """Apply a scan, and free the ground under the robot.
+
+        That ground is freed only where it must be, or else the robot could creep on blind.
+        """
         underfoot = self._raster.cells_at(place(self._core, self._pose))
-        self._raster.paint(scan)
+        self._raster.apply(scan)
         self._newest = scan
         body = shapely.transform(self._body, lambda points: place(points, self._pose))
         walls = segment_ends(scan.boundary[scan.boundary["is_wall"]])
@@ -94,13 +99,15 @@ class OccupancyGrid:
             reach = 1.1 * self._margin + LOSS
             eye = np.array([scan.eye_x, scan.eye_y])
             hidden = shadow(walls[gaps < reach], eye, self._radius, HAIR)
-            self._raster.paint(_brush((body.buffer(reach, quad_segs=4) - hidden) | under, FREE))
+            self._raster.apply(
+                _region_update((body.buffer(reach, quad_segs=4) - hidden) | under, FREE)
+            )
         # Where a wall runs out of view, all its depth spills round its end.
         if (underfoot > FREE).any() or (gaps < LOSS + DEPTH).any():
-            self._raster.paint(_brush(under, SAME)._replace(least=FIRMEST + 2.0))
+            self._raster.apply(_region_update(under, SAME)._replace(least=FIRMEST + 2.0))
 
     def _on_free_ground(self, walls: Records) -> Floats:
-        """The ends of those walls that have free ground behind them."""
+        """Return the end points of those walls that have free ground behind them."""
         ends = segment_ends(walls)
         backward = np.column_stack([walls["along_y"], -walls["along_x"]])
         depths = np.arange(0, self._half_width, DEPTH / 2)
@@ -109,11 +116,11 @@ class OccupancyGrid:
         return ends.compress(is_free.all(axis=1), axis=0)
 
 
-def _brush(region: BaseGeometry, ground: int) -> Brush:
-    """One that has no walls."""
+def _region_update(region: BaseGeometry, ground: int) -> Update:
+    """Return an update that sets the cells of a region, and adds no walls."""
     points, ring_ends = region_rings(region)
     no = np.zeros(len(points), np.bool_)
-    return Brush(ring_segments(points, ring_ends, no), no, ground=ground)
+    return Update(ring_segments(points, ring_ends, no), no, ground=ground)
 
 
 def _scaled(segments: Records, factor: float) -> Records:
@@ -124,7 +131,7 @@ def _scaled(segments: Records, factor: float) -> Records:
 
 
 def _is_thin(boundary: Records, longest: float) -> Bools:
-    """Which edges belong to a stretch of wall no longer than that."""
+    """Return which edges belong to a stretch of wall no longer than the given length."""
     stretch = np.cumsum(~boundary["is_wall"])
     lengths = np.bincount(stretch, boundary["length"] * boundary["is_wall"])
     is_thin: Bools = lengths[stretch] <= longest

@@ -1,4 +1,4 @@
-"""Cells without bounds, of which only the tiles that have been painted are stored.
+"""A grid of cells without bounds, of which only the tiles that have been updated are stored.
 
 Lengths are in cells.
 """
@@ -13,10 +13,10 @@ from drvg.geometry.segments import SEGMENT, segment_ends
 from drvg.geometry.simplify import VERTEX
 from drvg.jit import FULL
 from drvg.mapping.occupancy.contour import Detail, trace
-from drvg.mapping.occupancy.update import DEPTH, UNSEEN, Brush, Cells, make_scratch, paint
+from drvg.mapping.occupancy.update import DEPTH, UNSEEN, Cells, Update, make_scratch, update_tile
 
 TILE = 256
-"""Cells along a side. One more row and column are shared with the neighbours."""
+"""A tile has this many cells along a side, and shares one more row and column with neighbours."""
 MOST_TILES_IN_SCAN = 10_000
 
 Key = tuple[int, int]
@@ -26,7 +26,7 @@ class Raster:
     def __init__(self) -> None:
         self._tiles: dict[Key, Cells] = {}
         self._outlines: dict[Key, Records] = {}
-        """Of the tiles that have not changed since they were traced."""
+        """These are the outlines of the tiles that have not changed since they were traced."""
         self._scratch, self._visits = make_scratch(TILE + 1), _blank_tile()
         self._chain, self._segments = np.zeros(4096, VERTEX), np.zeros(4096, SEGMENT)
 
@@ -38,20 +38,20 @@ class Raster:
             values[rows] = self._tiles[key][within[rows, 1], within[rows, 0]]
         return values
 
-    def paint(self, brush: Brush) -> None:
-        """Raises `BadInput` if the brush is vast."""
-        if not len(brush.boundary):
+    def apply(self, update: Update) -> None:
+        """Apply an update to every tile that it touches. Raises `BadInput` if it is vast."""
+        if not len(update.boundary):
             return
-        ends = segment_ends(brush.boundary).reshape(-1, 2)
+        ends = segment_ends(update.boundary).reshape(-1, 2)
         for key in _tiles_between(ends.min(axis=0) - DEPTH, ends.max(axis=0) + DEPTH):
             cells = self._tiles.get(key)
             cells = _blank_tile() if cells is None else cells
-            if paint(cells, key[0] * TILE, key[1] * TILE, brush, self._scratch):
+            if update_tile(cells, key[0] * TILE, key[1] * TILE, update, self._scratch):
                 self._tiles[key] = cells
                 self._outlines.pop(key, None)
 
     def outline(self, detail: Detail) -> Records:
-        """The boundary of the free cells, in no order."""
+        """Return the boundary of the free cells, as segments in no order."""
         centre = np.array([detail.x, detail.y])
         for key in _tiles_between(centre - detail.reach, centre + detail.reach):
             self._outlines.pop(key, None)

@@ -1,4 +1,4 @@
-"""Where exact scans disagree: a wall of one runs through the free space of another."""
+"""Finds where exact scans disagree: a wall of one runs through the free space of another."""
 
 import numpy as np
 
@@ -8,35 +8,37 @@ from drvg.jit import FULL, helper, kernel
 from drvg.mapping.free_space import FreeSpace
 
 DEEP = 10.0
-"""How far inside a scan a wall must be to contradict it, in tolerances."""
+"""A wall contradicts a scan if it lies this many tolerances inside it."""
 
 
-def outdated_scans(views: FreeSpace, walls: Records, boundary: Records) -> Bools:
-    """Which scans show free space where a newer one has a wall that is not among the old walls."""
-    is_outdated = np.zeros(len(views.scans), np.bool_)
-    _mark_outdated(views, walls, boundary, is_outdated)
+def outdated_scans(free_space: FreeSpace, walls: Records, boundary: Records) -> Bools:
+    """Return which scans show free space where a newer scan has a new wall."""
+    is_outdated = np.zeros(len(free_space.scans), np.bool_)
+    _mark_outdated(free_space, walls, boundary, is_outdated)
     return is_outdated
 
 
 @kernel
-def _mark_outdated(views: FreeSpace, walls: Records, boundary: Records, is_outdated: Bools) -> None:
-    tolerance = views.tolerance
+def _mark_outdated(
+    free_space: FreeSpace, walls: Records, boundary: Records, is_outdated: Bools
+) -> None:
+    tolerance = free_space.tolerance
     for row in range(len(boundary)):
         if not boundary[row].is_wall:
             continue
         until, is_alongside = _next_meeting(boundary, row, tolerance, walls, tolerance)
         if is_alongside and until >= boundary[row].length - tolerance:
             continue
-        for scan in range(len(views.scans)):
-            view = views.scans[scan]
-            older = views.segments[view.begin : view.end]
-            box = view.left, view.bottom, view.right, view.top
+        for scan in range(len(free_space.scans)):
+            region = free_space.scans[scan]
+            older = free_space.segments[region.begin : region.end]
+            box = region.left, region.bottom, region.right, region.top
             is_outdated[scan] |= _runs_through(boundary, row, older, box, tolerance)
 
 
 @kernel
 def unmark_vanished(segments: Records, boundary: Records, box: Box, tolerance: float) -> None:
-    """Make an edge of view of each wall that runs through a scan."""
+    """Turn each wall that runs through a scan's free space into a frontier edge."""
     for row in range(len(segments)):
         if segments[row].is_wall and _runs_through(segments, row, boundary, box, tolerance):
             segments[row].is_wall = False
@@ -50,7 +52,10 @@ def parts_left(
     tolerance: float,
     parts: Records,
 ) -> tuple[int, bool]:
-    """Write what lies outside a scan of each wall. The count or `FULL`, and whether any was cut."""
+    """Write the parts of the walls that lie outside a scan.
+
+    Returns their count or `FULL`, and whether any wall was cut.
+    """
     count, is_cut = 0, False
     for row in range(len(walls)):
         wall, since = walls[row], 0.0
@@ -89,7 +94,10 @@ def _next_part_inside(
     box: Box,
     tolerance: float,
 ) -> tuple[float, float]:
-    """Between which distances along a segment it next lies in a scan. Its length twice if never."""
+    """Return the distances along a segment between which it next lies inside a scan.
+
+    Both are the segment's length if it never does.
+    """
     s = segments[row]
     beside = max(box[0] - max(s.ax, s.bx), min(s.ax, s.bx) - box[2])
     if max(beside, max(box[1] - max(s.ay, s.by), min(s.ay, s.by) - box[3])) > 0:
@@ -109,9 +117,9 @@ def _next_part_inside(
 def _next_meeting(
     segments: Records, row: int, since: float, boundary: Records, tolerance: float
 ) -> tuple[float, bool]:
-    """How far along a segment the boundary next crosses or touches it, or else its length.
+    """Return how far along a segment the boundary next meets it, or else the segment's length.
 
-    If the boundary runs along it from `since`, it is how far that goes on, and True.
+    If the boundary runs along it from `since`, return how far that goes on, and True.
     """
     until = float(segments[row].length)
     for index in range(len(boundary)):

@@ -1,4 +1,4 @@
-"""What has happened to the seen walls between two searches."""
+"""Tracks how the walls change between two searches, for the searches that repair their graphs."""
 
 from typing import NamedTuple
 
@@ -9,9 +9,9 @@ from drvg.geometry.segments import SEGMENT, is_within
 from drvg.jit import helper, kernel
 
 
-class News(NamedTuple):
+class Changes(NamedTuple):
     walls: Records
-    """Those that have appeared or grown."""
+    """These walls have appeared or grown."""
     has_loss: bool
     """Whether some stretch of wall has gone."""
 
@@ -21,12 +21,12 @@ class ObstacleChangeLog:
         self._tolerance = tolerance
         self._walls = np.empty(0, SEGMENT)
 
-    def news(self, walls: Records) -> News:
-        """The changes since the last call."""
+    def changes(self, walls: Records) -> Changes:
+        """Return the changes since the last call."""
         new = np.empty(len(walls), SEGMENT)
         count, has_loss = _compare(self._walls, walls, self._tolerance, new)
         self._walls = walls.copy()
-        return News(new[:count], has_loss)
+        return Changes(new[:count], has_loss)
 
 
 @kernel
@@ -44,7 +44,7 @@ def _compare(old: Records, walls: Records, tolerance: float, new: Records) -> tu
 
 @helper
 def _is_among(walls: Records, row: int, others: Records, tolerance: float) -> bool:
-    """Whether a wall lies within one of the others, which is mostly in the same row."""
+    """Return whether a wall lies within one of the others, which is mostly in the same row."""
     s = walls[row]
     for step in range(len(others)):
         other = (row + step) % len(others)

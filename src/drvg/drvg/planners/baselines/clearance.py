@@ -14,7 +14,7 @@ def short_turn(start: float, end: float) -> float:
 
 @kernel
 def is_clear(walls: Records, body: Records, start: Floats, end: Floats, tolerance: float) -> bool:
-    """Whether the body gets from one pose to another, turning the short way."""
+    """Return whether the body gets from one pose to another, turning the short way."""
     turn = short_turn(start[2], end[2])
     motion = Motion(start[0], start[1], start[2], end[0] - start[0], end[1] - start[1], turn)
     return moves_freely(walls, body, motion, tolerance)
@@ -33,7 +33,7 @@ def moves_freely(walls: Records, body: Records, motion: Motion, tolerance: float
 def stands_freely(
     walls: Records, body: Records, x: float, y: float, heading: float, tolerance: float
 ) -> bool:
-    """Whether every wall, seen from the body, has an axis that separates it from each piece."""
+    """Return whether some axis separates every wall from each piece of the body."""
     cos, sin = math.cos(heading), math.sin(heading)
     for row in range(len(walls)):
         s = walls[row]

@@ -12,25 +12,23 @@ import numpy as np
 from drvg.arrays import Floats
 from drvg.deadline import checkpoint
 from drvg.errors import NoPath
-from drvg.geometry.envelope import body_outline
 from drvg.geometry.footprint import Footprint
 from drvg.planners.baselines import ompl_link
-from drvg.planners.baselines.search import Query, cell_size
+from drvg.planners.baselines.search import BaselineSearch, Query, cell_size
 from drvg.rvg.sizes import RoadmapSize
 from drvg.settings import Settings
 
 QUERY_SECONDS = 0.1
-"""Of processor time, so that a busy machine does not lower the rate of success."""
+"""A query gets this much processor time, so a busy machine does not lower its success rate."""
 CHECKS_PER_STEP = 4
-"""Poses checked along one cell of travel, or one layer of turning."""
+"""This many poses are checked along one cell of travel, or one layer of turning."""
 
 
-class EitStar:
-    """Implements `Search`."""
+class EitStar(BaselineSearch):
+    """This `Search` puts each query to OMPL."""
 
     def __init__(self, robot: Footprint, settings: Settings) -> None:
-        self._body, self._tolerance = body_outline(robot, settings.margin), robot.tolerance
-        self._radius = float(np.hypot(self._body["x"], self._body["y"]).max())
+        super().__init__(robot, settings)
         # With no limit to its range the robot sees a wall beyond whatever it can go round, and
         # the few samples of a query are not to be wasted outside.
         self._padding = self._radius * (0.1 if math.isinf(settings.range) else 2)
@@ -62,5 +60,5 @@ class EitStar:
         return np.vstack([query.start, answer.path[1:-1], query.goal])
 
     def size(self) -> RoadmapSize:
-        """Of the largest query, as in the paper."""
+        """Return the size of the largest query's graph, as the paper does."""
         return self._size

@@ -24,7 +24,7 @@ from drvg.planners.baselines.ompl_link import Answer, Problem
 BATCH, SPARSE_CHECKS = 200, 7
 """OMPL's defaults, 100 and 1, solved fewer queries on generated maps."""
 MOST_OVERRUN = 10.0
-"""Processor seconds past its time after which a query counts as hung, and ends the process."""
+"""A query that overruns by this many processor seconds counts as hung, and ends the process."""
 
 
 def solve(problem: Problem) -> Answer:
@@ -66,7 +66,7 @@ def _time_limit(seconds: float) -> Any:
 
 
 def _space(problem: Problem) -> Any:
-    """SE(2), in which a path's length is its cost, and motions are checked at the given steps."""
+    """Return SE(2) with the paper's cost as its distance, and checks at the given steps."""
     space, bounds = base.SE2StateSpace(), base.RealVectorBounds(2)
     for axis, (low, high) in enumerate(problem.bounds.T.tolist()):
         bounds.setLow(axis, low)

@@ -38,9 +38,9 @@ class Answer(NamedTuple):
 
 
 _children: dict[int, subprocess.Popen[bytes]] = {}
-"""By the process that started it, since a fork must not talk over its parent."""
+"""Each child is filed under the process that started it, so a fork does not use its parent's."""
 cpu_time = 0.0
-"""Processor seconds that the answers so far have taken."""
+"""The answers so far have taken this many processor seconds."""
 
 
 def is_running() -> bool:

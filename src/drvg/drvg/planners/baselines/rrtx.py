@@ -12,7 +12,6 @@ import numpy as np
 from drvg.arrays import Floats, Records, grown
 from drvg.deadline import checkpoint
 from drvg.errors import NoPath
-from drvg.geometry.envelope import body_outline
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.grid import index_segments
 from drvg.geometry.sweep import make_corridor
@@ -28,47 +27,46 @@ from drvg.planners.baselines.rrtx_graph import (
     reduce_inconsistency,
 )
 from drvg.planners.baselines.rrtx_growth import Buckets, Obstacles, cut_edges, extend, file_vertices
-from drvg.planners.baselines.search import Query
-from drvg.rvg.heap import ENTRY
+from drvg.planners.baselines.search import BaselineSearch, Query
+from drvg.rvg.heap import HEAP_ROW
 from drvg.rvg.sizes import RoadmapSize
 from drvg.settings import Settings
 
 BATCH = 250
-"""Samples that every step adds. More batches follow until the robot has a route."""
+"""Every step adds this many samples. More batches follow until the robot has a route."""
 MOST_SAMPLES = 2_000_000
-"""In one step. It bounds the memory of a hopeless search that has no budget."""
+"""A step draws at most this many, which bounds the memory of a search that has no budget."""
 NEIGHBOURS = 2.0
 """The ball holds about this many times the logarithm of the number of vertices."""
 LONGEST_EDGE = 5.0
-"""In robot radii, as are the next two."""
+"""This is in robot radii, as are the next two constants."""
 TURN_WEIGHT = 1.0
 EPSILON = 0.01
 
 
-class Rrtx:
-    """Implements `Search`. Only a new goal, or a wall that has gone, starts a new graph."""
+class Rrtx(BaselineSearch):
+    """This `Search` starts a new graph only for a new goal, or when a wall has gone."""
 
     def __init__(self, robot: Footprint, settings: Settings) -> None:
-        self._body, self._tolerance = body_outline(robot, settings.margin), robot.tolerance
-        self._radius = float(np.hypot(self._body["x"], self._body["y"]).max())
+        super().__init__(robot, settings)
         self._random = np.random.default_rng(settings.seed)
-        self._diary = ObstacleChangeLog(robot.tolerance)
+        self._change_log = ObstacleChangeLog(robot.tolerance)
         self.graph = Graph(
             vertices=np.zeros(1024, VERTEX),
             links=np.zeros(4096, LINK),
-            heap=np.zeros(1024, ENTRY),
+            heap=np.zeros(1024, HEAP_ROW),
             counts=np.zeros(1, COUNTS),
             ball=0.0,
             epsilon=EPSILON * self._radius,
         )
 
     def path(self, query: Query) -> Floats:
-        news = self._diary.news(query.walls)
-        if news.has_loss or not self._is_rooted_at(query.goal):
+        changes = self._change_log.changes(query.walls)
+        if changes.has_loss or not self._is_rooted_at(query.goal):
             self.graph.vertices[ROOT] = (*query.goal, 0.0, 0.0, NONE, NONE, NONE)
             self.graph.counts[0] = (1, 0, 0)
         self._make_room()
-        cut_edges(self.graph, self._obstacles(news.walls))
+        cut_edges(self.graph, self._obstacles(changes.walls))
         robot = self.size().vertices
         propagate_descendants(self.graph, np.empty(robot, np.int64))
         world, (low, high) = self._obstacles(query.walls), query.bounds(2 * self._radius)

@@ -45,9 +45,9 @@ class Graph(NamedTuple):
     links: Records
     heap: Records
     counts: Records
-    """One row."""
+    """Its one row says how much of each table is in use."""
     ball: float
-    """The radius within which vertices are neighbours."""
+    """Vertices within this distance of each other are neighbours."""
     epsilon: float
     """A fall in cost below this is not passed on."""
 

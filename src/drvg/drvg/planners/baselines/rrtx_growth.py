@@ -25,20 +25,20 @@ class Obstacles(NamedTuple):
     nearby: Corridor
     body: Records
     radius: float
-    """The body's."""
+    """This is the radius of the body."""
     tolerance: float
 
 
 class Buckets(NamedTuple):
-    """The vertices by position, in squares at least as wide as the ball's radius."""
+    """Buckets sort the vertices by position, into squares at least as wide as the ball's radius."""
 
     firsts: Ints
-    """[column, row] the head of a list."""
+    """For each column and row, this is the head of a list of vertices."""
     left: float
     bottom: float
     side: float
     turn_weight: float
-    """How far a radian counts, in deciding what is near."""
+    """A radian counts as this much distance in deciding what is near."""
 
 
 @inlined
@@ -69,7 +69,7 @@ def _span(graph: Graph, buckets: Buckets, a: int, b: int) -> float:
 
 @helper
 def _nearest(graph: Graph, buckets: Buckets, new: int) -> tuple[int, float]:
-    """The nearest vertex and its distance, found by looking in ever wider rings of buckets."""
+    """Return the nearest vertex and its distance, by looking in ever wider rings of buckets."""
     own_column, own_row = _bucket_at(buckets, graph.vertices[new].x, graph.vertices[new].y)
     columns, rows = buckets.firsts.shape
     best, least, ring = ROOT, _span(graph, buckets, new, ROOT), 0

@@ -24,7 +24,7 @@ from drvg.ros.runtime.node import DrvgNode, run_node
 from drvg_msgs.msg import VisibleRegion
 
 if TYPE_CHECKING:
-    from drvg.evaluation.bags.bag import Entry
+    from drvg.evaluation.bags.bag import BagRecord
     from drvg.evaluation.bags.poses import Link, Poses
 
 TICK = 0.01
@@ -57,7 +57,7 @@ class Player(DrvgNode):
         self._navigator = GoalClient(self, NavigateToPose, "navigate_to_pose")
         self._escort = ReplayExecutor(self, source.setup.robot.radius)
 
-        self._outlets: dict[str | None, Callable[[Entry], None]] = {}
+        self._outlets: dict[str | None, Callable[[BagRecord], None]] = {}
         self._regions = self.create_publisher(VisibleRegion, "visible_region", qos.LATEST)
         scans = source.sensor_topic()
         self._needs_perception = bag.topics[scans] in OUTLETS

@@ -1,4 +1,4 @@
-"""What a lattice search has learnt: costs of the states in the cells that it has touched."""
+"""The costs that a lattice search has found, stored only for the cells that it has touched."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from drvg.arrays import Ints, grown
 from drvg.jit import FULL, inlined, kernel
-from drvg.planners.baselines.lattice import (
+from drvg.planners.baselines.lattice.states import (
     FAR,
     MOVES,
     Lattice,
@@ -17,16 +17,16 @@ from drvg.planners.baselines.lattice import (
 )
 
 SLICE = 200_000
-"""How many states a search expands between checkpoints."""
+"""A search expands this many states between checkpoints."""
 
 
 class Costs(NamedTuple):
     """Cells take rows as they are touched, so the memory of the others is never used."""
 
     table: NDArray[np.int32]
-    """[row, layer]. Row 0 is for all untouched cells, and stays `FAR`."""
+    """It is indexed by row and layer. Row 0 serves all untouched cells, and stays `FAR`."""
     row_of_cell: Ints
-    """The last entry counts the rows taken."""
+    """Its last element counts the rows taken."""
 
 
 def unknown_costs(lattice: Lattice) -> Costs:
@@ -52,7 +52,7 @@ def set_cost(costs: Costs, cell: int, layer: int, cost: int) -> None:
 
 @inlined
 def best_move(lattice: Lattice, costs: Costs, cell: int, layer: int, first: int) -> tuple[int, int]:
-    """The move that leads downhill, which is `first` in a tie, and the cost by way of it."""
+    """Return the move that leads downhill, which is `first` in a tie, and the cost by way of it."""
     best, least = first, FAR
     for move in range(MOVES):
         other, other_layer = after_move(lattice, cell, layer, move)
@@ -63,7 +63,7 @@ def best_move(lattice: Lattice, costs: Costs, cell: int, layer: int, first: int)
 
 
 def way_down(lattice: Lattice, costs: Costs, state: int) -> Ints:
-    """The states from this one to the one of no cost."""
+    """Return the states from this one to the one of no cost."""
     states: Ints = np.empty(1024, np.int64)
     while (count := _descend(lattice, costs, state, states)) == FULL:
         states = grown(states, 2 * len(states))

@@ -9,9 +9,16 @@ import numpy as np
 from drvg.arrays import Ints, Records, grown
 from drvg.deadline import checkpoint
 from drvg.jit import kernel
-from drvg.planners.baselines.costs import SLICE, Costs, cost_of, set_cost, unknown_costs, way_down
-from drvg.planners.baselines.estimate import Estimate, estimate_from, priority
-from drvg.planners.baselines.lattice import (
+from drvg.planners.baselines.lattice.costs import (
+    SLICE,
+    Costs,
+    cost_of,
+    set_cost,
+    unknown_costs,
+    way_down,
+)
+from drvg.planners.baselines.lattice.estimate import Estimate, estimate_from, priority
+from drvg.planners.baselines.lattice.states import (
     FAR,
     MOVES,
     Lattice,
@@ -20,15 +27,15 @@ from drvg.planners.baselines.lattice import (
     is_free,
     state_of,
 )
-from drvg.rvg.heap import ENTRY, pop, push
+from drvg.rvg.heap import HEAP_ROW, pop, push
 
 
 class AStar:
-    """Implements `StateSearch`."""
+    """This `StateSearch` starts afresh for every query."""
 
     def __init__(self, lattice: Lattice) -> None:
         self._lattice = lattice
-        self._costs, self._heap = unknown_costs(lattice), np.zeros(1 << 16, ENTRY)
+        self._costs, self._heap = unknown_costs(lattice), np.zeros(1 << 16, HEAP_ROW)
         self.expansions = 0
 
     def states(self, start: int, goal: int) -> Ints | None:

@@ -9,13 +9,12 @@ import numpy as np
 
 from drvg.arrays import Floats, Ints
 from drvg.errors import NoPath
-from drvg.geometry.envelope import body_outline
 from drvg.geometry.footprint import Footprint
 from drvg.jit import kernel
 from drvg.planners.baselines.change_log import ObstacleChangeLog
 from drvg.planners.baselines.clearance import is_clear
-from drvg.planners.baselines.estimate import estimate_from
-from drvg.planners.baselines.lattice import (
+from drvg.planners.baselines.lattice.estimate import estimate_from
+from drvg.planners.baselines.lattice.states import (
     FAR,
     LAYER_BITS,
     Lattice,
@@ -27,79 +26,80 @@ from drvg.planners.baselines.lattice import (
     poses_of,
     state_of,
 )
-from drvg.planners.baselines.search import Query, cell_size
+from drvg.planners.baselines.search import BaselineSearch, Query, cell_size
 from drvg.rvg.sizes import RoadmapSize
 from drvg.settings import Settings
 
 ROOM_TO_GROW = 0.1
-"""How much larger than needed a lattice is made on each side, since a new one starts afresh."""
-DOCK_REACH = 2.0
-"""How far from a pose its state may lie, in robot radii."""
+"""A lattice has this fraction to spare on each side, because a new one starts afresh."""
+CONNECTION_REACH = 2.0
+"""A start or goal is joined to a state within this many robot radii."""
 
 
 class StateSearch(Protocol):
     def states(self, start: int, goal: int) -> Ints | None:
-        """A cheapest chain between two free states of the lattice as it now is, if there is one."""
+        """Return a cheapest chain between two free states of the lattice, if there is one."""
         ...
 
 
-class LatticeSearch:
-    """Implements `Search`."""
+class LatticeSearch(BaselineSearch):
+    """This `Search` runs a `StateSearch` on a lattice that grows with the walls seen."""
 
     def __init__(
         self, robot: Footprint, settings: Settings, algorithm: Callable[[Lattice], StateSearch]
     ) -> None:
+        super().__init__(robot, settings)
         self._algorithm = algorithm
         self._envelope = centred_envelope(robot, settings.layers, settings.margin)
-        self._body, self._cell = body_outline(robot, settings.margin), cell_size(robot, settings)
-        self._reach = math.ceil(DOCK_REACH * self._envelope.radius / self._cell)
-        self._diary = ObstacleChangeLog(robot.tolerance)
+        self._cell = cell_size(robot, settings)
+        self._reach = math.ceil(CONNECTION_REACH * self._envelope.radius / self._cell)
+        self._change_log = ObstacleChangeLog(robot.tolerance)
         self._bounds: Floats | None = None
 
     def path(self, query: Query) -> Floats:
         self._update(query)
-        for start, goal in self._ends(query):
+        for start, goal in self._state_pairs(query):
             if (states := self._spared(start, goal)) is None:
-                states = self._search.states(start, goal)
+                states = self._state_search.states(start, goal)
             if states is not None:
                 self._chain = states
                 return np.vstack([query.start, poses_of(self._lattice, states), query.goal])
         raise NoPath("the lattice has no route: try a smaller cell, more layers or less margin")
 
     def size(self) -> RoadmapSize:
-        """As in the paper, every state counts, touched or not. Edges are not stored."""
+        """Count every state, touched or not, as the paper does. Edges are not stored."""
         cells = 0 if self._bounds is None else len(self._lattice.blocked)
         return RoadmapSize(cells and cells * self._lattice.layers, 0)
 
     def _update(self, query: Query) -> None:
         low, high = needed = query.bounds(self._envelope.radius + 2 * self._cell)
-        news, old = self._diary.news(query.walls), self._bounds
-        if old is None or news.has_loss or (low < old[0]).any() or (high > old[1]).any():
+        changes, old = self._change_log.changes(query.walls), self._bounds
+        if old is None or changes.has_loss or (low < old[0]).any() or (high > old[1]).any():
             self._bounds = None  # so that a lattice that cannot be made leaves no stale one in use
             bounds = needed + ROOM_TO_GROW * (high - low).max() * np.array([[-1], [1]])
             self._lattice = empty_lattice(bounds, self._cell, self._envelope)
-            self._search = self._algorithm(self._lattice)
+            self._state_search = self._algorithm(self._lattice)
             self._chain = np.empty(0, np.int64)
-            self._bounds, news = bounds, news._replace(walls=query.walls)
-        draw_walls(self._lattice, self._envelope, news.walls)
+            self._bounds, changes = bounds, changes._replace(walls=query.walls)
+        draw_walls(self._lattice, self._envelope, changes.walls)
 
     def _spared(self, start: int, goal: int) -> Ints | None:
-        """The rest of the last chain if no new wall blocks it: it is then still the cheapest."""
+        """Return the rest of the last chain if no new wall blocks it. It is still the cheapest."""
         if start not in self._chain or self._chain[-1] != goal:
             return None
         rest = self._chain[np.argmax(self._chain == start) :].copy()
         return rest if all_free(self._lattice, rest) else None
 
-    def _ends(self, query: Query) -> Iterator[tuple[int, int]]:
-        """Pairs of states to search between: the nearest, then the nearest joined in the plane."""
+    def _state_pairs(self, query: Query) -> Iterator[tuple[int, int]]:
+        """Yield states to search between: the nearest, then the nearest joined in the plane."""
 
-        def docks(pose: Floats, states: Ints) -> Iterator[int]:
-            for state, dock in zip(states.tolist(), poses_of(self._lattice, states), strict=True):
-                if is_clear(query.walls, self._body, pose, dock, self._envelope.tolerance):
+        def connected(pose: Floats, states: Ints) -> Iterator[int]:
+            for state, middle in zip(states.tolist(), poses_of(self._lattice, states), strict=True):
+                if is_clear(query.walls, self._body, pose, middle, self._envelope.tolerance):
                     yield state
 
         def nearest(pose: Floats) -> int | None:
-            found = (docks(pose, self._states_near(pose, reach)) for reach in (0, self._reach))
+            found = (connected(pose, self._states_near(pose, reach)) for reach in (0, self._reach))
             return next(chain.from_iterable(found), None)
 
         first_start, first_goal = nearest(query.start), nearest(query.goal)
@@ -109,16 +109,16 @@ class LatticeSearch:
         # The nearest may lie in a pocket, which the cells' coarseness has cut off from the rest.
         starts, goals = (self._states_near(pose, self._reach) for pose in (query.start, query.goal))
         is_tried = np.zeros(len(self._lattice.blocked), np.bool_)
-        for goal in docks(query.goal, goals):
+        for goal in connected(query.goal, goals):
             if not is_tried[goal >> LAYER_BITS]:
                 is_joined = estimate_from(self._lattice, goal).by_cell < FAR
                 is_tried |= is_joined
-                start = next(docks(query.start, starts[is_joined[starts >> LAYER_BITS]]), None)
+                start = next(connected(query.start, starts[is_joined[starts >> LAYER_BITS]]), None)
                 if start is not None and (start, goal) != (first_start, first_goal):
                     yield start, goal
 
     def _states_near(self, pose: Floats, reach: int) -> Ints:
-        """From each cell that near to a pose, the free state with the least turn. Nearest first."""
+        """Return the free state with the least turn in each cell near a pose, nearest first."""
         lattice, radius = self._lattice, self._envelope.radius
         states: Ints = np.empty((2 * reach + 1) ** 2, np.int64)
         states = states[: _least_turns(lattice, pose, reach, states)]

@@ -13,7 +13,7 @@ import numpy as np
 from drvg.arrays import Ints, Records, grown
 from drvg.deadline import checkpoint
 from drvg.jit import helper, inlined, kernel
-from drvg.planners.baselines.costs import (
+from drvg.planners.baselines.lattice.costs import (
     SLICE,
     Costs,
     best_move,
@@ -22,8 +22,8 @@ from drvg.planners.baselines.costs import (
     unknown_costs,
     way_down,
 )
-from drvg.planners.baselines.estimate import Estimate, estimate_from, priority
-from drvg.planners.baselines.lattice import (
+from drvg.planners.baselines.lattice.estimate import Estimate, estimate_from, priority
+from drvg.planners.baselines.lattice.states import (
     FAR,
     MOVES,
     Lattice,
@@ -32,27 +32,27 @@ from drvg.planners.baselines.lattice import (
     is_free,
     state_of,
 )
-from drvg.rvg.heap import ENTRY, pop, push
+from drvg.rvg.heap import HEAP_ROW, pop, push
 
 
 class Tables(NamedTuple):
     lattice: Lattice
     g: Costs
-    """The cost to the goal as last settled."""
+    """This is the cost to the goal as last settled."""
     rhs: Costs
-    """The cost by way of the best neighbour. A state is queued while the two differ."""
+    """This is the cost by way of the best neighbour. A state is queued while the two differ."""
     estimate: Estimate
     heap: Records
     """Entries are left in when they go out of date."""
 
 
 class DStarLite:
-    """Implements `StateSearch`. Only a new goal starts the search afresh."""
+    """This `StateSearch` starts afresh only for a new goal."""
 
     def __init__(self, lattice: Lattice) -> None:
         self._lattice = lattice
         self._g, self._rhs = unknown_costs(lattice), unknown_costs(lattice)
-        self._heap, self._size = np.zeros(1 << 16, ENTRY), 0
+        self._heap, self._size = np.zeros(1 << 16, HEAP_ROW), 0
         self._goal: int | None = None
         self._known_blocked = lattice.blocked.copy()
         self.expansions = 0
@@ -101,8 +101,8 @@ def _queue(t: Tables, size: int, cell: int, layer: int) -> int:
 @kernel
 def _reorder(t: Tables, old_size: int) -> int:
     size = 0
-    for entry in range(old_size):
-        cell, layer = cell_and_layer(t.heap[entry].item)
+    for queued in range(old_size):
+        cell, layer = cell_and_layer(t.heap[queued].item)
         size = _queue(t, size, cell, layer)
     return size
 
@@ -146,7 +146,7 @@ def _withdraw(t: Tables, size: int, cell: int, layer: int) -> int:
 
 @kernel
 def _repair(t: Tables, size: int, start: int) -> tuple[int, int, bool]:
-    """ComputeShortestPath, for one slice. Returns the heap's size, the work, and whether done."""
+    """Run one slice of ComputeShortestPath. Return the heap's size, the work, and whether done."""
     start_cell, start_layer = cell_and_layer(start)
     expansions = 0
     while size and t.heap[0].key <= min(_key(t, start_cell, start_layer), float(FAR)):

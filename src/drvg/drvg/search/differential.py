@@ -1,44 +1,51 @@
-"""A* for a two-wheeled robot: turn on the spot, drive straight to another station, and so on.
+"""A* for a two-wheeled robot, which turns on the spot and drives straight between waypoints.
 
-Every run is swept with the body at its true heading, and every turn over its true interval.
+Every straight segment is swept with the body at its true heading, and every turn over its true
+interval.
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from drvg.arrays import Floats, Records, record
 from drvg.deadline import checkpoint
 from drvg.geometry.envelope import Envelope, turn_outline
+from drvg.geometry.footprint import Footprint
 from drvg.geometry.motion import FINEST_STEP, Motion, safe_until
-from drvg.geometry.path import NO_TURN
+from drvg.geometry.path import NO_TURN, with_turns_joined
 from drvg.geometry.pose import ALPHA, BETA, Pose
 from drvg.geometry.segments import norm
 from drvg.geometry.sweep import Corridor, crosses_wall, gather, make_corridor, sweep_is_clear
 from drvg.jit import FULL, helper, inlined, kernel
-from drvg.rvg.heap import ENTRY, pop, push
+from drvg.mapping.collision import CollisionChecker
+from drvg.mapping.snapshot import MapSnapshot
+from drvg.rvg.heap import HEAP_ROW, pop, push
 from drvg.rvg.layers import NODE, NONE, Domain, Layers, make_layers
 from drvg.rvg.lazy import GOAL, NO_PATH, START, Near, search_domain
 from drvg.rvg.sizes import RoadmapSize, require_room
 from drvg.rvg.translations import is_tangent
-from drvg.search.waypoints import STATION, VEER_LENGTHS, add_stations
+from drvg.search.protocol import OptimisticPath
+from drvg.search.waypoints import VEER_LENGTHS, WAYPOINT, add_waypoints
 
 SECTORS = 16
 """Where turning is tight, arrivals from this many directions are told apart."""
 REVERSE_PENALTY = 1.5
 """Robots see and steer better forwards, so the search counts reversing as longer."""
 NEARBY = 1.1 * max(VEER_LENGTHS)
-"""In turning radii. Within it any two stations are tried; beyond, only likely pairs."""
+"""Within this many turning radii any two waypoints are tried, and beyond only likely pairs."""
 HEURISTIC_WEIGHT = 1.1
-"""Weighs the way still to go. It saves most of the search, for routes at most this much longer."""
+"""This weight saves most of the search, and makes paths at most this factor longer."""
 NEVER = math.inf
 
 ARRIVAL = record(cost=np.float64, heading=np.float64, parent=np.int64, is_settled=np.bool_)
-"""The best way found to a station from one sector, with the heading unwrapped from the start's."""
+"""A row holds the best way found to a waypoint from one sector, with its heading unwrapped."""
 
 
-class Vehicle(NamedTuple):
+class Chassis(NamedTuple):
     circle: Envelope
     body: Records
     may_reverse: bool
@@ -48,53 +55,69 @@ class Vehicle(NamedTuple):
 
 class Tables(NamedTuple):
     layers: Layers
-    stations: Records
+    waypoints: Records
     arrivals: Records
     heap: Records
     corridor: Corridor
     turned_body: Records
 
 
-class Steering:
-    """Finds short turn-and-drive routes among walls. Space that none closes off counts as free."""
+class DifferentialSearch:
+    """This `GraphSearch` finds short paths of turns on the spot and straight segments."""
 
-    def __init__(self, vehicle: Vehicle) -> None:
-        self._vehicle, self._capacity = vehicle, 4096
-        self.size = RoadmapSize(0, 0)
-        """The stations of the last search, and the arrivals that it found."""
+    def __init__(self, robot: Footprint, body: Records, circle: Envelope, *, reverse: bool) -> None:
+        """Take the padded body, its turning circle, and whether it may drive backward."""
+        covers_axle = bool(shapely.contains_xy(shapely.Polygon(robot.vertices), 0, 0))
+        self._chassis, self._capacity = Chassis(circle, body, reverse, covers_axle), 4096
+        self._size = RoadmapSize(0, 0)
         self._nodes, self._arrivals = np.empty(0, NODE), np.empty(0, ARRIVAL)
 
+    def search(
+        self, snapshot: MapSnapshot, start: Pose, goal: Pose, near: Near | None = None
+    ) -> OptimisticPath | None:
+        if (path := self._shortest_path(snapshot.walls, start, goal, near)) is None:
+            return None
+        checker = partial(CollisionChecker, self._chassis.body)
+        return OptimisticPath(with_turns_joined(path), checker)
+
+    def proves_no_path(self, snapshot: MapSnapshot, starts: list[Pose], goal: Pose) -> bool:
+        """Prove nothing, because this search is not complete."""
+        return False
+
+    def size(self) -> RoadmapSize:
+        return self._size
+
     def edges(self, most: int) -> Floats:
-        """(n, 2, 2): the ends of the runs by which the last search arrived, up to that many."""
+        """Return up to that many segments by which the last search arrived, as (n, 2, 2)."""
         parents = self._arrivals["parent"]
         states = np.flatnonzero((self._arrivals["cost"] < NEVER) & (parents != NONE))
         states = states[:: math.ceil(len(states) / most) or 1]
-        ends = np.column_stack([parents[states], states]) // SECTORS
-        return np.stack([self._nodes["x"][ends], self._nodes["y"][ends]], axis=-1)
+        pairs = np.column_stack([parents[states], states]) // SECTORS
+        return np.stack([self._nodes["x"][pairs], self._nodes["y"][pairs]], axis=-1)
 
-    def shortest_path(
+    def _shortest_path(
         self, walls: Records, start: Pose, goal: Pose, near: Near | None
     ) -> Floats | None:
-        circle = self._vehicle.circle
+        circle = self._chassis.circle
         domain = search_domain(walls, circle, start, goal, near)
         while True:
             nodes, states = np.empty(self._capacity, NODE), self._capacity * SECTORS
             tables = Tables(
                 make_layers(domain, circle, nodes),
-                np.empty(self._capacity, STATION),
+                np.empty(self._capacity, WAYPOINT),
                 np.empty(states, ARRIVAL),
-                np.empty(states, ENTRY),
+                np.empty(states, HEAP_ROW),
                 make_corridor(domain.grid),
-                self._vehicle.body.copy(),
+                self._chassis.body.copy(),
             )
-            state, heading, *size = _search(domain, self._vehicle, tables)
+            state, heading, waypoints, edges = _search(domain, self._chassis, tables)
             if state != FULL:
                 break
             checkpoint()
             require_room(4 * states, ARRIVAL)
             self._capacity *= 4
-        self.size = RoadmapSize(*size)
-        self._nodes, self._arrivals = nodes, tables.arrivals[: self.size.vertices * SECTORS]
+        self._size = max(self._size, RoadmapSize(waypoints, edges))
+        self._nodes, self._arrivals = nodes, tables.arrivals[: waypoints * SECTORS]
         if state == NO_PATH:
             return None
         poses = []
@@ -106,11 +129,11 @@ class Steering:
 
 
 @kernel
-def _search(domain: Domain, vehicle: Vehicle, tables: Tables) -> tuple[int, float, int, int]:
-    """The last state (or `NO_PATH` or `FULL`), the final heading, and the size of the graph."""
+def _search(domain: Domain, chassis: Chassis, tables: Tables) -> tuple[int, float, int, int]:
+    """Return the last state (or `NO_PATH` or `FULL`), the final heading, and the graph's size."""
     nodes, arrivals, heap = tables.layers.nodes, tables.arrivals, tables.heap
-    count = add_stations(
-        domain, vehicle.circle, vehicle.body, tables.layers, tables.corridor, tables.stations
+    count = add_waypoints(
+        domain, chassis.circle, chassis.body, tables.layers, tables.corridor, tables.waypoints
     )
     if count == FULL:
         return FULL, 0.0, 0, 0
@@ -125,7 +148,7 @@ def _search(domain: Domain, vehicle: Vehicle, tables: Tables) -> tuple[int, floa
         if arrival.is_settled:
             continue
         arrival.is_settled = True
-        room = _room_to_turn(domain, vehicle, tables, row, arrival.heading)
+        room = _room_to_turn(domain, chassis, tables, row, arrival.heading)
         if row == GOAL:
             turn = _turn(room, arrival.heading, domain.anchor_headings[GOAL])
             if turn != NEVER:
@@ -133,24 +156,20 @@ def _search(domain: Domain, vehicle: Vehicle, tables: Tables) -> tuple[int, floa
         if size + 2 * count > len(heap):
             return FULL, 0.0, 0, 0
         for other in range(count):
-            if not _is_worth_trying(tables, vehicle.circle, row, other):
+            if not _is_worth_trying(tables, chassis.circle, row, other):
                 continue
             to_go = ALPHA * norm(nodes[GOAL].x - nodes[other].x, nodes[GOAL].y - nodes[other].y)
-            for backwards in range(1 + vehicle.may_reverse):
-                reached = _drive(domain, vehicle, tables, state, room, other, backwards)
+            for backwards in range(1 + chassis.may_reverse):
+                reached = _drive(domain, chassis, tables, state, room, other, backwards)
                 if reached != NONE:
-                    size, edges = (
-                        push(
-                            heap, size, arrivals[reached].cost + HEURISTIC_WEIGHT * to_go, reached
-                        ),
-                        edges + 1,
-                    )
+                    key = arrivals[reached].cost + HEURISTIC_WEIGHT * to_go
+                    size, edges = push(heap, size, key, reached), edges + 1
     return NO_PATH, 0.0, count, edges
 
 
 @inlined
 def _is_worth_trying(tables: Tables, circle: Envelope, row: int, other: int) -> bool:
-    nodes, a, b = tables.layers.nodes, tables.stations[row], tables.stations[other]
+    nodes, a, b = tables.layers.nodes, tables.waypoints[row], tables.waypoints[other]
     dx, dy = nodes[other].x - nodes[row].x, nodes[other].y - nodes[row].y
     if other == row or (
         b.is_roomy and other != GOAL and tables.arrivals[other * SECTORS].is_settled
@@ -159,9 +178,9 @@ def _is_worth_trying(tables: Tables, circle: Envelope, row: int, other: int) -> 
     is_near = dx * dx + dy * dy < (NEARBY * circle.radius) ** 2
     if is_near and not (a.touches_corner and b.touches_corner):
         return True
-    ends_are_free = (a.is_roomy or row == START) and (b.is_roomy or other == GOAL)
+    both_are_free = (a.is_roomy or row == START) and (b.is_roomy or other == GOAL)
     return (
-        ends_are_free
+        both_are_free
         and is_tangent(nodes, row, dx, dy, 0.0)
         and is_tangent(nodes, other, dx, dy, 0.0)
     )
@@ -170,18 +189,18 @@ def _is_worth_trying(tables: Tables, circle: Envelope, row: int, other: int) -> 
 @inlined
 def _drive(
     domain: Domain,
-    vehicle: Vehicle,
+    chassis: Chassis,
     tables: Tables,
     state: int,
     room: tuple[float, float],
     other: int,
     backwards: int,
 ) -> int:
-    """Turn and drive to a station. The state reached, if that is clear and the best way there."""
+    """Turn and drive to a waypoint. Return the state reached if that is the best way there."""
     here, there = tables.layers.nodes[state // SECTORS], tables.layers.nodes[other]
-    arrival, tolerance = tables.arrivals[state], vehicle.circle.tolerance
+    arrival, tolerance = tables.arrivals[state], chassis.circle.tolerance
     dx, dy = there.x - here.x, there.y - here.y
-    length, is_roomy = norm(dx, dy), tables.stations[other].is_roomy
+    length, is_roomy = norm(dx, dy), tables.waypoints[other].is_roomy
     cost = arrival.cost + ALPHA * length * (REVERSE_PENALTY if backwards else 1.0)
     if is_roomy and cost >= tables.arrivals[other * SECTORS].cost:
         return NONE
@@ -192,10 +211,10 @@ def _drive(
     best, line = tables.arrivals[other * SECTORS + sector], (here.x, here.y, there.x, there.y)
     if best.is_settled or cost >= best.cost:
         return NONE
-    if vehicle.covers_axle and crosses_wall(domain.grid, line, 2 * tolerance):
+    if chassis.covers_axle and crosses_wall(domain.grid, line, 2 * tolerance):
         return NONE
-    near = gather(domain.grid, tables.corridor, line, vehicle.circle.radius)
-    turn_outline(vehicle.body, heading, tables.turned_body)
+    near = gather(domain.grid, tables.corridor, line, chassis.circle.radius)
+    turn_outline(chassis.body, heading, tables.turned_body)
     if not sweep_is_clear(tables.corridor, near, tables.turned_body, line, tolerance):
         return NONE
     best.cost, best.heading, best.parent = cost, arrival.heading + turn, state
@@ -204,25 +223,25 @@ def _drive(
 
 @helper
 def _room_to_turn(
-    domain: Domain, vehicle: Vehicle, tables: Tables, row: int, heading: float
+    domain: Domain, chassis: Chassis, tables: Tables, row: int, heading: float
 ) -> tuple[float, float]:
-    """How far the body can turn at a station, to the right and to the left."""
-    if tables.stations[row].is_roomy:
+    """Return how far the body can turn at a waypoint, to the right and to the left."""
+    if tables.waypoints[row].is_roomy:
         return math.tau, math.tau
     x, y = tables.layers.nodes[row].x, tables.layers.nodes[row].y
-    near = gather(domain.grid, tables.corridor, (x, y, x, y), vehicle.circle.radius)
+    near = gather(domain.grid, tables.corridor, (x, y, x, y), chassis.circle.radius)
     walls, pose = tables.corridor.segments[:near], (x, y, heading)
-    return _free_turn(walls, vehicle, pose, -1.0), _free_turn(walls, vehicle, pose, 1.0)
+    return _free_turn(walls, chassis, pose, -1.0), _free_turn(walls, chassis, pose, 1.0)
 
 
 @helper
 def _free_turn(
-    walls: Records, vehicle: Vehicle, pose: tuple[float, float, float], way: float
+    walls: Records, chassis: Chassis, pose: tuple[float, float, float], way: float
 ) -> float:
     free = 0.0
     for angle in (0.25, 1.0, math.tau):  # most end early, and short ones are quick to check
         motion = Motion(pose[0], pose[1], pose[2], 0.0, 0.0, way * angle)
-        until = safe_until(walls, vehicle.body, motion, free / angle, vehicle.circle.tolerance)[0]
+        until = safe_until(walls, chassis.body, motion, free / angle, chassis.circle.tolerance)[0]
         free = until * angle
         if until < 1:
             break
@@ -232,7 +251,7 @@ def _free_turn(
 
 @inlined
 def _turn(room: tuple[float, float], heading: float, to: float) -> float:
-    """The shortest turn to a heading for which there is room, or `NEVER`."""
+    """Return the shortest turn to a heading for which there is room, or `NEVER`."""
     turn = to - heading - math.tau * math.floor((to - heading) / math.tau + 0.5)
     for way in (turn, turn - math.copysign(math.tau, turn)):
         if -room[0] <= way <= room[1]:

@@ -1,6 +1,6 @@
-"""The lattice searches' heuristic: the way round the walls in the plane, plus the least turn.
+"""The lattice searches' heuristic, which is the way round the walls plus the least turn.
 
-In the plane a slide is allowed wherever some layer allows it, so the estimate is consistent.
+In the plane a translation is allowed wherever some layer allows it, so the estimate is consistent.
 """
 
 from typing import NamedTuple
@@ -9,12 +9,18 @@ import numpy as np
 
 from drvg.arrays import Ints, Records
 from drvg.jit import inlined, kernel
-from drvg.planners.baselines.lattice import ALL_BLOCKED, FAR, SLIDES, Lattice, cell_and_layer
-from drvg.rvg.heap import ENTRY
+from drvg.planners.baselines.lattice.states import (
+    ALL_BLOCKED,
+    FAR,
+    TRANSLATIONS,
+    Lattice,
+    cell_and_layer,
+)
+from drvg.rvg.heap import HEAP_ROW
 
 
 class Estimate(NamedTuple):
-    """Lower bounds on the cost between one state and any other."""
+    """An estimate holds lower bounds on the cost between one state and any other."""
 
     by_cell: Ints
     by_layer: Ints
@@ -23,14 +29,14 @@ class Estimate(NamedTuple):
 def estimate_from(lattice: Lattice, state: int) -> Estimate:
     cell, layer = cell_and_layer(state)
     by_cell = np.full(len(lattice.blocked), FAR)
-    _spread(lattice, cell, by_cell, np.empty((2, 4 * len(by_cell)), ENTRY))
+    _spread(lattice, cell, by_cell, np.empty((2, 4 * len(by_cell)), HEAP_ROW))
     turns = (np.arange(lattice.layers) - layer) % lattice.layers
     return Estimate(by_cell, lattice.move_costs[-1] * np.minimum(turns, lattice.layers - turns))
 
 
 @kernel
 def _spread(lattice: Lattice, source: int, costs: Ints, queues: Records) -> None:
-    """Dijkstra's algorithm. With one queue for each length of slide, both stay sorted unaided."""
+    """Run Dijkstra's algorithm. With a queue for each length of move, both stay sorted unaided."""
     costs[source] = 0
     queues[0, 0].key, queues[0, 0].item = 0, source
     straight, straight_end, diagonal, diagonal_end = 0, 1, 0, 0
@@ -38,20 +44,20 @@ def _spread(lattice: Lattice, source: int, costs: Ints, queues: Records) -> None
         if diagonal == diagonal_end or (
             straight < straight_end and queues[0, straight].key <= queues[1, diagonal].key
         ):
-            entry, straight = queues[0, straight], straight + 1
+            queued, straight = queues[0, straight], straight + 1
         else:
-            entry, diagonal = queues[1, diagonal], diagonal + 1
-        cell = entry.item
-        if entry.key > costs[cell]:
+            queued, diagonal = queues[1, diagonal], diagonal + 1
+        cell = queued.item
+        if queued.key > costs[cell]:
             continue
-        for move in range(SLIDES):
+        for move in range(TRANSLATIONS):
             other, cost = cell + lattice.cell_steps[move], costs[cell] + lattice.move_costs[move]
             if cost < costs[other] and _share_a_layer(lattice, cell, other):
-                if move < SLIDES // 2:
-                    entry, straight_end = queues[0, straight_end], straight_end + 1
+                if move < TRANSLATIONS // 2:
+                    queued, straight_end = queues[0, straight_end], straight_end + 1
                 else:
-                    entry, diagonal_end = queues[1, diagonal_end], diagonal_end + 1
-                costs[other], entry.key, entry.item = cost, cost, other
+                    queued, diagonal_end = queues[1, diagonal_end], diagonal_end + 1
+                costs[other], queued.key, queued.item = cost, cost, other
 
 
 @inlined
@@ -64,6 +70,6 @@ def _share_a_layer(lattice: Lattice, cell: int, other: int) -> bool:
 
 @inlined
 def priority(estimate: Estimate, cell: int, layer: int, cost: int) -> float:
-    """The least cost of a route through a state. A fraction breaks ties for the longer way come."""
+    """Return the least cost of a route through a state. A fraction favours the longer way come."""
     rest = estimate.by_cell[cell] + estimate.by_layer[layer]
     return float(cost + rest + 0.25 + rest / (2 * (cost + rest) + 1))

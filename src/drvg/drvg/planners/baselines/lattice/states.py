@@ -19,10 +19,10 @@ from drvg.geometry.pose import ALPHA, BETA, Pose, place
 from drvg.jit import helper, inlined, kernel
 
 FAR = 2**30
-"""The cost of what cannot be reached."""
+"""A state that cannot be reached has this cost."""
 COST_STEPS = 2048
-"""What the dearer of a straight slide and a turn costs."""
-SLIDES, MOVES = 8, 10
+"""The dearer of a straight translation and a turn costs this much."""
+TRANSLATIONS, MOVES = 8, 10
 LAYER_BITS = 12
 ALL_BLOCKED = -1
 
@@ -31,28 +31,28 @@ class Lattice(NamedTuple):
     """Cells are numbered column by column. The rim is blocked, so no move leads outside."""
 
     blocked: Ints
-    """[cell, word] one bit for each layer of the envelope's first sheet."""
+    """It is indexed by cell and word, with one bit for each layer of the envelope's first sheet."""
     bit_of_layer: Ints
     cell_steps: Ints
-    """What each move adds to the cell's number. The slides come first."""
+    """Each move adds this to the cell's number. The translations come first."""
     move_costs: Ints
     layers: int
     columns: int
     rows: int
     left: float
-    """Of the middle of cell 0."""
+    """This is the x of the middle of cell 0, and `bottom` is its y."""
     bottom: float
     cell: float
 
 
 def centred_envelope(robot: Footprint, layers: int, margin: float) -> Envelope:
-    """With heading 0 in the middle of a layer, as lattices have it, which suits square walls."""
+    """Return an envelope with heading 0 in the middle of a layer, which suits square walls."""
     turned = Footprint(place(robot.vertices, Pose(0, 0, -math.pi / layers)))
     return layer_envelope(turned, layers, margin)
 
 
 def empty_lattice(bounds: Floats, cell: float, envelope: Envelope) -> Lattice:
-    """A lattice over a box, with the origin in the middle of a cell.
+    """Return a lattice over a box, with the origin in the middle of a cell.
 
     Raises:
         NoPath: It would be too large.
@@ -72,13 +72,13 @@ def empty_lattice(bounds: Floats, cell: float, envelope: Envelope) -> Lattice:
     if stored % 64:
         blocked[:, :, -1] = -1 << (stored % 64)
     blocked[[0, -1]] = blocked[:, [0, -1]] = ALL_BLOCKED
-    slide, turn = ALPHA * cell, BETA * envelope.layer_angle
-    costs = np.repeat([slide, math.sqrt(2) * slide, turn], [4, 4, 2])
+    translation, turn = ALPHA * cell, BETA * envelope.layer_angle
+    costs = np.repeat([translation, math.sqrt(2) * translation, turn], [4, 4, 2])
     return Lattice(
         blocked=blocked.reshape(columns * rows, -1),
         bit_of_layer=np.arange(layers) % stored,
         cell_steps=np.array([1, -1, rows, -rows, rows + 1, rows - 1, 1 - rows, -1 - rows, 0, 0]),
-        move_costs=np.rint(COST_STEPS * costs / max(slide, turn)).clip(1).astype(np.int64),
+        move_costs=np.rint(COST_STEPS * costs / max(translation, turn)).clip(1).astype(np.int64),
         layers=layers,
         columns=columns,
         rows=rows,
@@ -89,7 +89,7 @@ def empty_lattice(bounds: Floats, cell: float, envelope: Envelope) -> Lattice:
 
 
 def poses_of(lattice: Lattice, states: Ints) -> Floats:
-    """The pose in the middle of each state."""
+    """Return the pose in the middle of each state."""
     column, row = np.divmod(states >> LAYER_BITS, lattice.rows)
     heading = states % (1 << LAYER_BITS) * math.tau / lattice.layers
     x, y = lattice.left + column * lattice.cell, lattice.bottom + row * lattice.cell
@@ -119,9 +119,9 @@ def all_free(lattice: Lattice, states: Ints) -> bool:
 
 @inlined
 def after_move(lattice: Lattice, cell: int, layer: int, move: int) -> tuple[int, int]:
-    if move < SLIDES:
+    if move < TRANSLATIONS:
         return cell + lattice.cell_steps[move], layer
-    if move == SLIDES:
+    if move == TRANSLATIONS:
         return cell, layer + 1 if layer + 1 < lattice.layers else 0
     return cell, (layer if layer else lattice.layers) - 1
 
@@ -162,7 +162,7 @@ def _patch(
     lows: Floats,
     highs: Floats,
 ) -> tuple[int, int]:
-    """The range of columns that a wall blocks. The rows lie between `lows` and `highs`."""
+    """Return the range of columns that a wall blocks. The rows lie between `lows` and `highs`."""
     first = max(math.floor(_limit(lattice, piece, walls, row, 1.0, 0.0, slack)) + 1, 0)
     last = min(math.ceil(-_limit(lattice, piece, walls, row, -1.0, 0.0, slack)), lattice.columns)
     bottom = max(_limit(lattice, piece, walls, row, 0.0, 1.0, slack), 0.0)
@@ -190,7 +190,7 @@ def _patch(
 def _limit(
     lattice: Lattice, piece: Records, walls: Records, row: int, nx: float, ny: float, slack: float
 ) -> float:
-    """How far along an axis, in cells, a cell may lie before that axis stops separating."""
+    """Return how far along an axis, in cells, a cell may lie before that axis stops separating."""
     s, reach = walls[row], -math.inf
     for index in range(len(piece)):
         reach = max(reach, nx * piece[index].x + ny * piece[index].y)

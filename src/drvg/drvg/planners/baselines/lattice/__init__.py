@@ -1,0 +1,1 @@
+"""A* and D* Lite on a lattice of cells and headings."""

@@ -1,0 +1,69 @@
+"""Chooses the searches, the smoother and the horizon that suit a drive."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from drvg.arrays import Records
+from drvg.geometry.envelope import Envelope, layer_envelope, turning_circle
+from drvg.geometry.footprint import Footprint
+from drvg.kinematics.factory import make_motion_model
+from drvg.roadmap.horizon import Horizon, halfway, halfway_with_room_to_turn
+from drvg.search.differential import DifferentialSearch
+from drvg.search.protocol import GraphSearch
+from drvg.search.rvg import RvgSearch
+from drvg.search.smoothing import SegmentSmoother, ShortcutSmoother, Smoother
+from drvg.settings import Settings
+
+COARSE_LAYERS = 36
+"""More layers than this shorten a route by about 1%, unless they open a gap."""
+
+
+class DriveParts(NamedTuple):
+    """These are the parts of a roadmap that depend on the drive."""
+
+    graph_envelope: Envelope
+    """The merged roadmap is built for this envelope."""
+    search_envelope: Envelope | None
+    """This envelope must be free where a search begins and ends. With None, the body must be."""
+    search: GraphSearch
+    """This is the search at full resolution."""
+    coarser_searches: Callable[[], list[GraphSearch]]
+    """This builds the quicker searches to try first, which only the guided planner needs."""
+    smoother: Smoother
+    horizon: Horizon
+
+
+def make_drive_parts(robot: Footprint, settings: Settings, body: Records) -> DriveParts:
+    """Return the parts for the drive that the settings name. `body` is the padded robot."""
+    make = {"holonomic": _holonomic, "differential": _differential}[settings.drive]
+    return make(robot, settings, body)
+
+
+def _holonomic(robot: Footprint, settings: Settings, body: Records) -> DriveParts:
+    def coarser_searches() -> list[GraphSearch]:
+        if settings.layers <= COARSE_LAYERS:
+            return []
+        return [RvgSearch(layer_envelope(robot, COARSE_LAYERS, settings.margin))]
+
+    envelope = layer_envelope(robot, settings.layers, settings.margin)
+    return DriveParts(
+        graph_envelope=envelope,
+        search_envelope=envelope,
+        search=RvgSearch(envelope),
+        coarser_searches=coarser_searches,
+        smoother=ShortcutSmoother(body, shorten=settings.shorten),
+        horizon=halfway(robot.radius),
+    )
+
+
+def _differential(robot: Footprint, settings: Settings, body: Records) -> DriveParts:
+    # The paper's roadmap translates in any direction, which is harmless only for a circle.
+    circle, model = turning_circle(robot, settings.margin), make_motion_model(settings)
+    return DriveParts(
+        graph_envelope=circle,
+        search_envelope=None,
+        search=DifferentialSearch(robot, body, circle, reverse=model.reverse),
+        coarser_searches=list,
+        smoother=SegmentSmoother(robot, model, body, circle.outlines[0], shorten=settings.shorten),
+        horizon=halfway_with_room_to_turn(robot.radius, circle.outlines[0]),
+    )

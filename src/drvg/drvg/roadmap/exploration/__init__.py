@@ -1,0 +1,1 @@
+"""Where the sensing goals come from, on each kind of map."""
