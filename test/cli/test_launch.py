@@ -111,7 +111,7 @@ def test_bad_input_is_named(drvg, line, cause):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("", "is empty"),
+        ("/**: {ros__parameters: {start: [1, 2.5, 0]}}", "decimal point in all numbers of start"),
         ("margin: 0.1", "line 1: parameters must stand below a node's name"),
         ("ros__parameters: {margin: 0.1}", "needs a node's name above it"),
         ("/**:\n  ros__parameters:\n    # margin: 0.1", "line 2: .* and parameters below it"),
@@ -126,6 +126,19 @@ def test_a_mistake_in_the_parameter_file_is_named(tmp_path, text, cause):
     (tmp_path / "params.yaml").write_text(text, encoding="latin-1")
     with pytest.raises(BadInput, match=cause):
         read_sections(str(tmp_path / "params.yaml"))
+
+
+@pytest.mark.parametrize(
+    ("text", "sections"),
+    [
+        ("# nothing yet", {}),
+        ("\ufeff/**:\r\n  ros__parameters:\r\n    margin:\t0.1\t# m", {"/**": {"margin": 0.1}}),
+        ("a: {b: {ros__parameters: {bag: 2025-13-01}}}", {"a/b": {"bag": "2025-13-01"}}),
+    ],
+)
+def test_a_parameter_file_that_ros_reads_is_read(tmp_path, text, sections):
+    (tmp_path / "params.yaml").write_bytes(text.encode())
+    assert read_sections(str(tmp_path / "params.yaml")) == sections
 
 
 def test_a_footprint_may_come_from_sections_for_each_node(commands, tmp_path):

@@ -12,6 +12,8 @@ from drvg.errors import BadInput
 
 EVERY_NODE = "/**"
 KEY = "ros__parameters"
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+"""ROS parses with libyaml, which allows tabs in more places than PyYAML's own parser."""
 
 
 def read_sections(file: str) -> dict[str, dict[str, Any]]:
@@ -25,18 +27,16 @@ def read_sections(file: str) -> dict[str, dict[str, Any]]:
     sections: dict[str, dict[str, Any]] = {}
     try:
         content = Path(file).read_bytes()
-        for event in yaml.parse(content, yaml.SafeLoader):
+        for event in yaml.parse(content, _LOADER):
             if isinstance(event, yaml.AliasEvent):
                 raise _mistake(event, "ROS does not read aliases: write the value out")
-        for document in yaml.compose_all(content, yaml.SafeLoader):
+        for document in yaml.compose_all(content, _LOADER):
             _collect(document, "", sections)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise BadInput(f"params_file: {file}{line}: {error.problem}") from None
     except (OSError, ValueError, RecursionError, yaml.YAMLError) as error:
         raise BadInput(f"params_file: {file} cannot be read as YAML in UTF-8: {error}") from None
-    if not sections:
-        raise BadInput(f"params_file: {file} is empty: start from a copy of the default file")
     return sections
 
 
@@ -54,15 +54,23 @@ def _collect(node: yaml.Node, name: str, sections: dict[str, dict[str, Any]]) ->
 
 
 def _values(section: yaml.MappingNode) -> dict[str, Any]:
-    for key, value in section.value:
-        if isinstance(value, yaml.ScalarNode) and not (value.value or value.style):
-            raise _mistake(key, f"{key.value} has no value: give it one, or remove the line")
-        if isinstance(value, yaml.SequenceNode) and not all(
-            isinstance(item, yaml.ScalarNode) for item in value.value
-        ):
+    return {str(key.value): _value(key, value) for key, value in section.value}
+
+
+def _value(key: yaml.Node, value: yaml.Node) -> Any:
+    if isinstance(value, yaml.MappingNode):
+        return _values(value)
+    if isinstance(value, yaml.SequenceNode):
+        if not all(isinstance(item, yaml.ScalarNode) for item in value.value):
             raise _mistake(key, f'ROS has no lists of lists: write {key.value} as "[[x, y], ...]"')
-    values: dict[str, Any] = yaml.SafeLoader("").construct_document(section)
-    return values
+        items = [_value(key, item) for item in value.value]
+        if {int, float} <= set(map(type, items)):
+            raise _mistake(key, f"ROS needs a decimal point in all numbers of {key.value}, or none")
+        return items
+    if value.tag.endswith(":null") and not value.value:
+        raise _mistake(key, f"{key.value} has no value: give it one, or remove the line")
+    is_text = not value.tag.endswith((":bool", ":int", ":float"))  # ROS has no dates and no null
+    return value.value if is_text else yaml.safe_load(value.value)
 
 
 def _mistake(where: Any, problem: str) -> yaml.MarkedYAMLError:
