@@ -18,6 +18,8 @@ ifdef ROS_DISTRO
 unexport LD_LIBRARY_PATH
 endif
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
+# OpenBLAS's threads spin while they wait, and would take time from the other test processes.
+export OPENBLAS_NUM_THREADS := 1
 # The tests start hundreds of nodes, and each would compile drvg's sources again.
 unexport PYTHONDONTWRITEBYTECODE
 

@@ -21,6 +21,7 @@ from drvg.cli.replay import replay
 from drvg.cli.run import run
 from drvg.cli.up import up
 from drvg.errors import DrvgError
+from drvg.startup import prepare_process
 
 app = typer.Typer(
     add_completion=False,
@@ -64,10 +65,8 @@ def _drvg(
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit: 0 on success, 1 if the goal was not reached, 2 on bad input."""
     if arguments is None:
-        # The process is ours. Collecting numba's many long-lived objects, while it loads and
-        # again on the way out, would take a quarter of a short run.
-        gc.set_threshold(500_000)
-        atexit.register(gc.freeze)
+        prepare_process()
+        atexit.register(gc.freeze)  # or Python would collect all of numba on the way out
     try:
         app(args=arguments, prog_name="drvg")
     except DrvgError as error:

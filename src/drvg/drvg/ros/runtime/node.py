@@ -4,7 +4,6 @@ A node works in one thread. Its callbacks only store what arrives, and its work 
 code that lets them run whenever it waits. So nothing needs a lock, and nothing hangs at shutdown.
 """
 
-import gc
 import re
 import signal
 import sys
@@ -31,6 +30,7 @@ from drvg.ros.bringup.stack import default_margin, described_robot
 from drvg.ros.runtime.faults import Fault, write_error
 from drvg.settings import Settings
 from drvg.signals import STOP_SIGNALS
+from drvg.startup import finish_loading
 from drvg_msgs.msg import ErrorCode
 
 BEAT = 0.05
@@ -250,7 +250,7 @@ def run_node(make_node: Callable[[], DrvgNode]) -> None:
         with ros_context():
             try:
                 node = make_node()
-                gc.freeze()  # or each full collection would walk all of numba, and hold a twist up
+                finish_loading()
                 try:
                     node.run()
                 except ShuttingDown:
