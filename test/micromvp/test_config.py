@@ -140,8 +140,8 @@ def test_a_wide_lens_is_undone_right_into_the_corners(tmp_path):
 
 @pytest.mark.parametrize("missing", ["cv2", "serial"])
 def test_without_the_extra_the_error_says_how_to_install_it(missing, tmp_path):
-    script = f"import sys; sys.modules[{missing!r}] = None; import drvg.cli; drvg.cli.main()"
-    command = [sys.executable, "-c", script, "markers", EXAMPLE, "--out", tmp_path / "m.pdf"]
+    program = f"import sys; sys.modules[{missing!r}] = None; import drvg.cli; drvg.cli.main()"
+    command = [sys.executable, "-c", program, "markers", EXAMPLE, "--out", tmp_path / "m.pdf"]
     run = subprocess.run(command, capture_output=True, text=True)
     assert (run.returncode, run.stderr.split(": ")[-1]) == (
         2,

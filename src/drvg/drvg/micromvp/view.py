@@ -28,11 +28,17 @@ class View:
 
     @classmethod
     def tilted(cls, lens: Lens, slope_x: float, slope_y: float, height: float) -> "View":
-        """A camera over the origin, to which straight down lies along (slope_x, slope_y, 1)."""
-        up = -np.array([slope_x, slope_y, 1.0]) / math.hypot(slope_x, slope_y, 1.0)
-        right = np.array([1.0, 0.0, 0.0]) - up[0] * up
-        right /= np.linalg.norm(right)
-        return cls(lens, np.array([right, np.cross(up, right), up]), np.array([0.0, 0.0, height]))
+        """Return a camera over the origin, to which down lies along (slope_x, slope_y, 1)."""
+        down, across = math.hypot(slope_x, slope_y, 1.0), math.hypot(slope_y, 1.0)
+        axes = np.array(
+            [
+                [across**2, -slope_x * slope_y, -slope_x],
+                [0.0, -1.0, slope_y],
+                [-slope_x, -slope_y, -1.0],
+            ]
+        )
+        lengths = [[across * down], [across], [down]]
+        return cls(lens, axes / lengths, np.array([0.0, 0.0, height]))
 
     def moved(self, shift: Floats) -> "View":
         return replace(self, position=self.position + np.append(shift, 0.0))
@@ -47,10 +53,11 @@ class View:
         return self.meet(self.lens.rays(pixels), height)
 
     def meet(self, rays: Floats, height: float | Floats) -> Floats:
-        """Where rays (..., 3) come down to a height; NaN for those that never do."""
-        x, y, z = np.moveaxis(rays @ self.axes.T, -1, 0)
-        reach = (height - self.position[2]) / np.where(z < 0, z, np.nan)
-        points: Floats = self.position[:2] + np.stack([x * reach, y * reach], axis=-1)
+        """Return where rays (..., 3) come down to a height, or NaN for those that never do."""
+        directions = rays @ self.axes.T
+        rise = directions[..., 2]
+        reach = (height - self.position[2]) / np.where(rise < 0, rise, np.nan)
+        points: Floats = self.position[:2] + directions[..., :2] * reach[..., None]
         return points
 
     def locate(self, corners: Floats, kind: MarkerKind) -> tuple[Pose, float]:

@@ -24,7 +24,7 @@ CAR_MARKER = MarkerKind("DICT_4X4_50", 0.036, 0.05)
 BLOCK_MARKER = MarkerKind("DICT_5X5_50", 0.03, 0.04)
 MARKER_BEHIND_AXLE, WHEEL_BASE, WHEEL_SPEED = 0.018, 0.042, 0.1
 RED_HUES = [340, 20]
-"""Blocks that have no room for a marker are painted."""
+"""Blocks that have no room for a marker are coloured."""
 FPS = 30
 TILT = 10.0
 EDGE = 0.01

@@ -1,6 +1,7 @@
 """Camera images of a table, with perspective, distortion, uneven light, blur, gamma and noise."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import cv2
@@ -73,8 +74,7 @@ class Renderer:
         # The grain is raised and the image lowered, because adding bytes to bytes is quickest.
         self._lift = round(4 * noise)
         self._still = self._develop(self._scene, self._light)
-        grain = noise * self._random.standard_normal(2 * self._still.size, np.float32)
-        self._grain = (grain + self._lift).round().clip(0, 255).astype(np.uint8)
+        self._grain = _grain(2 * self._still.size, noise, self._lift)
 
     def render(self, moving: Sequence[Solid]) -> Image:
         """What moves is drawn over all else, so it should be the taller."""
@@ -146,6 +146,13 @@ class Renderer:
         patch = canvas[top - origin[1] : bottom - origin[1], left - origin[0] : right - origin[0]]
         patch *= 1 - (rows.sum(axis=-1) * columns.sum(axis=-1))[..., None]
         patch += (rows @ shades * columns).sum(axis=-1)[..., None]
+
+
+@lru_cache(maxsize=2)
+def _grain(count: int, noise: float, mean: int) -> Image:
+    """Return random grey levels. Each image takes its noise from a random place among them."""
+    levels = mean + noise * np.random.default_rng(0).standard_normal(count, np.float32)
+    return levels.round().clip(0, 255).astype(np.uint8)
 
 
 def _shares(places: Floats, lines: Floats) -> Floats:

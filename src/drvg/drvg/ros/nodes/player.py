@@ -55,7 +55,7 @@ class Player(DrvgNode):
         source = choose_source(bag, topic or None, robot, config=Path(config) if config else None)
         self._frame, self._goals = source.frame, deque(step_source_for(source, None).goals)
         self._navigator = GoalClient(self, NavigateToPose, "navigate_to_pose")
-        self._escort = ReplayExecutor(self, source.setup.robot.radius)
+        self._follower = ReplayExecutor(self, source.setup.robot.radius)
 
         self._outlets: dict[str | None, Callable[[BagRecord], None]] = {}
         self._regions = self.create_publisher(VisibleRegion, "visible_region", qos.LATEST)
@@ -85,12 +85,12 @@ class Player(DrvgNode):
             topic = self._regions.topic_name
             self.wait_for_peer("perception", lambda: self.count_publishers(topic) > 1)
         self.every(TICK, self._tick)
-        self._escort.serve()
+        self._follower.serve()
 
     def _tick(self) -> None:
         before, self._ticked_at = self._ticked_at, time.monotonic()
-        if self._escort.newest and not self._navigator.is_ready():
-            self._regions.publish(self._escort.newest)  # it offers goals once it has had a scan
+        if self._follower.newest and not self._navigator.is_ready():
+            self._regions.publish(self._follower.newest)  # it offers goals once it has had a scan
             return
         if self._next is not None:
             # A starved player plays more slowly, and not in bursts.

@@ -20,7 +20,7 @@ from drvg.ros.runtime.node import DrvgNode, ShuttingDown, run_node
 from drvg_msgs.msg import GoalReport, PlanningStep, VisibleRegion
 
 FLUSH_PERIOD, LAST_CALL = 0.5, 2.0
-"""Wall seconds between two writes to the disk, and for the backlog at the end."""
+"""Wall seconds between two writes to the disk, and for reading the queued messages at the end."""
 ANYONE = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 """For what others' nodes publish: it hears any of them, and holds none up."""
 LATCHED = QoSProfile(depth=qos.LOSSLESS.depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
