@@ -19,10 +19,10 @@ irsim = pytest.importorskip("irsim", reason="IR-SIM is not installed")
 STEP = 0.05
 ROBOT = box(-0.25, -0.18, 0.35, 0.18)
 LIDAR = Pose(0.15, 0.0, 0.0)
-START, GOAL = Pose(1.0, 1.0, 0.0), Pose(5.0, 1.0, -1.5)
-WALLS = [box(0, 0, 6, 0.1), box(0, 3.9, 6, 4), box(0, 0, 0.1, 4), box(5.9, 0, 6, 4)]
-IN_THE_WAY = [box(2.9, 0, 3.1, 2.2), [[1.7, 2.6], [2.1, 3.9], [1.3, 3.9]]]
-POST = {"shape": {"name": "circle", "radius": 0.2}, "state": [4.2, 2.0, 0]}
+START, GOAL = Pose(0.9, 0.9, 0.3), Pose(2.6, 0.9, -1.0)
+WALLS = [box(0, 0, 4, 0.1), box(0, 2.9, 4, 3), box(0, 0, 0.1, 3), box(3.9, 0, 4, 3)]
+IN_THE_WAY = [box(1.7, 0, 1.8, 1.1), [[1.3, 2.2], [1.7, 2.9], [0.9, 2.9]]]
+POST = {"shape": {"name": "circle", "radius": 0.2}, "state": [3.0, 1.9, 0]}
 
 
 def polygon(vertices):
@@ -30,7 +30,7 @@ def polygon(vertices):
 
 
 WORLD = {
-    "world": {"width": 6, "height": 4, "step_time": STEP, "collision_mode": "stop"},
+    "world": {"width": 4, "height": 3, "step_time": STEP, "collision_mode": "stop"},
     "robot": {
         **polygon(ROBOT),
         "state": START,

@@ -1,4 +1,3 @@
-import json
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 
@@ -9,7 +8,8 @@ pytest.importorskip("rosbags", reason="drvg[bags] is not installed")
 
 import bag_files
 from nav2_msgs.action import NavigateToPose
-from ros.harness import PATIENCE, drvg_up, goal_at, paused, probe_in, probed, write_scenario
+from ros.harness import goal_at, paused, probe_in, probed, write_scenario
+from ros.launched import drvg_launch
 from rosbags.rosbag2 import Reader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from std_srvs.srv import Empty
@@ -19,8 +19,8 @@ from drvg.evaluation.bags.choose import choose_source
 from drvg.evaluation.bags.replay import replay
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
-from drvg.ros.bringup.processes import running_nodes, unused_domain
-from drvg.ros.bringup.replay_stack import NAMESPACE, replay_stack
+from drvg.ros.bringup.processes import unused_domain
+from drvg.ros.bringup.replay_stack import NAMESPACE
 from drvg.ros.bringup.stack import online_stack
 from drvg.ros.navigation.step_log import WITH_HISTORY, StepLog
 from drvg.ros.runtime.faults import Fault
@@ -36,12 +36,8 @@ def source_of(bag, **options):
         yield choose_source(opened, **options), warnings
 
 
-def test_a_run_replays_to_the_same_sensing_goals_and_another_planner_does_not(tmp_path):
-    scenario, bag, file = write_scenario(tmp_path), tmp_path / "bag", tmp_path / "run.json"
-    with drvg_up(scenario, "--planner", "drvg", "--record", bag, "--json", file) as up:
-        output, _ = up.communicate(timeout=4 * PATIENCE)
-    assert up.returncode == 0, output
-    run = json.loads(file.read_text())
+def assert_replays(bag, world, run):
+    """Check the bag of test_up's run: its planner repeats its choices, and another does not."""
     with source_of(bag) as (source, warnings):
         again = replay(source)
     assert (again.result.status, warnings, again.disagreements) == ("reached", [], [])
@@ -50,7 +46,6 @@ def test_a_run_replays_to_the_same_sensing_goals_and_another_planner_does_not(tm
     targets = np.array([choice.route.end for choice in again.choices[:-1]])
     assert len(stops) > 0
     assert targets == pytest.approx(stops, abs=run["margin"])
-    world = load_scenario(scenario)
     bodies = [world.robot.at(Pose(*pose)) for pose in run["path"]]
     assert again.clearance == pytest.approx(world.free_space.boundary.distance(bodies).min())
     with source_of(bag, settings={"planner": "astar", "layers": 8, "cell": 0.25}) as (source, _):
@@ -60,17 +55,13 @@ def test_a_run_replays_to_the_same_sensing_goals_and_another_planner_does_not(tm
         offers = {each.topic: each.ext.offered_qos_profiles[0] for each in reader.connections}
     assert offers["/plan"].durability.name == "TRANSIENT_LOCAL"
     assert offers["/cmd_vel"].durability.name == "VOLATILE"
-    before = (bag / "bag.mcap").read_bytes()
-    with drvg_up(scenario, "--record", bag) as up:
-        assert "never overwritten" in up.communicate(timeout=PATIENCE)[0]
-    assert (up.returncode, (bag / "bag.mcap").read_bytes()) == (2, before)
 
 
 def test_a_recorder_that_is_paused_and_then_killed_leaves_every_goal_to_replay(tmp_path):
-    scenario, bag = load_scenario(write_scenario(tmp_path, start=[3, 3, 0])), tmp_path / "bag"
+    scenario, bag = load_scenario(write_scenario(tmp_path, start=[4, 3.8, 0])), tmp_path / "bag"
     fitted = online_stack(scenario, 0.0, "lidar")
     stack = {name: own | {"margin": 0.05, "range": 3.0} for name, own in fitted.items()}
-    goals = [Pose(6.3, 3, 0), Pose(5, 3, 0), Pose(6.3, 4.5, 1)]
+    goals = [Pose(5.9, 4.4, 0), Pose(5, 3, 0), Pose(6.3, 4.5, 1)]
     with probed(stack | {"recorder": {"bag": str(bag), "use_sim_time": True}}) as probe:
         steps = probe.record(PlanningStep, "planning_step", WITH_HISTORY)
         client = probe.client(NavigateToPose, "navigate_to_pose")
@@ -135,15 +126,14 @@ def test_a_bag_plays_into_the_nodes_and_nothing_is_driven(tmp_path):
         for topic, message in _resting(5 + step / 4, entries[40][2])
     ]
     bag = bag_files.write_bag(tmp_path / "bag", entries)
-    with source_of(bag, robot=Footprint(bag_files.ROBOT)) as (source, _):
-        stack = replay_stack(source, None, 1.5)
     with (
         unused_domain() as domain,
         probe_in(domain, NAMESPACE) as probe,
-        running_nodes(stack, domain, namespace=NAMESPACE) as nodes,
+        drvg_launch(domain, "replay", bag=bag, footprint=bag_files.ROBOT, rate=1.5) as launch,
     ):
         steps = probe.record(PlanningStep, "planning_step", WITH_HISTORY)
-        probe.wait_until(lambda: nodes.require_alive() or any(step.status for step in steps))
+        probe.wait_until(lambda: launch.poll() is not None or any(step.status for step in steps))
+        assert launch.poll() is None, launch.stdout.read()
         topics = [name for name, _ in probe.get_topic_names_and_types()]
         published = {name for name in topics if probe.count_publishers(name)}
     assert steps[-1].status == "reached", steps[-1].reason

@@ -1,45 +1,35 @@
-"""The stack of robot.launch.py, with its parameter file, drives a robot in IR-SIM."""
-
-from pathlib import Path
+"""`drvg launch robot`, with its default parameter file, drives a robot in IR-SIM."""
 
 import pytest
-import yaml
 from nav2_msgs.action import NavigateToPose
 from ros.harness import goal_at, probe_in
-from ros.irsim_base import GOAL, ROBOT, STEP, IrSimBase
+from ros.irsim_base import GOAL, ROBOT, START, STEP, IrSimBase
+from ros.launched import assert_ends_cleanly, drvg_launch, nodes_of
 from rosgraph_msgs.msg import Clock
 
 from drvg.kinematics.twist import STOP, Twist
-from drvg.planners.factory import load_kernels
-from drvg.ros.bringup.processes import running_nodes, unused_domain
-from drvg.ros.bringup.stack import TF_REMAPPINGS, robot_stack
+from drvg.ros.bringup.processes import unused_domain
+from drvg.ros.bringup.stack import TF_REMAPPINGS
 from drvg.ros.runtime import convert, qos
 from drvg.ros.runtime.goal_client import GoalClient
 from drvg_msgs.msg import ErrorCode, VisibleRegion
 
-CONFIG = yaml.safe_load((Path(__file__).parents[2] / "config" / "robot.yaml").read_text())
-ARGUMENTS = {"footprint": str(ROBOT), "global_frame": "odom", "use_sim_time": True}
+ARGUMENTS = {"footprint": ROBOT, "global_frame": "odom", "use_sim_time": True, "namespace": "rover"}
 STAMP_STEP = round(STEP * convert.SECOND)
-
-
-def from_the_file(node):
-    return CONFIG["/**"]["ros__parameters"] | CONFIG[f"/**/{node}"]["ros__parameters"]
 
 
 @pytest.fixture
 def probe():
-    load_kernels("differential")  # here, or every node would compile them at once
-    stack = {node: from_the_file(node) | own for node, own in robot_stack(ARGUMENTS).items()}
     with (
         unused_domain() as domain,
         probe_in(domain, "rover", remappings=TF_REMAPPINGS) as probe,
-        running_nodes(stack, domain, namespace="rover", remappings=TF_REMAPPINGS),
+        drvg_launch(domain, "robot", **ARGUMENTS) as launch,
     ):
+        probe.launch = launch
         yield probe
 
 
-@pytest.mark.long
-def test_it_arrives_on_odometry_and_a_lidar_without_contact(probe, tmp_path):
+def test_it_arrives_on_odometry_and_a_lidar_without_contact_and_sigterm_stops_it(probe, tmp_path):
     base, regions = IrSimBase(probe, tmp_path), probe.record(VisibleRegion, "visible_region")
     clock, now = probe.create_publisher(Clock, "/clock", qos.LATEST), 0
 
@@ -71,6 +61,13 @@ def test_it_arrives_on_odometry_and_a_lidar_without_contact(probe, tmp_path):
     assert base.pose == pytest.approx(GOAL, abs=0.1)
     assert not base.has_collided
 
-    for _ in range(100):  # its collision test is awake
-        base.step(Twist(0.5, 0, 0), now)
-    assert base.has_collided
+    probe.wait_for_zero_twist()
+    navigate.send(goal_at(START, "odom"))
+    probe.wait_until(lambda: not is_at_rest() or step())
+    nodes = nodes_of(probe.launch)
+    probe.launch.terminate()
+    assert_ends_cleanly(probe.launch, nodes, probe)
+    assert probe.launch.returncode == 0
+
+    # IR-SIM's collision test is awake.
+    assert any(base.step(Twist(0.5, 0, 0), now) or base.has_collided for _ in range(100))

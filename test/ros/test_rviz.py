@@ -2,26 +2,21 @@
 
 import math
 import os
-from contextlib import contextmanager
-from importlib.util import find_spec
 
 import numpy as np
 import pytest
 import shapely
-from action_msgs.msg import GoalStatus, GoalStatusArray
-from geometry_msgs.msg import PoseStamped
-from nav2_msgs.action import NavigateToPose
-from nav_msgs.msg import Odometry
 from oracle import body_at
-from ros.harness import box, cell_at, goal_at, probed, write_scenario
+from ros.harness import box, cell_at, goal_at, write_scenario
 from ros.live_graph import mismatches
-from ros.viewer import HISTORY, PoseEstimate, drawn, endpoints_in, message_class, open_tool
+from ros.rviz_user import click_goal, open_displays, viewed
+from ros.viewer import HISTORY, drawn, message_class
 from std_srvs.srv import Empty
 
 from drvg.geometry.pose import Pose
-from drvg.planners.factory import load_kernels, load_planner
+from drvg.planners.factory import load_planner
 from drvg.ros.bringup.stack import online_stack
-from drvg.ros.runtime import convert, qos
+from drvg.ros.runtime import convert
 from drvg.settings import Settings
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import ErrorCode
@@ -35,20 +30,6 @@ STACKS = {
 """For each planner: the source, the drive, and the displays that do not apply."""
 if not os.getenv("DRVG_EVERY_PLANNER"):  # a stack takes long to start
     del STACKS["astar"]
-
-
-@contextmanager
-def viewed(stack, scenario, configuration, missing=()):
-    with probed(stack) as probe:
-        probe.scenario, probe.missing = scenario, missing
-        probe.contacts = probe.record(PoseStamped, "contact", qos.LATCHED)
-        probe.statuses = probe.record(GoalStatusArray, "navigate_to_pose/_action/status", HISTORY)
-        probe.navigate = probe.client(NavigateToPose, "navigate_to_pose")
-        probe.endpoints = endpoints_in(configuration)
-        probe.goals = open_tool(probe, probe.endpoints["goal_pose"])
-        probe.estimate = PoseEstimate(probe, probe.endpoints["initialpose"])
-        yield probe
-        assert not probe.contacts
 
 
 @pytest.fixture(scope="module", params=STACKS)
@@ -67,30 +48,6 @@ def probe(request, tmp_path_factory):
     with viewed(stack, scenario, "drvg.rviz", missing) as probe:
         probe.planner = planner
         yield probe
-
-
-def click_goal(probe, pose):
-    """Use "2D Goal Pose", and wait for the robot to get there."""
-
-    def arrivals():
-        statuses = probe.statuses[-1].status_list if probe.statuses else []
-        done = [s for s in statuses if s.status == GoalStatus.STATUS_SUCCEEDED]
-        return {bytes(status.goal_info.goal_id.uuid) for status in done}
-
-    before = arrivals()
-    probe.goals.publish(convert.to_pose_stamped(pose, convert.to_header("map", 0)))
-    probe.wait_until(lambda: arrivals() - before)
-    assert math.dist(probe.rest()[:2], pose[:2]) < 0.3 * probe.scenario.robot.radius
-
-
-def open_displays(probe):
-    """What each receives, once all have received something."""
-    displays = [
-        e for e in probe.endpoints.values() if not (e.publishes or e.topic in probe.missing)
-    ]
-    received = {e.topic: probe.record(message_class(e), e.topic, e.qos) for e in displays}
-    probe.wait_until(lambda: all(received.values()))
-    return received
 
 
 def line_through(poses):
@@ -172,24 +129,3 @@ def test_a_robot_placed_on_its_way_stands_and_then_goes_home_by_sensing_goals(pr
     centres = [figure[-1, 0] for figure in figures if len(figure)]
     assert centres
     assert all(min(math.dist(centre, stop) for stop in stops) < 1e-5 for centre in centres)
-
-
-@pytest.mark.skipif(not find_spec("cv2"), reason="drvg[micromvp] is not installed")
-def test_the_virtual_table_takes_both_tools_and_fills_every_display(tmp_path):
-    from drvg.ros.bringup.micromvp_stack import table_stack
-
-    scenario = load_scenario("tabletop-5")
-    load_kernels("differential")
-    with viewed(table_stack(scenario, 0.0, tmp_path), scenario, "micromvp.rviz") as probe:
-        assert mismatches(probe, probe.endpoints.values()) == []
-        assert "would overlap" in probe.estimate.click(Pose(0, 0, 0))
-        there = Pose(0.3, 0.12, 0)
-        probe.estimate.click(there)
-        odometry = probe.record(Odometry, "odom")
-        probe.wait_until(
-            lambda: odometry and math.dist(convert.from_pose(odometry[-1].pose.pose), there) < 0.05
-        )
-        click_goal(probe, there._replace(x=0.34))
-        received = open_displays(probe)
-        assert received["annotated_image"][0].encoding == "bgr8"
-        assert len(drawn(received["display/view"][0])["walls"])

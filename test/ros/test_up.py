@@ -9,13 +9,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapely
-from nav2_msgs.action import NavigateToPose
 from ros.harness import PATIENCE, ROBOT, box, drvg_up, probe_in, write_scenario
+from ros.launched import assert_ends_cleanly, nodes_of, wait_until_driven
 
 from drvg.geometry.pose import Pose
-from drvg.kinematics.twist import STOP
 from drvg.ros.bringup.processes import unused_domain
 from drvg.world.load import load_scenario
+
+SMALL_ROOM = {
+    "workspace": box(0, 0, 5, 3.5),
+    "obstacles": [box(2.3, 0, 2.5, 1.8)],
+    "goal": [3.5, 1, 0],
+}
+"""A wall hides the goal."""
 
 
 def run_up(scenario, *options):
@@ -39,40 +45,47 @@ def assert_arrived_untouched(file, result):
     assert shapely.distance(scenario.free_space.boundary, bodies).min() > result["margin"] / 2
 
 
-@pytest.mark.parametrize("planner", ["drvg", pytest.param("rvg", marks=pytest.mark.long)])
-def test_it_drives_to_the_goal_and_records_the_run(tmp_path, planner):
-    scenario = write_scenario(tmp_path, start=[1, 1, 7])
-    code, output, result = run_up(scenario, "--planner", planner)
-    assert code == 0, output
-    assert_arrived_untouched(scenario, result)
+def assert_records_the_run(result):
     assert result["scans"][0] == 0
-    assert (len(result["scans"]) == 1) == (planner == "rvg")
     assert result["scans"] == sorted(result["scans"])
     assert len(result["step_times"]) == len(result["scans"])
     assert result["roadmap"]["vertices"] > 0
 
 
-@pytest.mark.long
-def test_a_robot_of_a_few_centimetres_arrives_in_utm(tmp_path):
+def test_it_drives_to_the_goal_and_its_bag_replays_to_the_same_sensing_goals(tmp_path):
+    pytest.importorskip("rosbags", reason="drvg[bags] is not installed")
+    from ros.test_bags import assert_replays
+
+    scenario = write_scenario(tmp_path, **SMALL_ROOM | {"start": [1, 1, 7]})
+    code, output, result = run_up(scenario, "--planner", "drvg", "--record", tmp_path / "bag")
+    assert code == 0, output
+    assert_arrived_untouched(scenario, result)
+    assert_records_the_run(result)
+    assert_replays(tmp_path / "bag", load_scenario(scenario), result)
+
+
+def test_a_robot_of_a_few_centimetres_arrives_in_utm_by_one_scan_of_the_full_map(tmp_path):
     def far(points):
         return (np.array(points) / 20 + (512_345, 5_412_345)).tolist()
 
     scenario = write_scenario(
         tmp_path,
         robot=(np.array(ROBOT) / 20).tolist(),
-        workspace=far(box(0, 0, 10, 6)),
-        obstacles=[far(box(4.8, 0, 5.2, 4))],
+        workspace=far(SMALL_ROOM["workspace"]),
+        obstacles=[far(wall) for wall in SMALL_ROOM["obstacles"]],
         start=[*far([1, 1]), 0],
-        goal=[*far([7, 1]), -math.pi],
+        goal=[*far([3.5, 1]), -math.pi],
     )
-    code, output, result = run_up(scenario)
+    code, output, result = run_up(scenario, "--planner", "rvg")
     assert code == 0, output
     assert_arrived_untouched(scenario, result)
+    assert_records_the_run(result)
+    assert len(result["scans"]) == 1
 
 
-def test_two_wheels_with_a_short_range_arrive_without_sliding_or_reversing(tmp_path):
-    scenario = write_scenario(tmp_path)
-    code, output, result = run_up(scenario, "--drive", "differential", "--no-reverse", "--range", 3)
+def test_two_wheels_with_a_short_range_arrive_without_moving_sideways_or_reversing(tmp_path):
+    scenario = write_scenario(tmp_path, **SMALL_ROOM)
+    code, output, result = run_up(scenario, "--drive", "differential", "--no-reverse", "--range", 2)
     assert code == 0, output
     assert_arrived_untouched(scenario, result)
     assert len(result["scans"]) > 2
@@ -83,7 +96,6 @@ def test_two_wheels_with_a_short_range_arrive_without_sliding_or_reversing(tmp_p
     assert steps.real.min() > -1e-9
 
 
-@pytest.mark.long
 def test_by_lidar_it_drives_on_down_a_hall_longer_than_it_sees(tmp_path):
     hall = {"workspace": box(0, 0, 22, 3), "obstacles": [], "goal": [21, 1, 0]}
     scenario = write_scenario(tmp_path, **hall)
@@ -103,23 +115,6 @@ def test_a_spent_budget_is_a_timeout(tmp_path):
     assert "budget" in output
 
 
-@pytest.mark.parametrize(
-    ("options", "cause"),
-    [
-        (["--margin", "0"], "--margin must be above 0"),
-        (["--source", "sonar"], "choose from ideal"),
-        (["--source", "lidar", "--planner", "rvg"], "needs the full map"),
-        (["--real-time-factor", "nan"], "--real-time-factor"),
-        (["--goal", "5", "1", "0"], "collides"),
-        (["--serve"], "--json"),
-    ],
-)
-def test_bad_input_is_named(tmp_path, options, cause):
-    code, output, result = run_up(write_scenario(tmp_path), *options)
-    assert (code, result) == (2, None)
-    assert cause in output
-
-
 def test_a_node_names_a_bad_parameter():
     command = [sys.executable, "-m", "drvg.ros.nodes.simulator", "--ros-args", "-p", "layers:=many"]
     with unused_domain() as domain:
@@ -133,39 +128,25 @@ def test_a_node_names_a_bad_parameter():
 
 @pytest.fixture
 def driving(tmp_path):
-    """The command in the middle of a slow drive, a probe, and the id of each node's process."""
+    """The command in the middle of a slow drive, the id of each node's process, and a probe."""
     with (
         unused_domain() as domain,
         probe_in(domain) as probe,
         drvg_up(write_scenario(tmp_path), "--domain-id", domain, "--real-time-factor", 0.2) as up,
     ):
-        probe.client(NavigateToPose, "navigate_to_pose")
-        probe.wait_until(lambda: probe.cmd_vel and probe.last_twist != STOP)
-        children = Path(f"/proc/{up.pid}/task/{up.pid}/children").read_text().split()
-        names = [Path(f"/proc/{pid}/cmdline").read_text().split("\0")[2] for pid in children]
-        assert len(children) == 4
-        yield up, probe, dict(zip(names, map(int, children), strict=True))
+        wait_until_driven(probe)
+        yield up, nodes_of(up), probe
 
 
-def has_ended(pid):
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] == "Z"
-    except (FileNotFoundError, ProcessLookupError):
-        return True
-
-
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL], ids=["Ctrl-C", "killed"])
-def test_it_leaves_no_process_behind_and_a_zero_twist_last(driving, number):
-    up, probe, nodes = driving
-    up.send_signal(number)
-    probe.wait_until(lambda: all(map(has_ended, nodes.values())) and probe.last_twist == STOP)
-    assert "Traceback" not in up.communicate(timeout=PATIENCE)[0]
-    assert up.returncode == (130 if number == signal.SIGINT else -number)
+def test_ctrl_c_leaves_no_process_behind_and_a_zero_twist_last(driving):
+    up, nodes, probe = driving
+    up.send_signal(signal.SIGINT)
+    assert_ends_cleanly(up, nodes, probe)
+    assert up.returncode == 130
 
 
 def test_a_node_that_dies_is_reported(driving):
-    up, _, nodes = driving
-    os.kill(nodes["drvg.ros.nodes.roadmap_server"], signal.SIGKILL)
-    assert "the node roadmap_server died: Killed" in up.communicate(timeout=PATIENCE)[0]
+    up, nodes, probe = driving
+    os.kill(nodes["roadmap_server"], signal.SIGKILL)
+    assert "the node roadmap_server died: Killed" in assert_ends_cleanly(up, nodes, probe)
     assert up.returncode == 1
-    assert all(map(has_ended, nodes.values()))

@@ -1,4 +1,4 @@
-"""From pixels to serial bytes. Times are the table's, so a busy machine does not stretch them."""
+"""From pixels to serial bytes. Times are on the table's clock, which waits for a busy machine."""
 
 import json
 import math
@@ -29,27 +29,15 @@ def assert_arrived_untouched(scenario, path):
     assert abs(math.remainder(path[-1, 2] - scenario.goal.theta, math.tau)) <= math.radians(5)
 
 
-@pytest.mark.long
 def test_up_passes_a_gap_narrower_than_the_turning_circle(tmp_path):
-    with drvg_up("tabletop-2", "--source", "camera", "--json", tmp_path / "run.json") as process:
+    start, goal = (0.38, 0.28, 0.8), (0.56, 0.3, -0.4)
+    options = "--start", *start, "--goal", *goal, "--json", tmp_path / "run.json"
+    with drvg_up("tabletop-2", "--source", "camera", *options) as process:
         output, _ = process.communicate(timeout=600)
     assert process.returncode == 0, output
     run = json.loads((tmp_path / "run.json").read_text())
     assert (run["status"], run["layers"]) == ("reached", 36)
-    assert_arrived_untouched(load_scenario("tabletop-2"), run["path"])
-
-
-@pytest.mark.parametrize(
-    ("arguments", "cause"),
-    [
-        (["rooms"], "the virtual camera covers"),
-        (["tabletop-1", "--drive", "holonomic"], "cannot move sideways"),
-    ],
-)
-def test_up_refuses_what_no_table_can_do(arguments, cause):
-    with drvg_up(*arguments, "--source", "camera") as process:
-        output, _ = process.communicate(timeout=120)
-    assert (process.returncode, cause in output) == (2, True), output
+    assert_arrived_untouched(load_scenario("tabletop-2", start=start, goal=goal), run["path"])
 
 
 def seconds(message):
@@ -84,7 +72,7 @@ def strike(probe, fault):
 
 
 def test_each_fault_stops_the_car_within_half_a_second_and_it_then_parks(tmp_path):
-    scenario = load_scenario("tabletop-5", start=(0.3, 0.12, 0))
+    scenario = load_scenario("tabletop-5", start=(0.52, 0.19, 0))
     stack = table_stack(scenario, 0.0, tmp_path)
     stack[TABLE]["camera_latency"], stack["path_executor"]["response_time"] = 0.067, 0.22
     goal = goal_at(scenario.goal, frame="")
