@@ -1,9 +1,14 @@
+import os
+import signal
+
 import pytest
 import shapely
 
 from drvg.errors import BadInput
+from drvg.ros.bringup.command import Command
+from drvg.ros.bringup.description import Program
 from drvg.ros.bringup.launch_arguments import chosen_planner, chosen_settings, parse_argument
-from drvg.ros.bringup.processes import unused_domain
+from drvg.ros.bringup.processes import RunningNodes, StackFailed, running, unused_domain
 from drvg.ros.bringup.stack import described_robot
 
 
@@ -58,3 +63,25 @@ def test_the_planner_of_the_argument_or_else_of_the_file_decides_the_nodes(tmp_p
         chosen_settings(given, "lidar")
     with pytest.raises(BadInput, match="dstar-lite cannot plan for the differential drive"):
         chosen_settings(given | {"drive": "differential"}, "ideal")
+
+
+def test_a_program_that_ends_is_named_and_one_that_will_not_stop_is_killed(monkeypatch, tmp_path):
+    monkeypatch.setattr("drvg.ros.bringup.processes.GRACE", 0.1)
+    ready = tmp_path / "ready"
+    os.mkfifo(ready)
+    programs = [
+        Program("deaf", ["sh", "-c", f"trap '' INT; echo >{ready}; sleep 600"]),
+        Program("brief", ["sh", "-c", f"read _ <{ready}; exit $CODE"], {"CODE": "3"}),
+    ]
+    with running(programs) as nodes, pytest.raises(StackFailed, match="brief died: exit code 3"):
+        nodes.watch()
+    assert nodes.processes["deaf"].returncode == -signal.SIGKILL
+
+
+def test_a_node_that_is_not_required_may_end(tmp_path):
+    nodes = RunningNodes()
+    nodes.start(Command("viewer", ["false"], {}, is_required=False))
+    assert nodes.processes["viewer"].wait() == 1
+    nodes.require_alive()
+    with pytest.raises(StackFailed, match="cannot be started: No such file"):
+        nodes.start(Command("missing", [str(tmp_path / "missing")], {}))
