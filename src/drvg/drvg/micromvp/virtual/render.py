@@ -77,7 +77,11 @@ class Renderer:
         self._grain = _grain(2 * self._still.size, noise, self._lift)
 
     def render(self, moving: Sequence[Solid]) -> Image:
-        """What moves is drawn over all else, so it should be the taller."""
+        """Return a camera image with these solids in it."""
+        return self.add_noise(self.draw(moving))
+
+    def draw(self, moving: Sequence[Solid]) -> Image:
+        """Return an image without noise. The solids cover all else, so they should be taller."""
         image, rim = self._still.copy(), int(4 * self._blur) + 2
         if moving:
             pixels = np.vstack([self._pixels(solid) for solid in moving])
@@ -88,9 +92,13 @@ class Renderer:
                 self._draw(patch, low, moving)
                 inner = np.s_[rim:-rim, rim:-rim]
                 image[box][inner] = self._develop(patch, self._light[box])[inner]
+        return image
+
+    def add_noise(self, image: Image) -> Image:
+        """Return a copy of what `draw` gave, with new noise."""
         first = self._random.integers(image.size)
         grain = self._grain[first : first + image.size].reshape(image.shape)
-        return cv2.add(image, grain, image)
+        return cv2.add(image, grain)
 
     def _develop(self, scene: Image, light: Image) -> Image:
         lit: Image = scene * light

@@ -6,6 +6,7 @@ the other nodes have dealt with each image, so a busy machine slows a run and do
 
 import time
 from collections import deque
+from functools import lru_cache
 from pathlib import Path
 
 import cv2
@@ -16,7 +17,9 @@ from sensor_msgs.msg import CameraInfo, CompressedImage
 from std_srvs.srv import SetBool
 
 from drvg.errors import BadInput
+from drvg.geometry.pose import Pose
 from drvg.kinematics.twist import STOP
+from drvg.micromvp.markers import Image
 from drvg.micromvp.virtual.car import VirtualCar
 from drvg.micromvp.virtual.firmware import AccessPoint
 from drvg.micromvp.virtual.layout import FPS, Layout
@@ -51,6 +54,7 @@ class VirtualTable(DrvgNode):
         self._layout = Layout(scenario)
         seed = self.parameter("seed", 0) % 2**64
         self._renderer = Renderer(self._layout.view, self._layout.blocks, seed=seed)
+        self._draw = lru_cache(maxsize=1)(self._draw_car)  # a car at rest is drawn only once
         self._car = VirtualCar(scenario)
         latency = self.parameter("camera_latency", 0.0)
         if not 0 <= latency <= 1:
@@ -124,13 +128,16 @@ class VirtualTable(DrvgNode):
         if "freeze_camera" in self._faults and self._pictures:
             picture = CompressedImage(header=header, format="jpeg", data=self._pictures[-1].data)
         else:
-            car = self._layout.car(pose, covered="cover_marker" in self._faults)
-            picture = messages.to_compressed_image(self._renderer.render([car]), header)
+            image = self._renderer.add_noise(self._draw(pose, "cover_marker" in self._faults))
+            picture = messages.to_compressed_image(image, header)
         self._pictures.append(picture)
         self._shown = convert.from_time(self._pictures[0].header.stamp)
         self._images.publish(self._pictures[0])
         if self._infos.get_subscription_count():
             self._infos.publish(messages.to_camera_info(self._layout.view.lens, header))
+
+    def _draw_car(self, pose: Pose, is_covered: bool) -> Image:
+        return self._renderer.draw([self._layout.car(pose, covered=is_covered)])
 
     def _wait_for_answer(self, topic: str) -> bool:
         """Whether a topic that has been answering answers this image too."""
