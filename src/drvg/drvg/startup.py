@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 
 _USUAL_THRESHOLDS = gc.get_threshold()
 
@@ -12,6 +13,14 @@ def prepare_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # numba makes many long-lived objects, and each collection would walk through them again.
     gc.set_threshold(500_000)
+
+
+def skip_scipy() -> None:
+    """Keep numba from importing scipy.linalg, which it does only to see whether BLAS is there.
+
+    No kernel calls BLAS. This process cannot import scipy.linalg afterwards.
+    """
+    sys.modules.setdefault("scipy.linalg.cython_blas", None)  # type: ignore[arg-type]
 
 
 def finish_loading() -> None:

@@ -30,7 +30,7 @@ from drvg.ros.bringup.stack import default_margin, described_robot
 from drvg.ros.runtime.faults import Fault, write_error
 from drvg.settings import Settings
 from drvg.signals import STOP_SIGNALS
-from drvg.startup import finish_loading
+from drvg.startup import finish_loading, skip_scipy
 from drvg_msgs.msg import ErrorCode
 
 BEAT = 0.05
@@ -246,6 +246,7 @@ def ros_context(domain: int | None = None) -> Iterator[None]:
 
 def run_node(make_node: Callable[[], DrvgNode]) -> None:
     """Run a node as a whole process. Bad input ends it with a message and exit code 2."""
+    skip_scipy()
     try:
         with ros_context():
             try:
