@@ -16,12 +16,19 @@ def body_at(robot, pose):
     return affinity.translate(turned, pose[0], pose[1])
 
 
-def bodies_along(robot, a, b, step):
-    """Return the robot at poses between which none of its points moves over `step` radii."""
+def poses_along(robot, a, b, step):
+    """Return poses so close that no point of the robot moves over `step` radii between them."""
     travel = math.dist(a[:2], b[:2]) / robot.radius + abs(b[2] - a[2])
-    poses = np.linspace(a, b, math.ceil(travel / step) + 2)
+    return np.linspace(a, b, math.ceil(travel / step) + 2)
+
+
+def bodies_at(robot, poses):
     points = np.exp(1j * poses[:, 2:]) * (robot.vertices @ [1, 1j]) + (poses[:, :2] @ [[1], [1j]])
     return shapely.polygons(np.stack([points.real, points.imag], axis=-1))
+
+
+def bodies_along(robot, a, b, step):
+    return bodies_at(robot, poses_along(robot, a, b, step))
 
 
 def stays_within(region, robot, path, margin=0.0, step=0.01):
@@ -30,9 +37,18 @@ def stays_within(region, robot, path, margin=0.0, step=0.01):
     region = shapely.transform(region, lambda points: points - origin[:2])
     room = region.buffer(FORGIVEN * robot.radius - margin, quad_segs=32)
     shapely.prepare(room)
-    path = np.vstack([path, path[-1]]) - origin
-    motions = pairwise(path)
-    return all(shapely.covers(room, bodies_along(robot, a, b, step)).all() for a, b in motions)
+    motions = pairwise(np.vstack([path, path[-1]]) - origin)
+    poses = np.vstack([poses_along(robot, a, b, step) for a, b in motions])
+    is_roomy = _has_room_to_turn(room, robot, poses[:, :2])
+    return bool(shapely.covers(room, bodies_at(robot, poses[~is_roomy])).all())
+
+
+def _has_room_to_turn(room, robot, positions, group=16):
+    """Return which positions surely have it. One distance serves a whole group, to save time."""
+    probes, of = positions[::group], np.arange(len(positions)) // group
+    depths = shapely.distance(room.boundary, shapely.points(probes))
+    depths = np.where(shapely.contains_xy(room, probes), depths, 0)
+    return depths[of] - np.linalg.norm(positions - probes[of], axis=1) > robot.radius
 
 
 def sees(free_space, eyes, points):

@@ -7,7 +7,14 @@ import pytest
 import shapely
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from oracle import assert_valid, disc_passes, has_room_at_start_and_goal, stays_within
+from oracle import (
+    assert_valid,
+    disc_passes,
+    has_room_at_start_and_goal,
+    largest_envelope,
+    outline_shape,
+    stays_within,
+)
 from worlds import (
     SIZE,
     any_robot,
@@ -65,6 +72,9 @@ def test_a_star_shaped_robot_arrives_whenever_full_map_rvg_does(
     planner, rng, layers, sensing, frame
 ):
     scenario = solvable(rng, layers, frame=frame)
+    # An oversized envelope would leave the hard cases out of the sample, because RVG chooses it.
+    envelope = outline_shape(layer_envelope(scenario.robot, layers, 0).outlines[0])
+    assert largest_envelope(scenario.robot, layers, 0, 0).covers(envelope)
     assume(has_room_at_start_and_goal(scenario, Settings(layers=layers)))
     choices = Settings(planner=planner, layers=layers, sensing=sensing, budget=NO_LIMIT)
     result = run_episode(scenario, choices)
@@ -129,6 +139,7 @@ def test_changing_what_was_never_seen_does_not_change_the_route(rng, planner, se
     result = run_episode(scenario, choices)
     seen = shapely.union_all([region.buffer(0.01) for region in scanned_regions(scenario, result)])
     posts = [star(rng, 0.3) + rng.uniform(0, SIZE, 2) for _ in range(200)]
+    shapely.prepare(seen)
     hidden = [post for post in posts if seen.disjoint(shapely.Polygon(post))]
     changed = dataclasses.replace(scenario, obstacles=[*hidden, *scenario.obstacles])
     assume(changed.free_space.area < scenario.free_space.area - 0.01)

@@ -69,5 +69,4 @@ class Connector:
         """Return the map's wall error, or 0 if the last scan was taken close to the pose."""
         error = self.endpoints.snapshot.wall_error
         close = 2 * error + self.endpoints.vehicle.margin
-        is_close = any(math.dist(last[:2], pose[:2]) < close for last in self._scan_poses[-1:])
-        return 0.0 if is_close else error
+        return error if error and math.dist(self._scan_poses[-1][:2], pose[:2]) >= close else 0.0

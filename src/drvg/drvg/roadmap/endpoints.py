@@ -127,7 +127,7 @@ class Endpoints:
         leeway = max(ON_PATH * vehicle.margin, robot.tolerance)
         gap = vehicle.distance(here, path[-1])
         if gap <= leeway and self.is_seen_free(path[-1]):
-            return _stepping_onto(here, path[-1:])[int(gap <= robot.tolerance / 100) :]
+            return path[-1:] if gap <= robot.tolerance / 100 else _stepping_onto(here, path[-1:])
         scale = np.array([1.0, 1.0, robot.radius])
         for row in range(len(path) - 2, -1, -1):
             step, offset = path[row + 1] - path[row], here - path[row]

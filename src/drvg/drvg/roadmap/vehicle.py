@@ -5,6 +5,7 @@ import math
 from drvg.arrays import Floats
 from drvg.geometry.envelope import body_outline
 from drvg.geometry.footprint import Footprint
+from drvg.geometry.pose import Pose
 from drvg.kinematics.factory import make_motion_model
 from drvg.settings import Settings
 
@@ -23,7 +24,7 @@ class Vehicle:
         self.body = body_outline(robot, self.margin)
         self.bare_body = body_outline(robot, 0.0) if self.margin else self.body
 
-    def distance(self, a: Floats, b: Floats) -> float:
+    def distance(self, a: Floats | Pose, b: Floats | Pose) -> float:
         """Return an upper bound on how far any point of the robot moves between two poses."""
         turn = math.remainder(a[2] - b[2], math.tau)
         return math.hypot(a[0] - b[0], a[1] - b[1]) + self.footprint.radius * abs(turn)

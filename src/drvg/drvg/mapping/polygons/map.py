@@ -56,7 +56,8 @@ class PolygonMap:
         if self._walls.withdraw(boundary, box):
             unmark_vanished(self._regions.unshared_segments(), boundary, box, self._tolerance)
         is_outdated = outdated_scans(self._regions.free_space, self._walls.segments, boundary)
-        self._keep_only(np.flatnonzero(~is_outdated).tolist())
+        if is_outdated.any():
+            self._keep_only(np.flatnonzero(~is_outdated).tolist())
 
     def _keep_only(self, scans: list[int]) -> None:
         if len(scans) < len(self.poses):

@@ -1,7 +1,5 @@
 """Chooses the exploration strategy that suits the map, as the scans come in."""
 
-import numpy as np
-
 from drvg.geometry.envelope import Envelope
 from drvg.geometry.pose import Pose
 from drvg.mapping.map import LocalScan
@@ -37,10 +35,11 @@ class ExplorationFactory:
     def _tied_to_last_route(self, scan: LocalScan) -> LocalScan:
         """Move a scan's pose to the route's end if it is close, so that site counts as done."""
         vehicle, last_path = self._vehicle, self._local.frame.last_path
-        radius, pose = vehicle.footprint.radius, np.array(scan.pose)
-        leeway = max(vehicle.margin, ARRIVAL * radius)
-        if last_path is not None and vehicle.distance(pose, last_path[-1]) <= leeway:
-            return LocalScan(scan.boundary, Pose.of(last_path[-1]), scan.eye, scan.noise)
+        radius = vehicle.footprint.radius
+        if last_path is not None:
+            end = Pose.of(last_path[-1])
+            if vehicle.distance(scan.pose, end) <= max(vehicle.margin, ARRIVAL * radius):
+                return LocalScan(scan.boundary, end, scan.eye, scan.noise)
         if was_carried(scan.pose, self._local.map.poses, last_path, radius):
             self._frontier.note_carried_to(scan.pose)
         return scan
