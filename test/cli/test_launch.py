@@ -2,15 +2,18 @@
 
 import ast
 import json
+import signal
 from pathlib import Path
 
 import pytest
 
+from drvg.cli.ros import interrupt_on_stop_signals
 from drvg.errors import BadInput
 from drvg.ros.bringup.command import command_for
 from drvg.ros.bringup.launch_arguments import read_command_line
 from drvg.ros.bringup.launches import NAMES, find_launch
 from drvg.ros.bringup.params_file import read_sections
+from drvg.signals import STOP_SIGNALS
 
 ROOT = Path(__file__).parents[2]
 ROBOT_NODES = ["lidar_perception", "roadmap_server", "sensing_goal_server", "path_executor"]
@@ -217,3 +220,21 @@ def test_the_micromvp_gets_a_virtual_table_or_the_hardware_that_is_named(command
     assert "virtual_table" not in started
     assert parameters(started["micromvp_bridge"])[-1] == {"car_id": 2}
     assert "image/compressed:=cam/compressed" in after("-r", started["overhead_perception"])
+
+
+def test_a_second_signal_does_not_cut_the_stopping_of_the_nodes_short():
+    before = {number: signal.getsignal(number) for number in STOP_SIGNALS}
+    steps = []
+    try:
+        interrupt_on_stop_signals()
+        try:
+            signal.raise_signal(signal.SIGTERM)
+        finally:
+            signal.raise_signal(signal.SIGINT)
+            steps.append("stopped")
+    except KeyboardInterrupt:
+        steps.append("interrupted")
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+    assert steps == ["stopped", "interrupted"]

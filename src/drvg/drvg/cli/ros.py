@@ -1,6 +1,7 @@
 """Prepares the commands that start ROS nodes."""
 
 import signal
+import sys
 from importlib.util import find_spec
 
 from drvg.errors import BadInput
@@ -17,15 +18,14 @@ def require_ros(command: str) -> None:
 
 
 def interrupt_on_stop_signals() -> None:
-    """Make the first signal to stop raise `KeyboardInterrupt`.
+    """Make every signal to stop raise `KeyboardInterrupt`, unless one is being handled.
 
-    Later ones are ignored, so that a second Ctrl-C cannot cut the stopping of the nodes short.
+    A second Ctrl-C therefore cannot cut the stopping of the nodes short.
     """
 
     def interrupt(*_: object) -> None:
-        for number in STOP_SIGNALS:
-            signal.signal(number, lambda *_: None)
-        raise KeyboardInterrupt
+        if not isinstance(sys.exc_info()[1], KeyboardInterrupt):
+            raise KeyboardInterrupt
 
     for number in STOP_SIGNALS:
         signal.signal(number, interrupt)

@@ -123,7 +123,6 @@ def up(
             raise BadInput(f"{record}: --record needs a name of its own")
     require_ros("up")
 
-    interrupt_on_stop_signals()
     try:
         with TemporaryDirectory(prefix="drvg-") as folder:
             if source == CAMERA:
@@ -154,6 +153,7 @@ def _run_nodes(
     from drvg.ros.bringup.trial import Trial
     from drvg.ros.runtime.node import ros_context
 
+    interrupt_on_stop_signals()
     load_for_live_scans(settings)  # here, or every node would compile them at once
     stay_on_this_machine()
     with ExitStack() as scope:
