@@ -91,7 +91,9 @@ def test_a_shorter_range_takes_more_scans(drvg):
 
 
 @pytest.mark.parametrize(("option", "backs_up"), [("--reverse", True), ("--no-reverse", False)])
-def test_a_differential_robot_never_slides_and_backs_up_only_if_allowed(drvg, option, backs_up):
+def test_a_differential_robot_never_moves_sideways_and_backs_up_only_if_allowed(
+    drvg, option, backs_up
+):
     drvg("generate --obstacles 0 --out empty.yaml")
     line = f"run empty.yaml --start 0 0 0 --goal -0.5 0.1 0 --drive differential {option}"
     assert drvg(f"{line} --json run.json").code == 0

@@ -144,7 +144,7 @@ def speeds_after(frame):
     return twists
 
 
-def test_the_car_acts_late_veers_and_stops_by_itself():
+def test_the_car_acts_late_has_a_yaw_bias_and_stops_by_itself():
     twists = speeds_after(AHEAD)
     forward = [twist.forward for twist in twists]
     assert forward[5] == 0 < forward[6]

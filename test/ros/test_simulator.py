@@ -31,7 +31,7 @@ def command(probe, *twist):
     probe.twists.publish(TwistStamped(twist=convert.to_twist(Twist(*twist))))
 
 
-def test_two_wheels_on_plain_twists_do_not_slide(tmp_path):
+def test_two_wheels_on_plain_twists_do_not_move_sideways(tmp_path):
     parameters = {
         "scenario": str(write_scenario(tmp_path)),
         "drive": "differential",

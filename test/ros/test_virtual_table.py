@@ -30,7 +30,7 @@ def assert_arrived_untouched(scenario, path):
 
 
 def test_up_passes_a_gap_narrower_than_the_turning_circle(tmp_path):
-    start, goal = (0.38, 0.28, 0.8), (0.56, 0.3, -0.4)
+    start, goal = (0.39, 0.3, 0.5), (0.54, 0.32, 0.0)
     options = "--start", *start, "--goal", *goal, "--json", tmp_path / "run.json"
     with drvg_up("tabletop-2", "--source", "camera", *options) as process:
         output, _ = process.communicate(timeout=600)

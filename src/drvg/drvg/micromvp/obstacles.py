@@ -45,8 +45,8 @@ class MarkedObstacles:
     ) -> None:
         self._platform, self._view, self._memory, self._warn = platform, view, memory, warn
         self.polygons: dict[Key, Floats] = {}
-        self._doubts: dict[Key, Floats] = {}
-        """The shift to where an obstacle is if it is not."""
+        self._misfit_shifts: dict[Key, Floats] = {}
+        """For each marker of the wrong size, the shift to the other place where it may be."""
         self._outlines: dict[Key, shapely.Polygon] = {}
         self._missing_for: dict[Key, float] = {}
 
@@ -79,14 +79,14 @@ class MarkedObstacles:
                     f"{self._memory:g} s (obstacle_memory): its obstacle is taken to be gone"
                 )
                 del self.polygons[key], self._outlines[key], self._missing_for[key]
-                self._doubts.pop(key, None)
+                self._misfit_shifts.pop(key, None)
                 changed = True
         return changed
 
     def regions(self) -> list[shapely.Polygon]:
         """The ground that may be covered."""
         regions = [shapely.Polygon(ring) for ring in self.polygons.values()]
-        for key, shift in self._doubts.items():
+        for key, shift in self._misfit_shifts.items():
             ring = self.polygons[key]
             edges = np.stack([ring, np.roll(ring, 1, axis=0)], axis=1)
             sweeps = (shapely.MultiPoint([*edge, *(edge + shift)]).convex_hull for edge in edges)
@@ -96,16 +96,16 @@ class MarkedObstacles:
     def _weigh_size(self, key: Key, pose: Pose, size: float) -> None:
         """A marker of the wrong size is misprinted, or lies elsewhere on its line of sight."""
         if abs(size - 1) <= SIZE_TOLERANCE:
-            self._doubts.pop(key, None)
+            self._misfit_shifts.pop(key, None)
             return
         (kind, marker), camera = key, self._view.position
-        if key not in self._doubts:
+        if key not in self._misfit_shifts:
             height = camera[2] - (camera[2] - kind.height) / size
             self._warn(
                 f"marker {marker} of {kind.dictionary} is misprinted, or {100 * height:.1f} cm "
                 f"high and not {100 * kind.height:g}: both places that it may be at are avoided"
             )
-        self._doubts[key] = (pose[:2] - camera[:2]) * (1 / size - 1)
+        self._misfit_shifts[key] = (pose[:2] - camera[:2]) * (1 / size - 1)
 
     def _require_steady_camera(self, sightings: Sightings) -> None:
         """Blocks that all shift as one body have not shifted."""
