@@ -1,7 +1,6 @@
 """Each stack, used as RViz would use it with the shipped configurations."""
 
 import math
-import os
 
 import numpy as np
 import pytest
@@ -28,8 +27,6 @@ STACKS = {
     "astar": ("ideal", "holonomic", {"scan", "display/roadmap", "display/quadtree"}),
 }
 """For each planner: the source, the drive, and the displays that do not apply."""
-if not os.getenv("DRVG_EVERY_PLANNER"):  # a stack takes long to start
-    del STACKS["astar"]
 
 
 @pytest.fixture(scope="module", params=STACKS)

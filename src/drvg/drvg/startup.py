@@ -5,6 +5,7 @@ import os
 import sys
 
 _USUAL_THRESHOLDS = gc.get_threshold()
+_BLAS = "scipy.linalg.cython_blas"
 
 
 def prepare_process() -> None:
@@ -15,12 +16,17 @@ def prepare_process() -> None:
     gc.set_threshold(500_000)
 
 
-def skip_scipy() -> None:
-    """Keep numba from importing scipy.linalg, which it does only to see whether BLAS is there.
+def skip_blas_probe() -> None:
+    """Load numba's array functions without scipy.linalg, which they import only to look for BLAS.
 
-    No kernel calls BLAS. This process cannot import scipy.linalg afterwards.
+    No kernel calls BLAS. A process that has not imported numba is left alone.
     """
-    sys.modules.setdefault("scipy.linalg.cython_blas", None)  # type: ignore[arg-type]
+    if "numba" in sys.modules and _BLAS not in sys.modules:
+        sys.modules[_BLAS] = None  # type: ignore[assignment]
+        try:
+            import numba.np.arraymath  # noqa: F401
+        finally:
+            del sys.modules[_BLAS]
 
 
 def finish_loading() -> None:

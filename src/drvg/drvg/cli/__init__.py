@@ -21,7 +21,7 @@ from drvg.cli.replay import replay
 from drvg.cli.run import run
 from drvg.cli.up import up
 from drvg.errors import DrvgError
-from drvg.startup import prepare_process, skip_scipy
+from drvg.startup import prepare_process
 
 app = typer.Typer(
     add_completion=False,
@@ -66,7 +66,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit: 0 on success, 1 if the goal was not reached, 2 on bad input."""
     if arguments is None:
         prepare_process()
-        skip_scipy()
         atexit.register(gc.freeze)  # or Python would collect all of numba on the way out
     try:
         app(args=arguments, prog_name="drvg")

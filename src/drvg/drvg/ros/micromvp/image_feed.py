@@ -61,7 +61,7 @@ class _Topic:
         listener = self._node.create_subscription(
             sensor.CameraInfo, "camera_info", infos.append, qos.FLEETING
         )
-        self._node.wait_for_peer(listener.topic_name, lambda: infos)
+        self._node.wait_at_startup(listener.topic_name, lambda: infos)
         self._node.destroy_subscription(listener)
         return from_camera_info(infos[0])
 

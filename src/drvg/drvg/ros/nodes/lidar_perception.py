@@ -57,7 +57,7 @@ class LidarPerceptionNode(DrvgNode):
         Diagnostics(self, self._health)
 
     def run(self) -> None:
-        self.wait_for_peer(f"a LaserScan on {self._scans.topic_name}", lambda: self._waiting)
+        self.wait_at_startup(f"a LaserScan on {self._scans.topic_name}", lambda: self._waiting)
         self.wait_until(self._perceive_newest)
 
     def _health(self) -> Health:

@@ -65,8 +65,8 @@ class PathExecutor(DrvgNode):
         Diagnostics(self, lambda: self._watchdog.complaint() or self._health())
 
     def run(self) -> None:
-        self.wait_for_peer(str(self._poses), lambda: self._poses.latest)
-        self.wait_for_peer("a scan on visible_region", self._watchdog.has_scan)
+        self.wait_at_startup(str(self._poses), lambda: self._poses.latest)
+        self.wait_at_startup("a scan on visible_region", self._watchdog.has_scan)
         self._goals = GoalServer(self, FollowRoute, "follow_route")
         self._health = self._goals.health
         self._goals.serve(self._follow)

@@ -83,7 +83,7 @@ class Player(DrvgNode):
     def run(self) -> None:
         if self._needs_perception:
             topic = self._regions.topic_name
-            self.wait_for_peer("perception", lambda: self.count_publishers(topic) > 1)
+            self.wait_at_startup("perception", lambda: self.count_publishers(topic) > 1)
         self.every(TICK, self._tick)
         self._follower.serve()
 

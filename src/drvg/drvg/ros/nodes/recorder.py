@@ -61,7 +61,7 @@ class Recorder(DrvgNode):
 
     def run(self) -> None:
         with closing(self._bag):
-            self.wait_for_peer("/clock", self.now)
+            self.wait_at_startup("/clock", self.now)
             for topic, (kind, profile) in self._topics.items():
                 keep = partial(self._keep, self.resolve_topic_name(topic), kind, profile)
                 self.create_subscription(kind, topic, keep, profile, raw=True)

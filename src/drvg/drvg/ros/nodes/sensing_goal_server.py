@@ -24,7 +24,7 @@ class SensingGoalServer(GoalNode):
         self._show_quadtree(None, Pose(0.0, 0.0, 0.0))
 
     def run(self) -> None:
-        self.wait_for_peer("the roadmap server", self._roadmap.is_ready)
+        self.wait_at_startup("the roadmap server", self._roadmap.is_ready)
         super().run()
 
     def _new_planner(self) -> Planner:

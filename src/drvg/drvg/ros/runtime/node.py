@@ -30,7 +30,7 @@ from drvg.ros.bringup.stack import default_margin, described_robot
 from drvg.ros.runtime.faults import Fault, write_error
 from drvg.settings import Settings
 from drvg.signals import STOP_SIGNALS
-from drvg.startup import finish_loading, skip_scipy
+from drvg.startup import finish_loading, skip_blas_probe
 from drvg_msgs.msg import ErrorCode
 
 BEAT = 0.05
@@ -119,7 +119,7 @@ class DrvgNode(Node):
         beats = self.beats
         self.wait_until(lambda: self.beats > beats)
 
-    def wait_for_peer(self, what: str, ready: Callable[[], object]) -> None:
+    def wait_at_startup(self, what: str, ready: Callable[[], object]) -> None:
         """Wait for something that start-up needs, and say so if that takes long."""
         is_overdue = self.countdown(10)
         self.wait_until(lambda: ready() or is_overdue())
@@ -246,7 +246,7 @@ def ros_context(domain: int | None = None) -> Iterator[None]:
 
 def run_node(make_node: Callable[[], DrvgNode]) -> None:
     """Run a node as a whole process. Bad input ends it with a message and exit code 2."""
-    skip_scipy()
+    skip_blas_probe()
     try:
         with ros_context():
             try:
