@@ -19,7 +19,8 @@ def over_the_wire(message):
 def test_a_scan_in_utm_arrives_bit_for_bit():
     ring, hole = [[0, 0], [9, 0], [9, 9], [0, 9]], [[1, 1], [1, 2], [2, 1]]
     points = np.array(ring + hole) / 7 + (512_345, 5_412_345)
-    scan = Scan(Pose(*points[0], 7.0), points[:2], points, np.array([4, 7]), np.arange(7) % 2 == 0)
+    ends, is_wall = np.array([4, 7]), np.arange(7) % 2 == 0
+    scan = Scan(Pose(*points[0], 7.0), points[:2], points, ends, is_wall, 0.01, stamp=1)
     message = over_the_wire(convert.to_visible_region(scan, convert.to_header("map", 1)))
     arrived = convert.from_visible_region(message)
     for name, sent in vars(scan).items():

@@ -19,6 +19,7 @@ import rclpy
 from geometry_msgs.msg import Twist, TwistStamped
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
+from rclpy.event_handler import EventHandler
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
@@ -35,6 +36,7 @@ from drvg_msgs.msg import ErrorCode
 
 BEAT = 0.05
 """The wall seconds after which a waiting node looks at its condition again, at the latest."""
+EVENT_BEATS = 20
 FAULT_TIMEOUT = 5.0
 """Seconds for which a robot at rest waits, by default, for what has gone stale or silent.
 
@@ -76,6 +78,18 @@ class DrvgNode(Node):
         self._spinner = SingleThreadedExecutor(context=self.context)
         self._spinner.add_node(self)
         self.every(BEAT, self._beat)
+
+    @property
+    def waitables(self) -> Iterator[Any]:
+        """Yield what the executor waits on, but the QoS event handlers only once a second.
+
+        rclpy builds its wait set anew for every message, and each topic has such handlers, which
+        only warn of a mismatch. They took a large share of a busy node's processor time.
+        """
+        with_events = self.beats % EVENT_BEATS == 0
+        return (
+            each for each in super().waitables if with_events or not isinstance(each, EventHandler)
+        )
 
     def destroy_node(self) -> None:
         self.farewells.close()
