@@ -18,14 +18,14 @@
     robot_base_frame: base_link
     scan_timeout: 0.8
     enable_stamped_cmd_vel: true
+    # True if nothing is within the lidar's range at the start. A failed lidar looks the same.
+    start_in_open_field: false
 
 /**/lidar_perception:
   ros__parameters:
     noise: 0.01
     widest_gap: 0.05
     inf_is_free: true
-    # True if nothing is within the lidar's range at the start. A failed lidar looks the same.
-    start_in_open_field: false
 
 /**/roadmap_server:
   ros__parameters:

@@ -1,6 +1,7 @@
 """A scan with no return is believed only where earlier scans agree."""
 
 import math
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
@@ -113,7 +114,7 @@ def test_a_wall_that_went_into_the_blind_sector_is_missed_when_the_robot_turns_b
 
 
 def test_a_thin_post_may_slip_between_the_beams_but_a_forest_of_them_may_not():
-    rig = Rig()
+    rig = Rig(start_in_open_field=True)
     seen = [rig.look(disc(5, 1, 0.03), pose=Pose(x, 0.0, 0.0)) for x in np.arange(0, 3, 0.05)]
     assert (True, False) in pairwise(seen)
     bearings = np.radians(np.arange(0, 360, 20))
@@ -131,6 +132,37 @@ def test_a_walker_who_leaves_the_view_is_not_missed_later(degrees, step, later):
     seen = [rig.look(disc(*(2, 1) + count * np.array(step), 0.25)) for count in range(30)]
     assert (seen[0], seen[-1]) == (True, False)
     assert not rig.look(pose=later)
+
+
+ROOM = shapely.box(-3, -3, 3, 3) - shapely.box(-2, -2, 2, 2)
+
+
+@pytest.mark.parametrize("obstacle", [ROOM, disc(3, 0, 0.3)], ids=["room", "barrel"])
+def test_a_stray_return_does_not_make_a_failed_lidar_count_as_working(obstacle):
+    rig = Rig()
+    rig.assert_refuses(NEVER_WORKED, own=[0.6])
+    rig.assert_refuses(NEVER_WORKED)
+    assert rig.look(obstacle)
+    rig.assert_refuses(HAS_FAILED, own=[0.6])
+    rig.assert_refuses(HAS_FAILED)
+
+
+@pytest.mark.parametrize("beams", [1, 2, 9, 10, 25, 200])
+def test_a_lidar_that_fails_in_the_middle_of_a_sweep_is_refused_from_the_next(beams):
+    rig = Rig(270)
+    assert rig.look(ROOM)
+    with suppress(BadInput):
+        rig.look(own=rig.lidar.sweep(HOME).ranges[:beams])
+    for _ in range(2):
+        rig.assert_refuses(HAS_FAILED)
+
+
+def test_a_walker_shows_that_the_lidar_works_after_a_lorry_has_left_unseen():
+    rig = Rig()
+    assert rig.look(shapely.box(3, -4, 5, 4))
+    rig.assert_refuses(HAS_FAILED)
+    seen = [rig.look(disc(-1 - 0.15 * count, 0, 0.25)) for count in range(60)]
+    assert (seen[0], seen[-1]) == (True, False)
 
 
 def test_the_memory_is_bounded():
