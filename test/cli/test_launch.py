@@ -6,6 +6,7 @@ import signal
 from pathlib import Path
 
 import pytest
+import yaml
 
 from drvg.cli.ros import interrupt_on_stop_signals
 from drvg.errors import BadInput
@@ -161,8 +162,17 @@ def test_arguments_come_after_the_file_and_the_file_after_what_fits_the_robot(co
     assert (in_file, chosen) == ({"planner": "rrtx", "seed": 1}, {"seed": 3})
 
 
+@pytest.mark.parametrize("name", NAMES)
+def test_no_shipped_section_for_one_node_hides_a_launch_argument(name):
+    """ROS prefers a node's own section to the `/**` in which the arguments are passed."""
+    arguments = find_launch(name).arguments
+    sections = yaml.safe_load(Path(arguments["params_file"][0]).read_text())
+    for node in sections.keys() - {"/**"}:
+        assert not sections[node]["ros__parameters"].keys() & arguments.keys(), node
+
+
 def test_a_real_robot_keeps_the_callers_domain_and_clock_and_gets_its_topics(commands):
-    started = commands("robot", "robot_radius:=0.2", "namespace:=a/b", "scan:=/front", "margin:=")
+    started = commands("robot", "robot_radius:=0.2", "namespace:=a/b/", "scan:=/front", "margin:=")
     assert list(started) == ROBOT_NODES
     for command in started.values():
         assert not command.environment

@@ -106,7 +106,7 @@ def test_a_goal_that_is_missed_sideways_is_not_called_reached():
 
 
 @pytest.mark.parametrize("yaw_bias", [0.8, -0.8])
-def test_a_base_with_very_unequal_wheels_learns_to_run_straight(yaw_bias):
+def test_a_base_with_very_unequal_wheels_learns_to_drive_straight(yaw_bias):
     poses, _ = drive(ROUTE, 0.3, REAL, WHEELS, yaw_bias=yaw_bias, delay=2, noise=0.0005)
     assert worst_error(ROUTE, poses, 0.3) <= REAL.max_error
 

@@ -12,10 +12,10 @@ from drvg.control.rest_to_rest import RestToRestController
 from drvg.control.steering_laws import DifferentialSteering
 from drvg.geometry.pose import Pose
 from drvg.kinematics.twist import STOP
+from drvg.micromvp.base.frames import EspNow
+from drvg.micromvp.base.wheels import Wheels
 from drvg.micromvp.config import load_platform
-from drvg.micromvp.frames import EspNow
 from drvg.micromvp.virtual.car import MOTORS, Motor, VirtualCar
-from drvg.micromvp.wheels import Wheels
 from drvg.planners.factory import make_planner
 from drvg.ros.bringup.micromvp_stack import (
     CAR_SETTINGS,

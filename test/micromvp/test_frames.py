@@ -10,9 +10,9 @@ from micromvp.rig import EXAMPLE
 from drvg.control.errors import Undrivable
 from drvg.errors import BadInput
 from drvg.kinematics.twist import STOP, Twist
+from drvg.micromvp.base.frames import IDLE, EspNow, Thrusts, XBee
+from drvg.micromvp.base.wheels import Wheels
 from drvg.micromvp.config import load_platform
-from drvg.micromvp.frames import IDLE, EspNow, Thrusts, XBee
-from drvg.micromvp.wheels import Wheels
 
 PLATFORM = load_platform(EXAMPLE)
 IDEAL = Wheels(PLATFORM, dead_band=0.0, creep_speed=0.0, max_thrust=1.0)

@@ -9,8 +9,8 @@ import pytest
 
 from drvg.control.health import Level
 from drvg.errors import BadInput
-from drvg.micromvp.frames import EspNow, Thrusts
-from drvg.micromvp.link import Link
+from drvg.micromvp.base.frames import EspNow, Thrusts
+from drvg.micromvp.base.link import Link
 from drvg.micromvp.virtual.car import VirtualCar
 from drvg.micromvp.virtual.firmware import AccessPoint
 from drvg.world.load import load_scenario

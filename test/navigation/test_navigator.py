@@ -203,6 +203,13 @@ def test_a_deviation_is_judged_by_where_the_robot_stopped_and_not_by_an_older_sc
     assert host.tell(scan(11.8, x=1, y=0.06 + shove)) == [outcome]
 
 
+def test_a_deviation_cannot_be_judged_without_a_scan(host):
+    set_off(host)
+    assert host.tell(Stopped(at(11), OffRoute()), 11) == host.tell(Tick(), 12.9) == []
+    assert host.navigator.awaits_scan
+    assert isinstance(host.ends(Tick(), 13.1), StaleScan)
+
+
 def test_a_correction_that_is_heard_just_after_the_stop_still_explains_it(host):
     set_off(host)
     assert host.tell(Stopped(at(11), OffRoute()), 11) == host.tell(scan(11.1, x=1, y=0.06)) == []

@@ -53,7 +53,7 @@ def test_the_edge_of_the_workspace_is_a_wall():
     assert not base_among().move(Twist(0, 9, 0), 1)
 
 
-def test_it_may_slide_along_a_wall_and_leave_it_but_not_enter_it():
+def test_it_may_move_along_a_wall_and_leave_it_but_not_enter_it():
     base = base_among(box(-5, -1, 5, -0.1))
     assert base.move(Twist(0.1, 0, 0), 1)
     assert not base.move(Twist(0, -0.01, 0), 1)

@@ -22,7 +22,7 @@ class Controller(Protocol):
         ...
 
     def set_path(self, path: Floats, goal: GoalTolerance | None = None) -> None:
-        """Follow a path that starts at the robot, in place of any other.
+        """Follow a path that starts where the robot stands at rest, in place of any other.
 
         The tolerance is given if the path ends at a goal, and not at a sensing goal.
 

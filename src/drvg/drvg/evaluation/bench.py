@@ -24,7 +24,7 @@ _SUFFIXES = (".yaml", ".yml", ".xml")
 class Job(NamedTuple):
     scenario: Scenario
     digest: str
-    """Of the map, the robot, the start and the goal."""
+    """This is a hash of the map, the robot, the start and the goal."""
     settings: Settings
 
     def unstarted(self) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from drvg.mapping.polygons.conflict import parts_left
 
 
 class ObstacleEdges:
-    """This holds every stretch of wall seen so far once, by joining those that overlap.
+    """This holds every piece of wall seen so far once, by joining those that overlap.
 
     Each change makes new tables, so earlier values of `segments` stay valid.
     """

@@ -58,7 +58,7 @@ def _unseen_length(
         return 0.0
     s = walls.segments[row]
     x, y = (s.bx, s.by) if way > 0 else (s.ax, s.ay)
-    # Just behind the wall's face, so that a seen stretch of the same wall does not cut it off.
+    # Just behind the wall's face, so that a seen piece of the same wall does not cut it off.
     x, y = x + free_space.tolerance * s.along_y, y - free_space.tolerance * s.along_x
     ux, uy, negligible = way * s.along_x, way * s.along_y, NEGLIGIBLE * longest
     for scan in range(len(free_space.scans) - 1, first_scan - 1, -1):

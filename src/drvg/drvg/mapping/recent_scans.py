@@ -49,7 +49,7 @@ class RecentScans:
         self._is_missed = False
 
     def add(self, event: Scan | Jump) -> None:
-        if isinstance(event, Jump) or event.noise:
+        if isinstance(event, Jump) or not event.is_exact:
             self._events.append(event)
 
     def note_loss(self, *, keep: bool) -> None:

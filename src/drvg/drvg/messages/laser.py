@@ -64,6 +64,6 @@ class Reading(NamedTuple):
 
 
 def _duration(scan: Message) -> int:
-    """From the first beam to the last, in nanoseconds; 0 if the scan does not credibly say."""
+    """Return the nanoseconds from the first beam to the last, or 0 if they are not credible."""
     seconds = abs(scan.time_increment * (len(scan.ranges) - 1))
     return round(seconds * SECOND) if seconds < SLOWEST_SWEEP else 0

@@ -10,7 +10,7 @@ from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.polygon import simple_ring
 from drvg.geometry.pose import Pose, place, wrap_angle
-from drvg.micromvp.frames import SLOTS
+from drvg.micromvp.base.frames import SLOTS
 from drvg.micromvp.markers import DICTIONARIES, MarkerKind, marker_count
 from drvg.text import with_home
 from drvg.world.section import Section, reading

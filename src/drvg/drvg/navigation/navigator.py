@@ -45,6 +45,7 @@ NEAR_END = 3.5
 """Within this many robot radii of a route's end, the planner is asked for the way on."""
 CORRECTION_LAG = 0.5
 """The executor may hear of a correction this many seconds before the navigator does."""
+NO_SCAN = "no fresh scan has come on visible_region"
 
 
 class State(Enum):
@@ -91,6 +92,10 @@ class Navigator:
         self._changed_at = 0
         """The stamp of the last stop or jump, until a scan has been taken since."""
         self._reset(Pose(0.0, 0.0, 0.0))
+
+    @property
+    def awaits_scan(self) -> bool:
+        return self.state in (State.SENSING, State.CHECKING_DEVIATION)
 
     def handle(self, event: Event, now: int) -> list[Command]:
         """Return what is to be done, in order. `now` is in nanoseconds, on the scans' clock."""
@@ -146,7 +151,7 @@ class Navigator:
                 self._changed_at, scan = 0, self._scans.take()
                 self._plan(State.PLANNING, scan, Ask.NEXT, scan.pose)
             elif self._scans.is_overdue():
-                self._finish(StaleScan("no fresh scan has come on visible_region"))
+                self._finish(StaleScan(NO_SCAN))
 
     def _sense(self, pause: float = 0.0) -> None:
         if self._jumps.jumped_at is None:
@@ -256,7 +261,7 @@ class Navigator:
             has_set_off and isinstance(cause, NoPath | Obstructed)
         ):
             self._retry(cause)  # a way that looked open may be shut for a moment only
-        elif type(cause) is NoPath and scan.noise:
+        elif type(cause) is NoPath and not scan.is_exact:
             self._retry(cause)  # it can take several noisy scans to show that an obstacle has gone
         else:
             self._finish(cause)
@@ -276,8 +281,10 @@ class Navigator:
             scans.has_expected() and jumps.explains(self.route.path, scans.newest.pose, now)
         ):
             self._retry(self._cause)
-        elif scans.has_expected(later_by=CORRECTION_LAG) or scans.is_overdue():
+        elif scans.has_expected(later_by=CORRECTION_LAG):
             self._finish(self._cause)
+        elif scans.is_overdue():
+            self._finish(StaleScan(NO_SCAN))
 
     def _retry(self, cause: DrvgError) -> None:
         pose = self._scans.newest.pose

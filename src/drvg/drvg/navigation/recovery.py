@@ -8,7 +8,7 @@ from drvg.geometry.pose import Pose
 PAUSE = 0.5
 """The seconds between two tries from one place."""
 MOST_DEAD_ENDS = 6
-"""At how many places no route may be left. Two ways that shut in turn would be tried for ever."""
+"""A goal ends after this many dead ends, or two ways that shut in turn would be tried for ever."""
 
 
 class Recoveries:

@@ -68,7 +68,7 @@ class ScanSelector:
 
     def is_worth_adding(self, scan: Scan) -> bool:
         """Judge a scan taken on the move. Noisy ones gain from being many, but exact ones don't."""
-        return bool(scan.noise) and (self._taken is None or scan.stamp != self._taken.stamp)
+        return not scan.is_exact and (self._taken is None or scan.stamp != self._taken.stamp)
 
     def has_moved_on(self) -> bool:
         """Return whether the newest scan is worth adding, and gives a new view."""

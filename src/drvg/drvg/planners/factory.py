@@ -72,7 +72,7 @@ def _make_baseline(robot: Footprint, settings: Settings) -> Planner:
 
 
 def _stops_per_cell(scan: Scan) -> int:
-    return NOISY_STOPS_PER_CELL if scan.noise else STOPS_PER_CELL
+    return STOPS_PER_CELL if scan.is_exact else NOISY_STOPS_PER_CELL
 
 
 def processor_time() -> float:

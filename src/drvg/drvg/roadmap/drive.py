@@ -31,6 +31,8 @@ class DriveParts(NamedTuple):
     """This builds the quicker searches to try first, which only the guided planner needs."""
     smoother: Smoother
     horizon: Horizon
+    paths_fit_graph: bool
+    """Whether the search's paths are edges of the merged roadmap, and so can be added to it."""
 
 
 def make_drive_parts(robot: Footprint, settings: Settings, body: Records) -> DriveParts:
@@ -53,6 +55,7 @@ def _holonomic(robot: Footprint, settings: Settings, body: Records) -> DrivePart
         coarser_searches=coarser_searches,
         smoother=ShortcutSmoother(body, shorten=settings.shorten),
         horizon=halfway(robot.radius),
+        paths_fit_graph=True,
     )
 
 
@@ -66,4 +69,5 @@ def _differential(robot: Footprint, settings: Settings, body: Records) -> DriveP
         coarser_searches=list,
         smoother=SegmentSmoother(robot, model, body, circle.outlines[0], shorten=settings.shorten),
         horizon=halfway_with_room_to_turn(robot.radius, circle.outlines[0]),
+        paths_fit_graph=False,
     )

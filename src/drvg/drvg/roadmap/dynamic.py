@@ -111,7 +111,7 @@ class DynamicRoadmap:
             return None
         if (path := self._explorations.current.sensing_path(seen, connector.endpoints)) is None:
             return None
-        if drive.search_envelope is drive.graph_envelope:  # only then does the graph admit it
+        if drive.paths_fit_graph:
             self._incremental.add_path(path)
         return self._route(connector, start, path, goal if seen.onward is None else None)
 

@@ -47,7 +47,7 @@ class Graph(NamedTuple):
     states: Records
     heap: Records
     counts: Records
-    """Its one row says how much of each table is in use."""
+    """The only row of this table says how much of each table is in use."""
 
 
 def empty_graph(sheets: int = 1, vertices: int = 0, edges: int = 0) -> Graph:

@@ -29,13 +29,13 @@ from drvg.rvg.lazy import GOAL, NO_PATH, START, Near, search_domain
 from drvg.rvg.sizes import RoadmapSize, require_room
 from drvg.rvg.translations import is_tangent
 from drvg.search.protocol import OptimisticPath
-from drvg.search.waypoints import VEER_LENGTHS, WAYPOINT, add_waypoints
+from drvg.search.waypoints import BRANCH_LENGTHS, WAYPOINT, add_waypoints
 
 SECTORS = 16
 """Where turning is tight, arrivals from this many directions are told apart."""
 REVERSE_PENALTY = 1.5
 """Robots see and steer better forwards, so the search counts reversing as longer."""
-NEARBY = 1.1 * max(VEER_LENGTHS)
+NEARBY = 1.1 * max(BRANCH_LENGTHS)
 """Within this many turning radii any two waypoints are tried, and beyond only likely pairs."""
 HEURISTIC_WEIGHT = 1.1
 """This weight saves most of the search, and makes paths at most this factor longer."""

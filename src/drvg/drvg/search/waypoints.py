@@ -19,10 +19,10 @@ OUT_OF_GAP = 1.2
 """The whole robot is out of a gap at this many turning radii from the gap's middle."""
 LINE_UP = (0.4, 0.8, OUT_OF_GAP, 1.7, 2.4, 4.0, 8.0)
 """The robot may line up at these distances from the middle of a gap, in turning radii."""
-VEERS = (0.05, 0.1, 0.2, 0.4)
+BRANCH_ANGLES = (0.05, 0.1, 0.2, 0.4)
 """The robot may edge away at these angles, in radians, from a wall that is too close to turn."""
-VEER_LENGTHS = (1.5, 2.5, 4.0)
-ROOM_NEEDED = 2 * (len(LINE_UP) + 2 * len(VEERS)) + 1
+BRANCH_LENGTHS = (1.5, 2.5, 4.0)
+ROOM_NEEDED = 2 * (len(LINE_UP) + 2 * len(BRANCH_ANGLES)) + 1
 
 WAYPOINT = record(is_roomy=np.bool_, touches_corner=np.bool_)
 """A row says whether the turning circle is free at a node, and whether it touches a corner."""
@@ -135,13 +135,13 @@ def _line_up(
     corridor: Corridor,
     waypoints: Records,
     axis: tuple[float, float, float, float],
-    veer_from: float,
+    branch_from: float,
     count: int,
 ) -> int:
     """Add waypoints both ways from a point along a direction, up to the first with room to turn.
 
     A line beside a wall has no such room for a long way. So waypoints with room are also looked for
-    at shallow angles to it, from the one at the distance `veer_from`.
+    at shallow angles to it, from the one at the distance `branch_from`.
     """
     x, y, ux, uy = axis
     for way in (-circle.radius, circle.radius):
@@ -155,10 +155,10 @@ def _line_up(
                 break
         if reach <= OUT_OF_GAP:
             continue
-        fork = x + way * veer_from * ux, y + way * veer_from * uy
+        fork = x + way * branch_from * ux, y + way * branch_from * uy
         for side in (-1.0, 1.0):
-            for veer in VEERS:
-                bearing = math.atan2(way * uy, way * ux) + side * veer
+            for angle in BRANCH_ANGLES:
+                bearing = math.atan2(way * uy, way * ux) + side * angle
                 count = _add_first_roomy(
                     domain, circle, nodes, corridor, waypoints, fork, bearing, count
                 )
@@ -176,7 +176,7 @@ def _add_first_roomy(
     bearing: float,
     count: int,
 ) -> int:
-    for length in VEER_LENGTHS:
+    for length in BRANCH_LENGTHS:
         x = origin[0] + length * circle.radius * math.cos(bearing)
         y = origin[1] + length * circle.radius * math.sin(bearing)
         if crosses_wall(domain.grid, (origin[0], origin[1], x, y), circle.tolerance):

@@ -54,7 +54,7 @@ class Mount(NamedTuple):
     def from_transform(
         cls, translation: tuple[float, float, float], quaternion: tuple[float, float, float, float]
     ) -> "Mount":
-        """From the lidar's frame in the robot's. The quaternion is x, y, z, w, of any length.
+        """Convert the lidar's transform in the robot's frame. The quaternion is x, y, z, w.
 
         Raises:
             BadInput: The lidar is not level.

@@ -53,6 +53,10 @@ class Scan:
         if not 0 <= self.noise < math.inf:
             raise BadInput(f"the scan's noise must be finite and not negative, not {self.noise}")
 
+    @property
+    def is_exact(self) -> bool:
+        return self.noise == 0
+
     def region(self) -> shapely.MultiPolygon:
         """The seen space as a shapely geometry."""
         polygons: list[list[shapely.LinearRing]] = []

@@ -106,7 +106,7 @@ def _level_sides(free: Bools) -> Ints:
 
 
 def _dents(ring: Ints, wall_length: float) -> Iterator[list[_Point]]:
-    """The stretches of a ring, which has free space on its left, that a chord may close off."""
+    """Return the parts of a ring, which has free space on its left, that a chord may close off."""
     sides = np.roll(ring, -1, axis=0) - ring
     before, after = np.roll(sides, 1, axis=0), np.roll(sides, -1, axis=0)
     lengths = np.abs(sides).sum(axis=1)

@@ -34,7 +34,7 @@ def generate_scenario(
     """A square map with the start in its top left corner and the goal in its bottom right.
 
     A route always exists. An obstacle is drawn again if it would stop a disc a little wider than
-    the robot's turning circle from sliding from the start to the goal.
+    the robot's turning circle from moving straight from the start to the goal.
 
     Args:
         seed: The same arguments give the same map.

@@ -131,8 +131,8 @@ def _scaled(segments: Records, factor: float) -> Records:
 
 
 def _is_thin(boundary: Records, longest: float) -> Bools:
-    """Return which edges belong to a stretch of wall no longer than the given length."""
-    stretch = np.cumsum(~boundary["is_wall"])
-    lengths = np.bincount(stretch, boundary["length"] * boundary["is_wall"])
-    is_thin: Bools = lengths[stretch] <= longest
+    """Return which edges belong to a piece of wall no longer than the given length."""
+    piece = np.cumsum(~boundary["is_wall"])
+    lengths = np.bincount(piece, boundary["length"] * boundary["is_wall"])
+    is_thin: Bools = lengths[piece] <= longest
     return is_thin

@@ -32,7 +32,7 @@ class Motor:
     gain: float
 
     def speed(self, byte: int) -> float:
-        """As a share of the nominal top speed."""
+        """Return the wheel's speed as a share of the nominal top speed."""
         duty = (byte & 0x7F) * 255 // 127 / 255
         speed = (duty > self.dead_band) * self.gain * (duty - self.friction) / (1 - self.friction)
         return -speed if byte & 0x80 else speed
@@ -41,7 +41,7 @@ class Motor:
 MOTORS = (Motor(0.115, 0.075, 0.97), Motor(0.105, 0.065, 1.02))
 """Left and right. Real cars stalled at a thrust of 0.10 and turned at 0.12; the rest is a guess."""
 CREEP_SPEED = 0.006
-"""What its owner would measure for the bridge's parameter."""
+"""The owner of this car would measure this value for the bridge's parameter."""
 
 
 class VirtualCar:

@@ -153,7 +153,7 @@ class Layout:
 
 
 def _hang_camera(workspace: Floats, tilt: float, bearing: float) -> tuple[str, View]:
-    """As low as shows all of the workspace, both on the floor and at the height of the car."""
+    """Return the lowest camera that sees all of the workspace, at the car's height too."""
     slopes = math.tan(math.radians(tilt)) * np.array([math.cos(bearing), math.sin(bearing)])
     size, middle = np.ptp(workspace, axis=0), (workspace.min(axis=0) + workspace.max(axis=0)) / 2
     for resolution in ("720p", "1080p"):

@@ -13,7 +13,7 @@ class Changes(NamedTuple):
     walls: Records
     """These walls have appeared or grown."""
     has_loss: bool
-    """Whether some stretch of wall has gone."""
+    """Whether some piece of wall has gone."""
 
 
 class ObstacleChangeLog:

@@ -45,7 +45,7 @@ class BaselinePlanner:
         self._stops = Stops(SPOT * robot.radius)
 
     def observe(self, scan: Scan) -> None:
-        if scan.noise > 0:
+        if not scan.is_exact:
             raise BadInput(f"{self._name} needs exact scans, and this one has noise")
         self._local.add(self._local.convert(scan))
 

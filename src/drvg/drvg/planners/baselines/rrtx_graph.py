@@ -45,7 +45,7 @@ class Graph(NamedTuple):
     links: Records
     heap: Records
     counts: Records
-    """Its one row says how much of each table is in use."""
+    """The only row of this table says how much of each table is in use."""
     ball: float
     """Vertices within this distance of each other are neighbours."""
     epsilon: float

@@ -28,7 +28,7 @@ class ExplorationFactory:
 
     def observe(self, scan: Scan) -> None:
         local, converted = self._local, self._local.convert(scan)
-        local.add(converted if scan.noise else self._tied_to_last_route(converted))
+        local.add(self._tied_to_last_route(converted) if scan.is_exact else converted)
         if local.map is not self.current.map:  # only an occupancy map ever takes over
             self.current = FrontierExploration(local.map, self._vehicle)
 

@@ -25,7 +25,7 @@ class Link(NamedTuple):
 
     @property
     def name(self) -> str:
-        """For the node that publishes it, which can have no slash."""
+        """Return a name for the node that publishes the link. It can have no slash."""
         return f"{self.parent}_to_{self.child.rpartition('/')[2]}"
 
 
@@ -58,7 +58,7 @@ def lidar_link(scene: Scene) -> Link:
 
 
 def stage_parameters(folder: Path) -> Parameters:
-    """For the node of stage_ros2, whose older versions take only a plain `Twist`."""
+    """Return the parameters of stage_ros2's node, whose older versions take only `Twist`."""
     return {
         "world_file": str(folder / stage.WORLD),
         "use_stamped_velocity": False,

@@ -26,7 +26,7 @@ TRACKING: Parameters = {
     "response_time": 0.25,
     "pose_timeout": 0.2,
 }
-"""For a car and a camera that nobody has measured."""
+"""These parameters suit a car and a camera that nobody has measured."""
 MEASURED_TRACKING = TRACKING | {
     "max_linear_speed": 0.04,
     "max_angular_speed": 0.8,

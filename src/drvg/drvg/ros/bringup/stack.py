@@ -20,17 +20,17 @@ CIRCLE_SIDES = 16
 TF_REMAPPINGS = (("/tf", "tf"), ("/tf_static", "tf_static"))
 """A namespace has a tf tree of its own, as in Nav2."""
 REMAPPINGS = (*TF_REMAPPINGS, ("/clock", "clock"))
-"""A simulated robot's has a clock too, because its simulator owns one."""
+"""A simulated robot's namespace has a clock too, because its simulator owns one."""
 SOURCES: dict[str, tuple[str, ...]] = {"ideal": (), "lidar": ("lidar_perception",)}
 """What a simulated robot can see with, and the nodes that turn it into `visible_region`."""
 OPEN_FIELD: Parameters = {"start_in_open_field": True}
 """A simulated or recorded lidar is trusted even if nothing is within its range at the start."""
 CAMERA = "camera"
-"""The source of the microMVP, which has a stack of its own: see `micromvp.stack`."""
+"""The source of the microMVP, which has a stack of its own: see `micromvp_stack`."""
 
 
 def described_robot(footprint: str, robot_radius: float) -> Footprint | None:
-    """The footprint if there is one, as in Nav2, else a polygon around the circle if there is one.
+    """Return the footprint or, as in Nav2, a polygon around the circle if none is given.
 
     Raises:
         BadInput: The one that counts is malformed.
@@ -48,7 +48,7 @@ def described_robot(footprint: str, robot_radius: float) -> Footprint | None:
 
 
 def default_margin(robot: Footprint) -> float:
-    """Enough for the tracking error of a simulated robot, and little enough for tight maps."""
+    """Return a margin that covers a simulated robot's tracking error, and suits tight maps."""
     return 0.01 * robot.radius
 
 

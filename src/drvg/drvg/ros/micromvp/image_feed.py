@@ -25,7 +25,7 @@ SILENCE = convert.SECOND // 2
 class Frame(NamedTuple):
     image: Image
     stamp: int
-    """When it was taken."""
+    """The image was taken at this time."""
     frame_id: str
 
 

@@ -19,7 +19,7 @@ from drvg.geometry.pose import Pose
 from drvg.messages.step import Forget, Step
 from drvg.navigation.commands import ClearMap, Command, Extend, Finish, Follow, Plan, Recover, Stop
 from drvg.navigation.events import Event, Extended, Failed, MapCleared, NewGoal, Planned, Tick
-from drvg.navigation.navigator import Navigator, State
+from drvg.navigation.navigator import Navigator
 from drvg.planners.protocol import Planner
 from drvg.roadmap.protocol import Route
 from drvg.ros.bringup.stack import goal_server_for
@@ -59,6 +59,7 @@ class GoalNode(DrvgNode, ABC):
             blocked_timeout=self.seconds("blocked_timeout", 5.0),
         )
         self._commands: deque[Command] = deque()
+        self._awaits_scan_since: float | None = None
         self._path_executor = RemoteExecutor(self, self._frame)
         self._bonds = [self._path_executor.bond]
         self._reports = self.create_publisher(GoalReport, "goal_report", qos.LATCHED)
@@ -145,21 +146,23 @@ class GoalNode(DrvgNode, ABC):
 
     def _handle(self, event: Event) -> None:
         self._commands += self._navigator.handle(event, self.now())
+        began, now = self._awaits_scan_since, time.perf_counter()
+        if began is not None:
+            self._report.sensing_time += now - began
+        self._awaits_scan_since = now if self._navigator.awaits_scan else None
 
     def _on_scan(self, scan: Scan) -> None:
         self._display.show_scan(scan)
         self._handle(scan)
 
     def _next_command(self) -> Command:
-        began, was_sensing = time.perf_counter(), self._navigator.state is State.SENSING
         self.wait_until(lambda: self._commands or self._poll())
-        self._report.sensing_time += was_sensing * (time.perf_counter() - began)
         return self._commands.popleft()
 
     def _poll(self) -> bool:
         """Tell the navigator what no callback does, and return whether it has a command."""
         error: DrvgError | None = self._goals.interruption()
-        if self._navigator.state is State.SENSING:
+        if self._navigator.awaits_scan:
             error = error or self._scans.failure()
         if error:
             self._handle(Failed(error))

@@ -21,8 +21,10 @@ CALLBACKS_PER_BEAT = 16
 """Enough, during a search, for a cancel to get past the clock and the scans."""
 
 
-class BaselinePlanner(GoalNode):
+class BaselineNode(GoalNode):
     """Implements `Planner` too, so that a goal under way goes on with a cleared planner."""
+
+    plans_ahead = False
 
     def __init__(self) -> None:
         super().__init__("baseline_planner")
@@ -44,6 +46,9 @@ class BaselinePlanner(GoalNode):
             route = self._baseline.next_route(pose, goal)
         self._checkpoint()
         return route
+
+    def onward_route(self, end: Pose, goal: Pose) -> Route | None:
+        return None
 
     def size(self) -> RoadmapSize:
         return self._baseline.size()
@@ -73,7 +78,7 @@ class BaselinePlanner(GoalNode):
 
 
 def main() -> None:
-    run_node(BaselinePlanner)
+    run_node(BaselineNode)
 
 
 if __name__ == "__main__":

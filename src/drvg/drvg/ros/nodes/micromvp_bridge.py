@@ -6,9 +6,9 @@ from drvg.control.errors import Undrivable
 from drvg.control.health import Health, Level
 from drvg.errors import BadInput
 from drvg.kinematics.twist import STOP
-from drvg.micromvp.frames import EspNow, Radio, XBee
-from drvg.micromvp.link import Link
-from drvg.micromvp.wheels import CREEP_SPEED, DEAD_BAND, MAX_THRUST, Wheels
+from drvg.micromvp.base.frames import EspNow, Radio, XBee
+from drvg.micromvp.base.link import Link
+from drvg.micromvp.base.wheels import CREEP_SPEED, DEAD_BAND, MAX_THRUST, Wheels
 from drvg.ros.micromvp.platform_node import PlatformNode
 from drvg.ros.runtime import convert, qos
 from drvg.ros.runtime.node import run_node

@@ -116,15 +116,15 @@ class Player(DrvgNode):
             self.get_logger().info("the bag has ended")
 
     def _relay(self, topic: str | None, publisher: Any) -> None:
-        self._outlets[topic] = lambda entry: publisher.publish(bytes(entry.message))
+        self._outlets[topic] = lambda record: publisher.publish(bytes(record.message))
 
     def _relay_poses(self, poses: "Poses") -> None:
         moving = self.create_publisher(TFMessage, "/tf", qos.STREAM)
         static = self.create_publisher(TFMessage, "/tf_static", qos.STATIC_TF)
         for topic, publisher in zip(poses.topics, (moving, static), strict=True):
             self._relay(topic, publisher)
-        self._outlets[poses.odometry] = lambda entry: moving.publish(
-            _to_tf(*poses.links_of(self._bag.decoded(entry)))
+        self._outlets[poses.odometry] = lambda record: moving.publish(
+            _to_tf(*poses.links_of(self._bag.decoded(record)))
         )
         if poses.assumed:
             static.publish(_to_tf(poses.assumed))

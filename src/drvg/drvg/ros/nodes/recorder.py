@@ -22,7 +22,7 @@ from drvg_msgs.msg import GoalReport, PlanningStep, VisibleRegion
 FLUSH_PERIOD, LAST_CALL = 0.5, 2.0
 """Wall seconds between two writes to the disk, and for reading the queued messages at the end."""
 ANYONE = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""For what others' nodes publish: it hears any of them, and holds none up."""
+"""This QoS hears any publisher, and never makes one wait."""
 LATCHED = QoSProfile(depth=qos.LOSSLESS.depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 TOPICS: dict[str, tuple[Any, QoSProfile]] = {
     "/tf": (TFMessage, qos.LOSSLESS),
@@ -38,7 +38,7 @@ TOPICS: dict[str, tuple[Any, QoSProfile]] = {
     "goal_report": (GoalReport, LATCHED),
 }
 SPELLINGS = {"double": "float64", "float": "float32", "boolean": "bool", "octet": "byte"}
-"""Of the primitive types, in IDL and in a .msg file."""
+"""This maps each primitive type's name in IDL to its name in a .msg file."""
 
 
 class Recorder(DrvgNode):

@@ -41,7 +41,7 @@ STEP = BEAT
 ODOM_FRAME = "odom"
 ORIGIN = Pose(0.0, 0.0, 0.0)
 LATE_TWIST = convert.SECOND // 2
-"""How old the pose may be that a twist without a stamp answers."""
+"""A twist without a stamp may answer a pose that is up to this old."""
 
 
 class Simulator(DrvgNode):

@@ -42,7 +42,7 @@ class GoalServer:
         start_heartbeat(node, name)
 
     def serve(self, pursue: Callable[[Any, Any], None]) -> None:
-        """For ever call `pursue(goal, result)`, which raises a `DrvgError` unless it succeeds."""
+        """Call `pursue(goal, result)` for each goal. It raises a `DrvgError` unless it succeeds."""
         while True:
             try:
                 self._node.wait_until(lambda: self._waiting)

@@ -28,7 +28,7 @@ class SimulatedSensor(Protocol):
     """Seconds between two readings on the move."""
     resting_period: float
     frames: Mapping[str, Pose]
-    """Its own, and where they lie on the robot."""
+    """These are the sensor's tf frames, and their poses on the robot."""
 
     def look_at(self, free_space: shapely.Geometry) -> None:
         """See this world from now on."""

@@ -33,7 +33,7 @@ def plan_stack(
         chosen: Parameters from launch arguments. They win over the file's, which win over `stack`.
         view: RViz's configuration, under `rviz/`.
     """
-    namespace = given["namespace"]
+    namespace = given["namespace"].rstrip("/")
     for name in (namespace, *(target for _, target in remappings)):
         if not _NAME.fullmatch(name):
             raise BadInput(

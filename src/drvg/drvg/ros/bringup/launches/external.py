@@ -49,7 +49,7 @@ def exported(files: Mapping[str, bytes]) -> Path:
 def foreign_node(given: Given, package: str, executable: str, *remappings: tuple[str, str]) -> Node:
     """Describe another package's node, in the stack's namespace."""
     rules = [*REMAPPINGS, *remappings]
-    return Node(package, executable, namespace=given["namespace"], remappings=rules)
+    return Node(package, executable, namespace=given["namespace"].rstrip("/"), remappings=rules)
 
 
 def plan_navigation(

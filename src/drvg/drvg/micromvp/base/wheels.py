@@ -5,12 +5,12 @@ import math
 from drvg.control.errors import Undrivable
 from drvg.errors import BadInput
 from drvg.kinematics.twist import Twist
+from drvg.micromvp.base.frames import Thrusts
 from drvg.micromvp.config import Platform
-from drvg.micromvp.frames import Thrusts
 
 DEAD_BAND, MAX_THRUST = 0.12, 0.3
 CREEP_SPEED = 0.012
-"""As if no thrust were lost to friction. Too high a value makes a car slow, too low overshoot."""
+"""This assumes no loss to friction. Too high a value slows a car, and too low a one overshoots."""
 SIDEWAYS = 1e-6
 """Metres a second. Less is rounding."""
 
@@ -51,7 +51,7 @@ class Wheels:
         self._owed = [0.0, 0.0]
 
     def thrusts(self, twist: Twist) -> Thrusts:
-        """Those of the next frame. If one wheel cannot keep up, both slow down, to keep the arc.
+        """Return the next frame's thrusts. If one wheel cannot keep up, both slow down.
 
         Raises:
             Undrivable: The twist is not finite, or goes sideways.

@@ -165,13 +165,17 @@ def test_without_perception_the_robot_stops(probe):
         wait_for_report(probe, EXECUTOR, "visible_region is stale")
 
 
-def test_a_lost_roadmap_server_is_named_and_a_new_one_begins_empty(probe):
-    with killed(probe, ROADMAP):
+@pytest.mark.parametrize("fault", [paused, killed])
+def test_a_lost_roadmap_server_is_named_and_only_a_new_one_begins_empty(probe, fault):
+    with fault(probe, ROADMAP):
         assert_ends(probe, ErrorCode.UNAVAILABLE, "the roadmap server is silent")
         probe.wait_for_zero_twist()
     wait_until_well(probe, [GOAL_SERVER])
+    probe.wait_until(lambda: probe.steps and probe.steps[-1].status)
+    probe.steps.clear()
     assert_reaches(probe, probe.pose._replace(y=2.2))
-    probe.wait_until(lambda: was_cleared(probe))
+    probe.wait_until(lambda: probe.steps and probe.steps[-1].status == "reached")
+    assert was_cleared(probe) == (fault is killed)
 
 
 @pytest.mark.parametrize("fault", [paused, killed])
@@ -266,6 +270,14 @@ def test_after_a_jump_a_base_that_rolls_on_is_at_rest_before_it_looks_again(prob
     assert probe.began < probe.relay.rolled_at < convert.from_time(afresh.scan.header.stamp)
     assert_ends(probe, ErrorCode.NONE)
     assert probe.feedback[-1].number_of_recoveries
+
+
+def test_a_large_jump_ends_the_goal_and_the_next_begins_with_an_empty_map(probe):
+    probe.relay.map_shift -= 1.5  # by the old map, the wall is now out of the way
+    assert_ends(probe, ErrorCode.OFF_ROUTE, "jumped by 1.5")
+    assert_stopped_within(probe, 0)
+    assert_reaches(probe, probe.pose._replace(y=probe.pose.y + 0.3))
+    probe.wait_until(lambda: was_cleared(probe))
 
 
 def test_wheels_that_spin_end_the_goal(probe):

@@ -54,7 +54,7 @@ def assert_records_the_run(result):
 
 def test_it_drives_to_the_goal_and_its_bag_replays_to_the_same_sensing_goals(tmp_path):
     pytest.importorskip("rosbags", reason="drvg[bags] is not installed")
-    from ros.test_bags import assert_replays
+    from ros.stacks.test_bags import assert_replays
 
     scenario = write_scenario(tmp_path, **SMALL_ROOM | {"start": [1, 1, 7]})
     code, output, result = run_up(scenario, "--planner", "drvg", "--record", tmp_path / "bag")
@@ -97,7 +97,7 @@ def test_two_wheels_with_a_short_range_arrive_without_moving_sideways_or_reversi
 
 
 def test_by_lidar_it_drives_on_down_a_hall_longer_than_it_sees(tmp_path):
-    hall = {"workspace": box(0, 0, 22, 3), "obstacles": [], "goal": [21, 1, 0]}
+    hall = {"workspace": box(0, 0, 14, 3), "obstacles": [], "goal": [13, 1, 0]}
     scenario = write_scenario(tmp_path, **hall)
     options = "--source", "lidar", "--range", 4, "--margin", 0.05, "--seed", 3
     code, output, result = run_up(scenario, *options)
@@ -106,7 +106,7 @@ def test_by_lidar_it_drives_on_down_a_hall_longer_than_it_sees(tmp_path):
     assert result["scans"] == sorted(result["scans"])
     steps = np.diff(np.array(result["path"])[:, 0])
     is_fast = steps > steps.max() / 4
-    assert (is_fast[:-1] & ~is_fast[1:]).sum() < 5  # it cannot see a fifth of the way
+    assert (is_fast[:-1] & ~is_fast[1:]).sum() < 3  # it cannot see a third of the way
 
 
 def test_a_spent_budget_is_a_timeout(tmp_path):

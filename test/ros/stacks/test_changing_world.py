@@ -84,8 +84,8 @@ def shut(probe, *doors):
         assert set_obstacle(probe, door, DOORS[door]).error_code == ErrorCode.NONE
 
 
-def is_near_door_drawn(probe):
-    return any(cell_at(probe.maps[-1], x, 1) == 100 for x in (4.18, 4.22, 4.26))
+def is_far_door_drawn(probe):
+    return any(cell_at(probe.maps[-1], x, 4) == 100 for x in (4.18, 4.22, 4.26))
 
 
 def test_it_gives_up_on_shut_doors_and_goes_on_once_one_opens_though_its_map_is_cleared(probe):
@@ -96,11 +96,12 @@ def test_it_gives_up_on_shut_doors_and_goes_on_once_one_opens_though_its_map_is_
     assert probe.feedback[0].number_of_recoveries == 0 < probe.feedback[-1].number_of_recoveries
     reports = probe.record(DiagnosticArray, "/diagnostics")
     probe.wait_until(lambda: any(result.error_msg in each.status[0].message for each in reports))
-    probe.wait_until(lambda: probe.reports and is_near_door_drawn(probe))
+    probe.wait_until(lambda: probe.reports and is_far_door_drawn(probe))
     assert len(probe.reports[-1].scan_stamps) > len(probe.plans)  # some were taken on the move
 
     set_obstacle(probe, "far", [])
     with once_bound_for_home(probe):
+        probe.wait_until(lambda: not is_far_door_drawn(probe))
         probe.call(Empty, "roadmap/clear")
         probe.wait_until(lambda: set(probe.maps[-1].data) == {-1})
         assert probe.call(GetSize, "roadmap/get_size").vertices == 0

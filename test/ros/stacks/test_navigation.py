@@ -135,7 +135,7 @@ def test_a_new_goal_replaces_the_old(probe):
 
 
 def test_the_config_file_holds_the_defaults_of_the_nodes(probe):
-    config = yaml.safe_load((Path(__file__).parents[2] / "config" / "online.yaml").read_text())
+    config = yaml.safe_load((Path(__file__).parents[3] / "config" / "online.yaml").read_text())
     shared = config.pop("/**")["ros__parameters"]
     for node, section in config.items():
         listed = shared | section["ros__parameters"]

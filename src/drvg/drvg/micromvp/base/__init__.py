@@ -1,0 +1,1 @@
+"""Drives the car: from a twist to wheel thrusts, radio frames and the serial line."""
