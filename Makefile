@@ -9,6 +9,8 @@ $(error ROS must be kilted or jazzy, not $(ROS))
 else ifneq ($(ROS),$(or $(INSTALLED_ROS),$(ROS)))
 $(error .venv holds ROS $(INSTALLED_ROS): remove it to change to $(ROS))
 endif
+HAS_ROS := $(BIN)/python -c 'import drvg_msgs' 2>/dev/null
+PYTEST := $(BIN)/pytest --quiet --numprocesses 2 --dist loadfile
 INTERFACES := $(shell find src/drvg_msgs src/compat -type f)
 
 # A ROS installation that the shell has sourced must not mix with the wheels in .venv.
@@ -23,18 +25,24 @@ export OPENBLAS_NUM_THREADS := 1
 # The tests start hundreds of nodes, and each would compile drvg's sources again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test soak kernels lint setup clean
+.PHONY: demo test test-nodes test-library soak kernels lint setup clean
 
 demo: setup
 	@mkdir -p out
-	@if $(BIN)/python -c 'import drvg_msgs' 2>/dev/null; then command=up; else command=run; \
+	@if $(HAS_ROS); then command=up; else command=run; \
 		echo 'There is no ROS in .venv, so the demo runs in one process.'; fi; \
 	set -x; $(BIN)/drvg $$command rooms --json out/demo.json --plot out/demo.png
 
-# A third process works while the tests of the nodes wait for their timeouts.
 test: .venv/library.done
 	$(MAKE) --jobs 2 kernels lint
-	$(BIN)/pytest --numprocesses 3 --dist loadfile
+	$(MAKE) --jobs 2 --keep-going test-nodes test-library
+
+test-nodes:
+	@if $(HAS_ROS); then set -x; $(PYTEST) test/ros; else echo 'There is no ROS in .venv to test.'; fi
+
+# These give way to the nodes, which use the processor for as long as they run, even while they wait.
+test-library:
+	nice -n 19 $(PYTEST) --ignore test/ros
 
 CASES ?= 10000
 SEED ?= 0

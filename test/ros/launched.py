@@ -31,8 +31,11 @@ def nodes_of(command):
     return {name.rpartition(".")[2]: int(pid) for name, pid in zip(modules, children, strict=True)}
 
 
-def wait_until_driven(probe):
-    probe.wait_until(lambda: probe.cmd_vel and probe.last_twist != STOP)
+def wait_until_driven(probe, command):
+    probe.wait_until(
+        lambda: command.poll() is not None or (probe.cmd_vel and probe.last_twist != STOP)
+    )
+    assert command.poll() is None, command.stdout.read()
 
 
 def assert_ends_cleanly(command, nodes, probe):

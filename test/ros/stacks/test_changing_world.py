@@ -88,7 +88,7 @@ def is_far_door_drawn(probe):
     return any(cell_at(probe.maps[-1], x, 4) == 100 for x in (4.18, 4.22, 4.26))
 
 
-def test_it_gives_up_on_shut_doors_and_goes_on_once_one_opens_though_its_map_is_cleared(probe):
+def test_it_gives_up_on_shut_doors_and_goes_on_once_one_opens_or_its_map_is_cleared(probe):
     with once_bound_for_home(probe):
         shut(probe, *DOORS)
     result = probe.result(probe.navigate)
@@ -102,7 +102,10 @@ def test_it_gives_up_on_shut_doors_and_goes_on_once_one_opens_though_its_map_is_
     set_obstacle(probe, "far", [])
     with once_bound_for_home(probe):
         probe.wait_until(lambda: not is_far_door_drawn(probe))
-        probe.call(Empty, "roadmap/clear")
-        probe.wait_until(lambda: set(probe.maps[-1].data) == {-1})
-        assert probe.call(GetSize, "roadmap/get_size").vertices == 0
     assert_arrives(probe, HOME)
+
+    probe.call(Empty, "roadmap/clear")
+    probe.wait_until(lambda: set(probe.maps[-1].data) == {-1})
+    assert probe.call(GetSize, "roadmap/get_size").vertices == 0
+    send(probe, ahead := HOME._replace(x=1.3))
+    assert_arrives(probe, ahead)

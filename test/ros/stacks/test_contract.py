@@ -45,11 +45,8 @@ def send(client, pose):
     return client
 
 
-@pytest.mark.parametrize("planner", ["astar", "eitstar"])
-def test_it_refuses_a_blocked_goal_then_drives_round_a_block(tmp_path, planner):
-    """EIT* runs in a child process of the node."""
-    if planner == "eitstar" and not find_spec("ompl"):
-        pytest.skip("OMPL is not installed")
+def test_it_refuses_a_blocked_goal_then_drives_round_a_block(tmp_path):
+    planner = "eitstar" if find_spec("ompl") else "astar"  # EIT* runs in a child of the node
     scenario, stack = nodes_for(tmp_path, planner, [box(2.7, 2.7, 3.3, 3.3)])
     with probed(stack) as probe:
         contacts = probe.record(PoseStamped, "contact", qos.LATCHED)

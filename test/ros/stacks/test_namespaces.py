@@ -40,7 +40,7 @@ def test_two_robots_keep_to_their_own_goals_and_each_launch_takes_its_own_nodes_
         def set_off(name):
             probes[name].wait_for_zero_twist()
             clients[name].send(goal_at(FAR))
-            wait_until_driven(probes[name])
+            wait_until_driven(probes[name], launches[name])
             return launches[name], nodes_of(launches[name]), probes[name]
 
         launch, nodes, probe = set_off("left")

@@ -45,6 +45,13 @@ def assert_arrived_untouched(file, result):
     assert shapely.distance(scenario.free_space.boundary, bodies).min() > result["margin"] / 2
 
 
+def assert_drives_only_forward(path):
+    halfway = (path[1:, 2] + path[:-1, 2]) / 2
+    steps = np.diff(path[:, 0] + 1j * path[:, 1]) * np.exp(-1j * halfway)
+    assert np.abs(steps.imag).max() < 1e-9
+    assert steps.real.min() > -1e-9
+
+
 def assert_records_the_run(result):
     assert result["scans"][0] == 0
     assert result["scans"] == sorted(result["scans"])
@@ -52,15 +59,18 @@ def assert_records_the_run(result):
     assert result["roadmap"]["vertices"] > 0
 
 
-def test_it_drives_to_the_goal_and_its_bag_replays_to_the_same_sensing_goals(tmp_path):
+def test_two_wheels_arrive_without_reversing_and_their_bag_replays(tmp_path):
     pytest.importorskip("rosbags", reason="drvg[bags] is not installed")
     from ros.stacks.test_bags import assert_replays
 
     scenario = write_scenario(tmp_path, **SMALL_ROOM | {"start": [1, 1, 7]})
-    code, output, result = run_up(scenario, "--planner", "drvg", "--record", tmp_path / "bag")
+    options = "--planner", "drvg", "--drive", "differential", "--no-reverse", "--range", 1.5
+    code, output, result = run_up(scenario, *options, "--record", tmp_path / "bag")
     assert code == 0, output
     assert_arrived_untouched(scenario, result)
     assert_records_the_run(result)
+    assert len(result["scans"]) > 2
+    assert_drives_only_forward(np.array(result["path"]))
     assert_replays(tmp_path / "bag", load_scenario(scenario), result)
 
 
@@ -81,19 +91,6 @@ def test_a_robot_of_a_few_centimetres_arrives_in_utm_by_one_scan_of_the_full_map
     assert_arrived_untouched(scenario, result)
     assert_records_the_run(result)
     assert len(result["scans"]) == 1
-
-
-def test_two_wheels_with_a_short_range_arrive_without_moving_sideways_or_reversing(tmp_path):
-    scenario = write_scenario(tmp_path, **SMALL_ROOM)
-    code, output, result = run_up(scenario, "--drive", "differential", "--no-reverse", "--range", 2)
-    assert code == 0, output
-    assert_arrived_untouched(scenario, result)
-    assert len(result["scans"]) > 2
-    path = np.array(result["path"])
-    halfway = (path[1:, 2] + path[:-1, 2]) / 2
-    steps = np.diff(path[:, 0] + 1j * path[:, 1]) * np.exp(-1j * halfway)
-    assert np.abs(steps.imag).max() < 1e-9
-    assert steps.real.min() > -1e-9
 
 
 def test_by_lidar_it_drives_on_down_a_hall_longer_than_it_sees(tmp_path):
@@ -134,7 +131,7 @@ def driving(tmp_path):
         probe_in(domain) as probe,
         drvg_up(write_scenario(tmp_path), "--domain-id", domain, "--real-time-factor", 0.2) as up,
     ):
-        wait_until_driven(probe)
+        wait_until_driven(probe, up)
         yield up, nodes_of(up), probe
 
 

@@ -24,7 +24,8 @@ class GoalClient:
     """Sends one goal at a time, and never waits: the node does, until `has_ended`.
 
     Args:
-        server: If given, a goal is given up, and canceled, once that node is lost.
+        server: If given, a goal is given up, and canceled, once that node is lost or does not
+            answer. Without it, a goal that is not answered is sent again.
     """
 
     def __init__(
@@ -36,17 +37,20 @@ class GoalClient:
         self._outcome: Future | None = None
         self._loss: Fault | None = None
         self._sent_at, self._absent_since = 0, math.inf
+        self._resend: Callable[[], None] = lambda: None
 
     def is_ready(self) -> bool:
         return bool(self._client.server_is_ready())
 
     def send(self, goal: Any, on_feedback: Callable[[Any], None] = lambda _: None) -> None:
         self._outcome = self._loss = None
+        self._resend = lambda: self.send(goal, on_feedback)
         self._sent_at, self._absent_since = self._node.beats, math.inf
         self._accepted = self._client.send_goal_async(goal, lambda m: on_feedback(m.feedback))
 
     def cancel(self) -> None:
         """Cancel the goal now, or else as soon as it is accepted."""
+        self._resend = lambda: None
         self._accepted.add_done_callback(lambda accepted: accepted.result().cancel_goal_async())
 
     def has_ended(self) -> bool:
@@ -80,9 +84,12 @@ class GoalClient:
         self._absent_since = math.inf if self.is_ready() else min(self._absent_since, beats)
         if beats - self._absent_since > FLICKER / BEAT:
             return self._fault("has gone")
+        is_unanswered = not self._accepted.done() and beats - self._sent_at > UNANSWERED / BEAT
         if self._server is None:
+            if is_unanswered:  # rclpy drops a goal whose client it has not yet discovered
+                self._resend()
             return None
-        if not self._accepted.done() and beats - self._sent_at > UNANSWERED / BEAT:
+        if is_unanswered:
             return self._server.silence() or self._fault("has not answered")
         return self._server.loss()
 
