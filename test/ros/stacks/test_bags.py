@@ -48,7 +48,8 @@ def assert_replays(bag, world, run):
     assert targets == pytest.approx(stops, abs=run["margin"])
     bodies = [world.robot.at(Pose(*pose)) for pose in run["path"]]
     assert again.clearance == pytest.approx(world.free_space.boundary.distance(bodies).min())
-    with source_of(bag, settings={"planner": "astar", "layers": 8, "cell": 0.25}) as (source, _):
+    baseline = {"planner": "astar", "drive": "holonomic", "layers": 8, "cell": 0.25}
+    with source_of(bag, settings=baseline) as (source, _):
         assert replay(source).disagreements
 
     with Reader(bag) as reader:
