@@ -7,10 +7,11 @@
     # One of these two is required, here or as a launch argument.
     # footprint: "[[0.21, 0.165], [-0.21, 0.165], [-0.21, -0.165], [0.21, -0.165]]"
     # robot_radius: 0.2
-    margin: 0.08
+    controller: predictive
+    margin: 0.04
     drive: differential
     reverse: true
-    range: 5.0
+    range: 8.0
     planner: drvg-guided
     budget: 120.0
     global_frame: map
@@ -43,6 +44,7 @@
     max_angular_acceleration: 1.5
     xy_goal_tolerance: 0.08
     yaw_goal_tolerance: 0.1
-    response_time: 0.2
+    # How far a robot that is blind behind may creep into unseen space to set off. 0 forbids it.
+    # max_blind_distance: 0.5
     pose_timeout: 0.5
     progress_timeout: 10.0

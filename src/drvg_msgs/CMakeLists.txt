@@ -11,13 +11,16 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   action/FollowRoute.action
   msg/ErrorCode.msg
   msg/GoalReport.msg
+  msg/MovingObstacles.msg
   msg/PlanningStep.msg
   msg/VisibleRegion.msg
   srv/AddScan.srv
   srv/ExtendRoute.srv
+  srv/GetGuidingRoute.srv
   srv/GetRoute.srv
   srv/GetSites.srv
   srv/GetSize.srv
+  srv/ReplaceRoute.srv
   srv/SetObstacle.srv
   DEPENDENCIES builtin_interfaces geometry_msgs std_msgs
 )

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from drvg.control.limits import Limits
-from drvg.control.rest_to_rest import RestToRestController
-from drvg.control.steering_laws import HolonomicSteering
+from drvg.control.rest_to_rest.steering_laws import HolonomicSteering
+from drvg.control.rest_to_rest.tracker import Tracker
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.kinematics.twist import STOP, Twist, advance
 
@@ -33,7 +33,7 @@ FLAWS = {
 
 
 def controller_on(path, radius, limits, steering, goal=None):
-    controller = RestToRestController(radius, limits, steering)
+    controller = Tracker(radius, limits, steering)
     controller.set_path(path, goal)
     return controller
 

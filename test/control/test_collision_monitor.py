@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import body_at, stays_within
 
-from drvg.control.collision_monitor import CollisionMonitor
+from drvg.control.rest_to_rest.collision_monitor import CollisionMonitor
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.geometry.segments import region_rings

@@ -16,7 +16,7 @@ from control.driving import (
 
 from drvg.control.errors import OffRoute, Undrivable
 from drvg.control.limits import GoalTolerance
-from drvg.control.steering_laws import DifferentialSteering
+from drvg.control.rest_to_rest.steering_laws import DifferentialSteering
 from drvg.geometry.pose import Pose
 
 WHEELS, FORWARD_ONLY = DifferentialSteering(), DifferentialSteering(reverse=False)

@@ -6,7 +6,7 @@ from control.driving import HOLONOMIC, PERIOD, REAL, controller_on
 
 from drvg.control.errors import Undrivable
 from drvg.control.limits import GoalTolerance
-from drvg.control.steering_laws import DifferentialSteering
+from drvg.control.rest_to_rest.steering_laws import DifferentialSteering
 from drvg.geometry.pose import Pose
 from drvg.kinematics.twist import advance
 

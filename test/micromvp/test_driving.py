@@ -8,8 +8,8 @@ import pytest
 from micromvp.rig import EXAMPLE
 
 from drvg.control.limits import GoalTolerance, Limits
-from drvg.control.rest_to_rest import RestToRestController
-from drvg.control.steering_laws import DifferentialSteering
+from drvg.control.rest_to_rest.steering_laws import DifferentialSteering
+from drvg.control.rest_to_rest.tracker import Tracker
 from drvg.geometry.pose import Pose
 from drvg.kinematics.twist import STOP
 from drvg.micromvp.base.frames import EspNow
@@ -38,7 +38,7 @@ def drive(scenario, motors, wheels, tracking, late):
     path, twists = (1 + late) * [scenario.start], [STOP]
     known = {name: x for name, x in tracking.items() if name in Limits.__annotations__}
     limits = Limits(margin=CAR_SETTINGS.margin, **known)
-    controller = RestToRestController(robot.radius, limits, DifferentialSteering())
+    controller = Tracker(robot.radius, limits, DifferentialSteering())
 
     def measured():
         return Pose.of(path[-1 - late] + random.normal(0, (5e-5, 5e-5, 1.5e-3)))

@@ -62,7 +62,8 @@ def test_it_gives_up_on_doors_that_stay_shut_and_passes_once_they_open(loop):
     set_off_home_and_shut(loop, *DOORS)
     error = loop.outcome()
     assert (type(error), "seal" in str(error)) == (NoPath, True)
-    here = [plan.scan.stamp for plan in loop.logged(Plan) if plan.scan.pose == loop.pose]
+    plans = loop.logged(Plan)
+    here = [plan.scan.stamp for plan in plans if plan.scan.pose == plans[-1].scan.pose]
     assert BLOCKED_TIMEOUT <= (here[-1] - here[0]) / SECOND < 2 * BLOCKED_TIMEOUT
     for door in DOORS:
         loop.set_obstacle(door, [])

@@ -26,7 +26,7 @@ def loop():
     loop.send(AWAY)
     loop.run_until(lambda: loop.pose.x > HOME.x + 0.3)
     yield loop
-    loop.grip = 1.0
+    loop.robot.grip = 1.0
     loop.reach(Pose(5, 2, 0))
 
 
@@ -61,16 +61,16 @@ def test_small_corrections_add_up_to_a_jump(loop):
 
 
 def test_a_base_that_rolls_on_is_at_rest_before_it_looks_again(loop):
-    loop.rolling_steps, began = 8, loop.now
+    loop.robot.rolling_steps, began = 8, loop.now
     loop.correct(3 * MARGIN)
     loop.run_until(lambda: loop.logged(ClearMap) and isinstance(loop.log[-1], Plan))
-    assert began < loop.rolled_at < loop.log[-1].scan.stamp
+    assert began < loop.robot.rolled_at < loop.log[-1].scan.stamp
     assert loop.outcome() is None
 
 
 def test_a_small_correction_does_not_excuse_a_shove(loop):
     loop.correct(-0.3 * MARGIN)
-    loop.base.put(loop.pose._replace(y=loop.pose.y + 4 * MARGIN))
+    loop.shove(4 * MARGIN)
     assert_ends(loop, OffRoute, "off its route")
 
 
@@ -91,12 +91,12 @@ def test_a_robot_that_is_carried_stays_where_it_is_put(loop):
 
 
 def test_wheels_that_spin_end_the_goal(loop):
-    loop.grip = 1e-6
+    loop.robot.grip = 1e-6
     assert_ends(loop, NoProgress, "stuck")
 
 
 def test_a_base_that_strays_by_itself_gets_no_second_try(loop):
-    loop.grip = -1.0
+    loop.robot.grip = -1.0
     assert_ends(loop, OffRoute, "off its route")
     assert not loop.recoveries
 
@@ -115,7 +115,7 @@ def test_a_goal_outlives_a_jump_of_the_clock(loop, seconds):
 
 
 def test_late_scans_are_borne(loop):
-    loop.scan_delay = 3
+    loop.robot.scan_delay = 3
     loop.assert_arrives(AWAY)
     assert not loop.recoveries
 

@@ -19,8 +19,8 @@ from drvg.navigation.events import (
     Tick,
 )
 from drvg.navigation.jumps import JumpDetector
-from drvg.navigation.navigator import Navigator
 from drvg.navigation.recovery import MOST_DEAD_ENDS
+from drvg.navigation.rest_to_rest import RestToRestNavigator
 from drvg.roadmap.protocol import Route
 from drvg.sensing.scan import Scan
 from drvg.stamps import SECOND
@@ -51,7 +51,7 @@ class Host:
     """It is at 10 s when the goal comes."""
 
     def __init__(self):
-        self.navigator = Navigator(0.5, MARGIN, scan_timeout=2, blocked_timeout=1)
+        self.navigator = RestToRestNavigator(0.5, MARGIN, scan_timeout=2, blocked_timeout=1)
         self.seconds = 10.0
         assert self.tell(scan(9.9)) == self.tell(NewGoal(GOAL)) == []
 

@@ -9,7 +9,7 @@ from oracle import stays_within
 from worlds import RECTANGLE, box, make_scenario
 
 from drvg.control.limits import Limits
-from drvg.control.steering_laws import DifferentialSteering
+from drvg.control.rest_to_rest.steering_laws import DifferentialSteering
 from drvg.errors import BadInput, NoPath
 from drvg.evaluation.episode import run_episode
 from drvg.geometry.pose import Pose, wrap_angle

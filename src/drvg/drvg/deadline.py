@@ -39,6 +39,10 @@ class Deadline:
             self._spent += self.step_times[-1]
             self._step_began = None
 
+    def renew(self) -> None:
+        """Start the budget again, because the robot is getting somewhere."""
+        self._spent = 0.0
+
     def refund(self, seconds: float) -> None:
         """Leave out of the current step some seconds that were not spent on planning."""
         assert self._step_began is not None

@@ -15,6 +15,7 @@ PLANNER_NAMES = ROADMAP_PLANNERS + BASELINES
 RANDOM_PLANNERS = ("rrtx", "eitstar")
 SENSING = ("footprint", "center")
 DRIVES = ("holonomic", "differential")
+PREDICTIVE, REST_TO_REST = CONTROLLERS = ("predictive", "rest_to_rest")
 MIN_LAYERS = 3
 MAX_SEED = 2**31 - 1
 
@@ -106,6 +107,10 @@ class Settings:
                 "eitstar needs OMPL, which is not installed. In drvg's source folder, run "
                 "`pip install '.[ompl]'`; or anywhere, `pip install ompl==1.7.0`"
             )
+
+
+def require_controller(name: str) -> None:
+    _require_choice("controller", name, CONTROLLERS)
 
 
 def _require_choice(name: str, value: str, choices: Collection[str]) -> None:

@@ -1,19 +1,30 @@
-"""The interface to whatever turns a path and the robot's poses into twists."""
+"""The interface to whatever turns routes, poses and scans into twists."""
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-from drvg.arrays import Floats
-from drvg.control.limits import GoalTolerance
 from drvg.geometry.pose import Pose
 from drvg.kinematics.twist import Twist
+from drvg.mapping.moving import MovingObstacles
+from drvg.roadmap.protocol import Route
+from drvg.sensing.scan import Scan
+
+
+class State(NamedTuple):
+    """A state says where the robot was at one time. Headings may be wrapped."""
+
+    pose: Pose
+    """This is in the global frame, as are routes and scans."""
+    odom: Pose
+    """This is in the odometry frame, which drifts but never jumps."""
+    stamp: int
 
 
 class Controller(Protocol):
-    """Proposes one twist for each pose. The collision monitor may overrule it."""
+    """A controller drives one route at a time, and answers each pose with a twist that is safe."""
 
     @property
     def twist(self) -> Twist:
-        """The twist that was proposed last."""
+        """The twist that was returned last."""
         ...
 
     @property
@@ -21,48 +32,59 @@ class Controller(Protocol):
         """How far the rotation centre has yet to travel."""
         ...
 
-    def set_path(self, path: Floats, goal: GoalTolerance | None = None) -> None:
-        """Follow a path that starts where the robot stands at rest, in place of any other.
+    @property
+    def obstruction(self) -> Scan | None:
+        """The last scan that showed an obstacle on the present route, if any has."""
+        ...
 
-        The tolerance is given if the path ends at a goal, and not at a sensing goal.
+    def observe(self, state: State) -> None:
+        """Take in the newest pose, whether a route is being driven or not."""
+        ...
+
+    def see(self, scan: Scan) -> None:
+        """Take in the newest scan."""
+        ...
+
+    def see_moving(self, obstacles: MovingObstacles) -> None:
+        """Take in the moving obstacles of the newest scan."""
+        ...
+
+    def follow(self, route: Route) -> None:
+        """Set off on a route that starts where the robot stands.
 
         Raises:
-            BadInput: The path is empty or not finite.
+            BadInput: The route is empty or not finite.
             Undrivable: The base cannot drive it.
         """
         ...
 
-    def extend_path(self, path: Floats, goal: GoalTolerance | None = None) -> bool:
-        """Append a path if the robot can drive on into it without a stop, and say whether it can.
-
-        Raises:
-            BadInput, Undrivable: As `set_path` does.
-        """
+    def extend(self, route: Route) -> bool:
+        """Append a route if that needs no stop, and say whether it does. Raises as `follow`."""
         ...
 
-    def compute_velocity(self, pose: Pose, period: float) -> Twist | None:
-        """Return the twist to hold until the next pose, or None once the path has ended.
+    def replace(self, route: Route) -> bool:
+        """Change to another route if that needs no stop, and say whether. Raises as `follow`."""
+        ...
+
+    def next_twist(self, period: float) -> Twist | None:
+        """Return the twist for the newest pose, or None once the route has ended.
 
         Args:
-            pose: Where the robot is. Its heading may be wrapped.
-            period: The seconds since the last pose, which are also expected until the next.
+            period: The seconds since the last twist, which are also expected until the next.
 
         Raises:
-            OffRoute, NoProgress: The robot must be stopped.
+            Obstructed, OffRoute, NoProgress: The route has been given up.
         """
         ...
 
-    def path_ahead(self, distance: float) -> Floats:
-        """Return the poses that the robot is about to pass through.
-
-        The distance counts travel, and also turning times the robot's radius.
-        """
+    def twist_without_pose(self, waited: float) -> Twist | None:
+        """Return a twist to send if the last, sent that many seconds ago, may be held no longer."""
         ...
 
     def brake(self) -> None:
-        """End the path as soon as the robot can stop on it."""
+        """End the route as soon as the robot can stop."""
         ...
 
     def restart(self) -> None:
-        """Go on from rest, because something else has stopped the robot."""
+        """Go on from a zero twist, which the caller has sent."""
         ...

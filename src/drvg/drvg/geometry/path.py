@@ -10,11 +10,17 @@ from itertools import pairwise
 import numpy as np
 
 from drvg.arrays import Bools, Floats
-from drvg.geometry.pose import wrap_angle
+from drvg.errors import BadInput
+from drvg.geometry.pose import Pose, place, wrap_angle
 from drvg.jit import inlined, kernel
 
 NO_TURN = 1e-9
 """A turn of up to this many radians counts as none."""
+
+
+def require_finite(path: Floats) -> None:
+    if not (len(path) and np.isfinite(path).all()):
+        raise BadInput("a route needs at least one pose, and only finite numbers")
 
 
 def step_lengths(path: Floats) -> Floats:
@@ -48,9 +54,24 @@ def cut_at(path: Floats, length: float) -> Floats:
     return np.vstack([path[:row], path[row - 1] + share * (path[row] - path[row - 1])])
 
 
+def nearest_on(path: Floats, pose: Pose) -> tuple[int, Floats]:
+    """Return the first pose of a path that lies nearest to a position, and the row before it."""
+    starts, steps = path[:-1], np.diff(path, axis=0)
+    squares = np.maximum(steps[:, 0] ** 2 + steps[:, 1] ** 2, 1e-300)
+    shares = ((pose[:2] - starts[:, :2]) * steps[:, :2]).sum(axis=1) / squares
+    poses = starts + shares.clip(0, 1)[:, None] * steps
+    row = int(np.hypot(poses[:, 0] - pose.x, poses[:, 1] - pose.y).argmin())
+    return row, poses[row]
+
+
 def joined(first: Floats, second: Floats) -> Floats:
     """Return one path made of two, of which the second begins where the first ends."""
     return np.vstack([first, second[1:]])
+
+
+def transformed(path: Floats, frame: Pose) -> Floats:
+    """Return a path that is given relative to a frame, in the coordinates that the frame is in."""
+    return np.column_stack([place(path[:, :2], frame), path[:, 2] + frame.theta])
 
 
 def turned(pose: Floats, heading: float) -> Floats:
@@ -59,9 +80,15 @@ def turned(pose: Floats, heading: float) -> Floats:
 
 
 @inlined
+def turn_between(heading: float, to: float) -> float:
+    """Return the shorter turn from one heading to another, anticlockwise."""
+    return to - heading - math.tau * math.floor((to - heading) / math.tau + 0.5)
+
+
+@inlined
 def angle_between(a: float, b: float) -> float:
     """Return the smaller angle between two headings."""
-    return abs(a - b - math.tau * math.floor((a - b) / math.tau + 0.5))
+    return abs(turn_between(b, a))
 
 
 def unwrapped(path: Floats, period: float) -> Floats:

@@ -34,6 +34,28 @@ def wrap_angle(angle: float) -> float:
     return math.remainder(angle, math.tau)
 
 
+ORIGIN = Pose(0.0, 0.0, 0.0)
+
+
+def composed(frame: Pose, pose: Pose) -> Pose:
+    """Return a pose that is given relative to a frame, in the coordinates that the frame is in."""
+    cos, sin = math.cos(frame.theta), math.sin(frame.theta)
+    x, y = frame.x + cos * pose.x - sin * pose.y, frame.y + sin * pose.x + cos * pose.y
+    return Pose(x, y, frame.theta + pose.theta)
+
+
+def relative(pose: Pose, frame: Pose) -> Pose:
+    """Return a pose as seen from a frame. This undoes `composed`."""
+    dx, dy = pose.x - frame.x, pose.y - frame.y
+    cos, sin = math.cos(frame.theta), math.sin(frame.theta)
+    return Pose(cos * dx + sin * dy, cos * dy - sin * dx, pose.theta - frame.theta)
+
+
+def frame_between(old: Pose, new: Pose) -> Pose:
+    """Return the frame that converts old coordinates to new ones, given one pose in both."""
+    return composed(new, relative(ORIGIN, old))
+
+
 def path_cost(path: Floats) -> float:
     """Return the paper's cost J: weighted travel plus weighted turning."""
     dx, dy, turn = np.diff(path, axis=0).T

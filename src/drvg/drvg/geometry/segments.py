@@ -43,6 +43,11 @@ def ring_segments(points: Floats, ring_ends: Ints, is_wall: Bools) -> Records:
     return segments[:count]
 
 
+def polygon_segments(vertices: Floats) -> Records:
+    """Return the edges of one ring, none of them a wall."""
+    return ring_segments(vertices, np.array([len(vertices)]), np.zeros(len(vertices), np.bool_))
+
+
 def segment_ends(segments: Records) -> Floats:
     """Return the two end points of each segment, as an (n, 2, 2) array."""
     return np.column_stack([segments[name] for name in ("ax", "ay", "bx", "by")]).reshape(-1, 2, 2)
@@ -88,6 +93,21 @@ def along_and_left(segments: Records, row: int, x: float, y: float) -> tuple[flo
     segment = segments[row]
     dx, dy = x - segment.ax, y - segment.ay
     return dx * segment.along_x + dy * segment.along_y, dy * segment.along_x - dx * segment.along_y
+
+
+@inlined
+def distance_to(segments: Records, row: int, x: float, y: float) -> float:
+    along, left = along_and_left(segments, row, x, y)
+    return norm(max(0.0, max(-along, along - segments[row].length)), left)
+
+
+@helper
+def signed_distance(segments: Records, x: float, y: float) -> float:
+    """Return the distance from a point to closed rings, which is negative inside them."""
+    least = math.inf
+    for row in range(len(segments)):
+        least = min(least, distance_to(segments, row, x, y))
+    return -least if encloses(segments, x, y) else least
 
 
 @inlined

@@ -10,7 +10,7 @@ from drvg.geometry.pose import wrap_angle
 from drvg.messages import Message
 from drvg.messages.fields import from_time
 from drvg.messages.placement import Placement
-from drvg.sensing.lidar import LidarPerception, Mount, Sweep
+from drvg.sensing.lidar import Beams, LidarPerception, Mount, Sweep
 from drvg.sensing.scan import Scan
 from drvg.stamps import SECOND
 
@@ -52,15 +52,15 @@ class Reading(NamedTuple):
     def mount(self) -> Mount:
         return Mount.from_transform(self.lidar.shift[:3], self.lidar.rotation)
 
-    def scan(self, perception: LidarPerception) -> Scan:
-        """Raises `BadInput` if the sweep is of no use, or the lidar is not level."""
+    def scan(self, perception: LidarPerception, beams: Beams) -> Scan:
+        """Return what the sweep's beams show. Raises `BadInput` if that is no free space."""
         pose = self.base.flattened()
         # A turn during the sweep smears what is far. Drivers differ in which beam is the first,
         # so the smear is not undone but left out.
         if turn := abs(wrap_angle(self.base_after.flattened().theta - pose.theta)):
             sharp = max(perception.widest_gap / turn, 2 * perception.robot.radius)
             perception = replace(perception, reach=min(perception.reach, sharp))
-        return perception.scan(self.sweep, self.mount, pose)
+        return perception.scan_of(beams, self.mount, pose)
 
 
 def _duration(scan: Message) -> int:

@@ -8,11 +8,6 @@ import yaml
 
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
-from drvg.geometry.pose import Pose
-from drvg.navigation.commands import Ask
-from drvg.planners.protocol import Planner
-from drvg.roadmap.protocol import Route
-from drvg.sensing.scan import Scan
 from drvg.settings import Settings
 
 FORMAT = 1
@@ -24,26 +19,6 @@ class Forget(IntEnum):
     NOTHING = 0
     PLANNER = 1
     SCANS = 2
-
-
-class Step(NamedTuple):
-    scan: Scan
-    ask: Ask
-    start: Pose
-    goal: Pose
-
-    def put_to(self, planner: Planner) -> Route | None:
-        """Give the scan to a planner, and return its answer to what the step asks.
-
-        Raises:
-            NoPath: The planner gave the goal up.
-        """
-        planner.observe(self.scan)
-        if self.ask == Ask.NEXT:
-            return planner.next_route(self.start, self.goal)
-        if self.ask == Ask.ONWARD:
-            return planner.onward_route(self.start, self.goal)
-        return None
 
 
 class Setup(NamedTuple):

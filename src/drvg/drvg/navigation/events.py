@@ -1,9 +1,10 @@
-"""What the navigator is told. A `Scan` is an event too."""
+"""What the navigator is told. A `Scan` and its `MovingObstacles` are events too."""
 
 from dataclasses import dataclass
 
 from drvg.errors import DrvgError
 from drvg.geometry.pose import Pose
+from drvg.mapping.moving import MovingObstacles
 from drvg.roadmap.protocol import Route
 from drvg.sensing.scan import Scan
 
@@ -11,6 +12,13 @@ from drvg.sensing.scan import Scan
 @dataclass(frozen=True)
 class NewGoal:
     """A goal in the global frame. The one before it must have finished."""
+
+    goal: Pose
+
+
+@dataclass(frozen=True)
+class GoalMoved:
+    """The goal's own frame has moved in the global frame, where the goal now has this pose."""
 
     goal: Pose
 
@@ -43,7 +51,7 @@ class MapCleared:
 
 @dataclass(frozen=True)
 class Extended:
-    """The executor has appended the route, or has declined because that would need a stop."""
+    """The executor has appended or taken up the route, unless that would have needed a stop."""
 
     accepted: bool
 
@@ -70,4 +78,16 @@ class Failed:
     error: DrvgError
 
 
-Event = NewGoal | Tick | Scan | Corrected | Planned | MapCleared | Extended | Stopped | Failed
+Event = (
+    NewGoal
+    | GoalMoved
+    | Tick
+    | Scan
+    | MovingObstacles
+    | Corrected
+    | Planned
+    | MapCleared
+    | Extended
+    | Stopped
+    | Failed
+)

@@ -10,7 +10,7 @@ import shapely
 
 from drvg.arrays import Floats
 from drvg.control.errors import OffRoute
-from drvg.control.path_segment import reach
+from drvg.control.rest_to_rest.path_segment import reach
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.mapping.recent_scans import Jump
 from drvg.navigation.events import Corrected

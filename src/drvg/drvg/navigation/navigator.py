@@ -1,35 +1,25 @@
-"""The state machine that takes a robot to a goal.
+"""The state machine that takes a robot to a goal, less what depends on the controller.
 
 Its main cycle is the paper's Algorithm 1, from the measured pose: SENSING, PLANNING, FOLLOWING, and
 again until a route ends at the goal. The other states plan on the move, and recover.
 """
 
 import math
-from dataclasses import replace
+from abc import ABC, abstractmethod
 from enum import Enum, auto
 
-from drvg.control.errors import Obstructed, OffRoute
-from drvg.errors import DrvgError, NoPath
-from drvg.geometry.path import joined
-from drvg.geometry.pose import Pose
-from drvg.mapping.recent_scans import RecentScans
-from drvg.navigation.commands import (
-    Ask,
-    ClearMap,
-    Command,
-    Extend,
-    Finish,
-    Follow,
-    Plan,
-    Recover,
-    Stop,
-)
-from drvg.navigation.errors import Cleared, Lost, StaleScan
+from drvg.errors import DrvgError
+from drvg.geometry.pose import ORIGIN, Pose, wrap_angle
+from drvg.mapping.moving import NOTHING_MOVES, MovingObstacles
+from drvg.navigation.commands import Ask, Command, Finish, Follow, Plan, Recover, Stop
+from drvg.navigation.coverage import Coverage
+from drvg.navigation.errors import StaleScan
 from drvg.navigation.events import (
     Corrected,
     Event,
     Extended,
     Failed,
+    GoalMoved,
     MapCleared,
     NewGoal,
     Planned,
@@ -41,10 +31,8 @@ from drvg.navigation.scan_selector import ScanSelector
 from drvg.roadmap.protocol import Route
 from drvg.sensing.scan import Scan
 
-NEAR_END = 3.5
-"""Within this many robot radii of a route's end, the planner is asked for the way on."""
-CORRECTION_LAG = 0.5
-"""The executor may hear of a correction this many seconds before the navigator does."""
+MOST_ARRIVALS = 3
+"""A goal that has moved while the robot drove to it is driven to at most this often."""
 NO_SCAN = "no fresh scan has come on visible_region"
 
 
@@ -57,7 +45,7 @@ class State(Enum):
     PLANNING = auto()
     FOLLOWING = auto()
     PLANNING_AHEAD = auto()
-    """The robot drives on while the planner takes a scan in, or while its route is extended."""
+    """The robot drives on while the planner takes a scan in, or while its route is changed."""
     STOPPING = auto()
     MAPPING = auto()
     """The robot rests while the planner takes in the scan that stopped it, or recent scans."""
@@ -65,33 +53,35 @@ class State(Enum):
     """The robot has left its route, and may go on only if the localiser explains that."""
 
 
-class Navigator:
-    """Takes events and returns commands. At most one `Plan`, `ClearMap` or `Extend` is unanswered.
+class Navigator(ABC):
+    """Takes events and returns commands. At most one command that needs an answer is unanswered.
 
     Args:
         radius: The robot's radius.
         margin: The clearance that routes keep.
+        jump: The least correction by a localiser that counts as a jump.
         scan_timeout: The seconds to wait for a scan after a stop.
         blocked_timeout: The seconds to keep trying from one place.
 
     Attributes:
-        route: The last route that the robot set off on, with all that was appended to it.
+        route: The route that the robot is driving, or drove last.
     """
 
     def __init__(
-        self, radius: float, margin: float, *, scan_timeout: float, blocked_timeout: float
+        self, radius: float, margin: float, jump: float, scan_timeout: float, blocked_timeout: float
     ) -> None:
-        self._radius, self._blocked_timeout = radius, blocked_timeout
+        self._radius, self._margin, self._blocked_timeout = radius, margin, blocked_timeout
         self._scans = ScanSelector(radius, scan_timeout)
-        self._jumps = JumpDetector(radius, margin)
-        self._recent_scans = RecentScans(radius)
+        self._jumps = JumpDetector(radius, jump)
         self.state = State.IDLE
         self._commands: list[Command] = []
         self._stop: Stopped | None = None
         """The end of the route, until it has been acted on."""
         self._changed_at = 0
         """The stamp of the last stop or jump, until a scan has been taken since."""
-        self._reset(Pose(0.0, 0.0, 0.0))
+        self._now = 0
+        self._moving = NOTHING_MOVES
+        self._reset(ORIGIN)
 
     @property
     def awaits_scan(self) -> bool:
@@ -100,9 +90,12 @@ class Navigator:
     def handle(self, event: Event, now: int) -> list[Command]:
         """Return what is to be done, in order. `now` is in nanoseconds, on the scans' clock."""
         self._scans.set_time(now)
+        self._now = now
         match event:
             case Scan():
-                self._scans.add(event)
+                self._scans.add(self._for_map(event))
+            case MovingObstacles():
+                self._moving = event
             case Corrected():
                 self._jumps.add(event, now)
             case Stopped():
@@ -110,6 +103,8 @@ class Navigator:
             case NewGoal(goal):
                 self._reset(goal)
                 self._sense()
+            case GoalMoved(goal):
+                self._newest_goal = goal
             case MapCleared():
                 self._on_map_cleared()
             case Planned(route):
@@ -118,16 +113,39 @@ class Navigator:
                 self._on_extended(accepted)
             case Failed(error):
                 self._on_failed(error)
-        self._advance(now)
+        self._advance()
         commands, self._commands = self._commands, []
         return commands
 
+    @abstractmethod
+    def _plan_from_rest(self, scan: Scan) -> None: ...
+
+    @abstractmethod
+    def _while_following(self) -> None: ...
+
+    @abstractmethod
+    def _on_planned(self, route: Route | None) -> None: ...
+
+    @abstractmethod
+    def _on_extended(self, accepted: bool) -> None: ...
+
+    @abstractmethod
+    def _on_map_cleared(self) -> None: ...
+
+    @abstractmethod
+    def _recover(self, cause: DrvgError) -> None:
+        """Choose what to do once the robot is at rest after a failure."""
+
+    def _for_map(self, scan: Scan) -> Scan:
+        """Return a scan as the planner is to get it."""
+        return scan
+
     def _reset(self, goal: Pose) -> None:
-        self.goal = goal
+        self.goal = self._newest_goal = goal
         self.route: Route | None = None
         self.recoveries = Recoveries(self._radius, self._blocked_timeout)
-        self._afresh, self._pause = True, 0.0
-        self._extension: Route | None = None
+        self._coverage = Coverage(self._radius)
+        self._afresh, self._arrivals = True, 0
         self._cause: DrvgError | None = None
         """Why the robot is STOPPING, MAPPING or CHECKING_DEVIATION."""
 
@@ -135,74 +153,32 @@ class Navigator:
         self.state = state
         self._commands += commands
 
-    def _advance(self, now: int) -> None:
-        """Leave a state that waits for scans, corrections, a stop or time, if they have come."""
+    def _advance(self) -> None:
+        """Leave a state that waits for scans, a stop or time, if they have come."""
         if self.state in (State.FOLLOWING, State.STOPPING) and self._stop:
-            self._on_stopped(self._stop)
+            stop, self._stop = self._stop, None
+            self._on_stopped(stop)
         if self.state is State.FOLLOWING:
-            if self._jumps.jumped_at is not None:
-                self._stop_for(self._jumps.error())
-            elif self._scans.has_moved_on():
-                self._plan_ahead()
-        elif self.state is State.CHECKING_DEVIATION:
-            self._check_deviation(now)
+            self._while_following()
         elif self.state is State.SENSING:
             if self._scans.has_expected():
-                self._changed_at, scan = 0, self._scans.take()
-                self._plan(State.PLANNING, scan, Ask.NEXT, scan.pose)
+                self._changed_at = 0
+                self._plan_from_rest(self._scans.take())
             elif self._scans.is_overdue():
                 self._finish(StaleScan(NO_SCAN))
 
     def _sense(self, pause: float = 0.0) -> None:
-        if self._jumps.jumped_at is None:
-            self._scans.expect(self._changed_at, pause)
-            self._enter(State.SENSING)
-        else:  # old scans would show free space where walls are
-            self._afresh, self._pause = True, pause
-            self._enter(State.CLEARING, ClearMap())
-
-    def _on_map_cleared(self) -> None:
-        self._changed_at = max(self._changed_at, self._jumps.jumped_at or 0)
-        self._recent_scans.add(self._jumps.take_jump())
-        self._sense(self._pause)
+        self._scans.expect(self._changed_at, pause)
+        self._enter(State.SENSING)
 
     def _plan(self, state: State, scan: Scan, ask: Ask, start: Pose) -> None:
-        self._recent_scans.add(scan)
         afresh, self._afresh = self._afresh, False
-        self._enter(state, Plan(scan, ask, start, self.goal, afresh))
+        is_on_new_ground = self._coverage.is_new(scan.pose)
+        self._enter(state, Plan(scan, ask, start, self.goal, afresh, is_on_new_ground))
 
-    def _plan_ahead(self) -> None:
-        """Map on the move and, near the route's end, ask for a way on that spares a stop."""
-        assert self.route is not None
-        scan, end = self._scans.take(), self.route.end
-        is_near = math.dist(scan.pose[:2], end[:2]) < NEAR_END * self._radius
-        ask = Ask.ONWARD if is_near and not self.route.reaches_goal else Ask.NOTHING
-        self._plan(State.PLANNING_AHEAD, scan, ask, end)
-
-    def _on_planned(self, route: Route | None) -> None:
-        if self.state is State.MAPPING:
-            if self._cause:
-                self._recover(self._cause)
-            else:
-                self._sense()
-        elif route is None:
-            self._enter(State.FOLLOWING)
-        elif self.state is State.PLANNING_AHEAD:
-            self._extension = route
-            self._commands.append(Extend(route))
-        elif self._jumps.jumped_at is not None:
-            self._recover(self._jumps.error())
-        else:
-            self.route = route
-            self._enter(State.FOLLOWING, Follow(route))
-
-    def _on_extended(self, accepted: bool) -> None:
-        assert self.route is not None
-        assert self._extension is not None
-        if accepted:
-            path = joined(self.route.path, self._extension.path)
-            self.route = Route(path, self._extension.reaches_goal)
-        self._enter(State.FOLLOWING)
+    def _follow(self, route: Route) -> None:
+        self.route = route
+        self._enter(State.FOLLOWING, Follow(route))
 
     def _on_failed(self, error: DrvgError) -> None:
         if self.state in (State.FOLLOWING, State.PLANNING_AHEAD):
@@ -219,8 +195,6 @@ class Navigator:
         self._enter(State.STOPPING, Stop())
 
     def _on_stopped(self, stop: Stopped) -> None:
-        assert self.route is not None
-        self._stop = None
         if stop.stamp is None:
             self._finish(stop.error)
             return
@@ -228,63 +202,26 @@ class Navigator:
         if self.state is State.STOPPING:
             assert self._cause is not None
             self._recover(self._cause)
-        elif self._jumps.jumped_at is not None:
-            self._recover(self._jumps.error())
-        elif stop.obstruction and self._scans.is_worth_adding(stop.obstruction):
-            self._map(stop.obstruction, stop.error)
-        elif stop.error:
-            self._recover(stop.error)
-        elif self.route.reaches_goal:
-            self._finish(None)
         else:
-            self._sense()
+            self._on_route_ended(stop)
 
-    def _map(self, scan: Scan, cause: DrvgError | None) -> None:
-        """Give the planner a scan, and then recover from the cause, if there is one."""
-        self._cause = cause
-        self._plan(State.MAPPING, scan, Ask.NOTHING, scan.pose)
-
-    def _recover(self, cause: DrvgError) -> None:
-        """Choose what to do once the robot is at rest after a failure."""
-        self._afresh = True  # the planner may count a sensing goal as reached that was not
-        has_set_off, scan = self.route is not None, self._scans.newest
-        if isinstance(cause, Cleared):
-            self._recent_scans.note_loss(keep=isinstance(cause, Lost))
-            self._sense()
-        elif isinstance(cause, NoPath) and (ground := self._recent_scans.recall(scan.pose)):
-            self._map(replace(ground, stamp=scan.stamp), None)
-        elif isinstance(cause, OffRoute) and has_set_off:
-            self._cause = cause
-            self._scans.expect(self._changed_at, 0.0)
-            self._enter(State.CHECKING_DEVIATION)
-        elif isinstance(cause, OffRoute) or (
-            has_set_off and isinstance(cause, NoPath | Obstructed)
-        ):
-            self._retry(cause)  # a way that looked open may be shut for a moment only
-        elif type(cause) is NoPath and not scan.is_exact:
-            self._retry(cause)  # it can take several noisy scans to show that an obstacle has gone
-        else:
-            self._finish(cause)
-
-    def _check_deviation(self, now: int) -> None:
-        """Go on only after small corrections.
-
-        A base that strays by itself would stray a little farther at each try, and whoever has
-        carried a robot does not expect it to drive off.
-        """
+    def _on_route_ended(self, stop: Stopped) -> None:
         assert self.route is not None
-        assert self._cause is not None
-        scans, jumps = self._scans, self._jumps
-        if jumps.is_large:
-            self._finish(jumps.error())
-        elif jumps.jumped_at is not None or (
-            scans.has_expected() and jumps.explains(self.route.path, scans.newest.pose, now)
-        ):
-            self._retry(self._cause)
-        elif scans.has_expected(later_by=CORRECTION_LAG):
-            self._finish(self._cause)
-        elif scans.is_overdue():
-            self._finish(StaleScan(NO_SCAN))
+        if stop.error:
+            self._recover(stop.error)
+        elif not self.route.reaches_goal:
+            self._sense()
+        elif self._arrivals < MOST_ARRIVALS - 1 and self._is_off_goal(self.route.end, self._margin):
+            self.goal, self._arrivals = self._newest_goal, self._arrivals + 1
+            self._sense()
+        else:
+            self._finish(None)
+
+    def _is_off_goal(self, pose: Pose, distance: float) -> bool:
+        """Return whether a pose puts some point of the robot that far from the present goal."""
+        goal = self._newest_goal
+        turn = abs(wrap_angle(goal.theta - pose.theta))
+        return max(math.dist(pose[:2], goal[:2]), self._radius * turn) > distance
 
     def _retry(self, cause: DrvgError) -> None:
         pose = self._scans.newest.pose

@@ -25,6 +25,10 @@ class Recoveries:
         self._waited = 0.0
         self._dead_ends = 0
 
+    def add_wait(self, seconds: float) -> None:
+        """Count time that was spent on a route that led nowhere."""
+        self._waited += seconds
+
     def pause_after(self, cause: DrvgError, pose: Pose) -> float | None:
         """Return the seconds to wait before the next try, or None if the goal is to be given up."""
         if self._held_up_at is None or math.dist(pose[:2], self._held_up_at[:2]) > self._radius:

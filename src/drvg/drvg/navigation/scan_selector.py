@@ -70,6 +70,10 @@ class ScanSelector:
         """Judge a scan taken on the move. Noisy ones gain from being many, but exact ones don't."""
         return not scan.is_exact and (self._taken is None or scan.stamp != self._taken.stamp)
 
+    def has_news(self) -> bool:
+        """Return whether the planner has yet to be given the newest scan."""
+        return self._taken is not self._newest
+
     def has_moved_on(self) -> bool:
         """Return whether the newest scan is worth adding, and gives a new view."""
         if self._taken is None or not self.is_worth_adding(self.newest):

@@ -12,6 +12,7 @@ from drvg.errors import NoPath
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.jit import on_first_compile
+from drvg.mapping.moving import MovingObstacles
 from drvg.planners.baselines import ompl_link
 from drvg.planners.guided import GuidedDrvg
 from drvg.planners.paper import Drvg, FullMapRvg
@@ -92,7 +93,7 @@ def load_planner(settings: Settings) -> None:
     if not settings.is_baseline:
         load_kernels(settings.drive)
         return
-    with _announcing():
+    with announcing_compilation():
         if settings.planner == "eitstar" and not ompl_link.is_running():
             _rehearse.cache_clear()
         with suppress(NoPath):  # EIT* may be out of luck
@@ -108,13 +109,15 @@ def load_for_live_scans(settings: Settings) -> None:
 def load_map_kernels() -> None:
     """Load or compile the kernels that only a changing world or a noisy scan runs."""
     local, here = LocalMap(_TOY_ROBOT, 0.0), Pose(0.0, 0.0, 0.0)
-    with _announcing():
+    with announcing_compilation():
         for scale, noise in ((2, 0.0), (3, 0.0), (3, 0.1)):
             room, walls = scale * _TOY_ROBOT.vertices, np.ones(3, np.bool_)
             local.add(
                 local.convert(Scan(here, np.zeros((1, 2)), room, np.array([3]), walls, noise))
             )
         local.snapshot_for(here)
+        walker = MovingObstacles(np.zeros((1, 2)), np.zeros((1, 2)), np.ones(1), 0)
+        walker.removed_from(Scan(here, np.zeros((1, 2)), room, np.array([3]), walls, noise))
 
 
 def load_kernels(drive: str | None = None) -> None:
@@ -122,14 +125,15 @@ def load_kernels(drive: str | None = None) -> None:
 
     Naming a drive leaves out those that only other drives need.
     """
-    with _announcing():
+    with announcing_compilation():
         _rehearse(Settings(layers=8))
         _rehearse(Settings(planner="drvg", layers=8, range=25))
         for name in DRIVES if drive is None else [drive]:
             _rehearse(Settings(layers=8, drive=name))
 
 
-def _announcing() -> AbstractContextManager[None]:
+def announcing_compilation() -> AbstractContextManager[None]:
+    """Tell the user if a kernel must be compiled within the block."""
     return on_first_compile(_announce)
 
 

@@ -68,6 +68,9 @@ class GuidedDrvg(Drvg):
         is_long = math.dist(end[:2], route.end[:2]) >= self._shortest_addition
         return route if is_long and self._may_stop_at(route.end, goal) else None
 
+    def guiding_route(self, scan: Scan, goal: Pose) -> Route | None:
+        return self._roadmap.guiding_route(scan, goal)
+
     def _set_goal(self, goal: Pose) -> None:
         super()._set_goal(goal)
         self._steps_since_success = 0

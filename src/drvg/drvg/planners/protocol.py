@@ -13,7 +13,7 @@ class Planner(Protocol):
     """A planner is handed scans, never the true map, and keeps them from one goal to the next."""
 
     plans_ahead: bool
-    """Whether `onward_route` can ever return a route."""
+    """Whether `onward_route` and `guiding_route` can ever return a route."""
 
     def observe(self, scan: Scan) -> None:
         """Add a scan to what the planner knows."""
@@ -29,6 +29,14 @@ class Planner(Protocol):
 
     def onward_route(self, end: Pose, goal: Pose) -> Route | None:
         """Return a route that extends one still being driven, if there is a good one."""
+        ...
+
+    def guiding_route(self, scan: Scan, goal: Pose) -> Route | None:
+        """Add a scan, and return the whole way from there to the goal, if one is found.
+
+        Raises:
+            NoPath: The walls seen shut the goal off.
+        """
         ...
 
     def size(self) -> RoadmapSize:

@@ -17,6 +17,7 @@ from drvg.roadmap.connector import Connector
 from drvg.roadmap.drive import make_drive_parts
 from drvg.roadmap.endpoints import Endpoints
 from drvg.roadmap.exploration.factory import ExplorationFactory
+from drvg.roadmap.guiding import GuidingPlanner
 from drvg.roadmap.horizon import whole
 from drvg.roadmap.incremental import IncrementalRoadmap
 from drvg.roadmap.local_map import LocalMap
@@ -92,6 +93,12 @@ class DynamicRoadmap:
             lambda: self._optimistic_route(start, goal, coarse), self._local.map, goal
         )
 
+    def guiding_route(self, scan: Scan, goal: Pose) -> Route | None:
+        self.observe(scan)
+        return self._recovery.plan(
+            lambda: self._guiding_route(scan.pose, goal), self._local.map, goal
+        )
+
     def size(self) -> RoadmapSize:
         return max(self._incremental.size(), *(search.size() for search in self._searches))
 
@@ -114,6 +121,17 @@ class DynamicRoadmap:
         if drive.paths_fit_graph:
             self._incremental.add_path(path)
         return self._route(connector, start, path, goal if seen.onward is None else None)
+
+    def _guiding_route(self, start: Pose, goal: Pose) -> Route | None:
+        connector = self._connector(self._drive.search_envelope, self._local.snapshot_for(goal))
+        here, last = Pose.of(self._frame.local(start)), connector.graph_goal(goal)
+        self._last_search = self._coarse_search_and_planner[0]
+        if (path := self._guide.plan(connector.endpoints, here, last)) is None:
+            return None
+        path = np.vstack([path, np.append(self._frame.local(goal)[:2], path[-1, 2])])
+        return Route(
+            with_turns_joined(path) + np.append(self._frame.origin, 0.0), reaches_goal=True
+        )
 
     def _plan_coarsely(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> SeenPart | None:
         self._last_search, planner = self._coarse_search_and_planner
@@ -167,6 +185,11 @@ class DynamicRoadmap:
     @cached_property
     def _corridor(self) -> DiscCorridor:
         return DiscCorridor(self._vehicle.footprint, self._vehicle.margin)
+
+    @cached_property
+    def _guide(self) -> GuidingPlanner:
+        extension = HIDDEN_WALL * self._vehicle.footprint.radius
+        return GuidingPlanner(self._coarse_search_and_planner[0], extension)
 
     @cached_property
     def _coarse_search_and_planner(self) -> tuple[CoarseToFine, OptimisticPlanner]:

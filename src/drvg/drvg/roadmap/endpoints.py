@@ -83,19 +83,19 @@ class Endpoints:
             GoalBlocked: The walls leave no such pose.
         """
         there = np.array(goal)
-        if self._clears_walls(there):
+        if self.clears_walls(there):
             return goal
         if self.body.collides(there, there):
             for share, bearing in product((0.5, 1.0) if wall_error else (), COMPASS):
                 step = share * wall_error * np.array([math.cos(bearing), math.sin(bearing), 0])
-                if self._clears_walls(there + step):
+                if self.clears_walls(there + step):
                     return Pose.of(there + step)
             if CollisionChecker(self.vehicle.bare_body, self.snapshot).collides(there, there):
                 raise GoalBlocked("the goal is blocked by an obstacle")
             raise GoalBlocked("the goal is closer to an obstacle than the margin")
         lengths = CONNECTION_LENGTHS * self.vehicle.footprint.radius
         for pose in self.vehicle.model.approaches(goal, lengths):
-            if self._clears_walls(pose) and not self.body.collides(pose, there):
+            if self.clears_walls(pose) and not self.body.collides(pose, there):
                 return Pose.of(pose)
         raise GoalBlocked(
             "the robot has no room to turn at the goal: try more layers or less margin"
@@ -105,7 +105,8 @@ class Endpoints:
         """Return whether the scans show a pose to be free."""
         return any(shape.is_seen(at, at) for shape, at in self._shapes(pose))
 
-    def _clears_walls(self, pose: Floats) -> bool:
+    def clears_walls(self, pose: Floats) -> bool:
+        """Return whether a pose is free if unknown space is."""
         return not all(shape.collides(at, at) for shape, at in self._shapes(pose))
 
     def _shapes(self, pose: Floats) -> list[tuple[CollisionChecker, Floats]]:

@@ -12,7 +12,7 @@ from drvg.sensing.scan import Scan
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """A route is a path whose every motion has been checked to stay in observed free space.
+    """A route is a path to drive. Unless it is a guiding route, it stays in observed free space.
 
     Attributes:
         path: (n, 3) poses from the exact start, with headings unwrapped. One row means "stay".
@@ -53,6 +53,13 @@ class Roadmap(Protocol):
         """Return the seen part of the best path round the walls seen, if there is one.
 
         A coarse search is quicker and warier of dead ends, and its route may stop sooner to scan.
+        """
+        ...
+
+    def guiding_route(self, scan: Scan, goal: Pose) -> Route | None:
+        """Add a scan, and return the whole way from there to the goal round the walls seen.
+
+        That route is not checked to be seen free. It stays the same for as long as it serves.
         """
         ...
 

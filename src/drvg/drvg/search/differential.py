@@ -16,7 +16,7 @@ from drvg.deadline import checkpoint
 from drvg.geometry.envelope import Envelope, turn_outline
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.motion import FINEST_STEP, Motion, safe_until
-from drvg.geometry.path import NO_TURN, with_turns_joined
+from drvg.geometry.path import NO_TURN, turn_between, with_turns_joined
 from drvg.geometry.pose import ALPHA, BETA, Pose
 from drvg.geometry.segments import norm
 from drvg.geometry.sweep import Corridor, crosses_wall, gather, make_corridor, sweep_is_clear
@@ -252,7 +252,7 @@ def _free_turn(
 @inlined
 def _turn(room: tuple[float, float], heading: float, to: float) -> float:
     """Return the shortest turn to a heading for which there is room, or `NEVER`."""
-    turn = to - heading - math.tau * math.floor((to - heading) / math.tau + 0.5)
+    turn = turn_between(heading, to)
     for way in (turn, turn - math.copysign(math.tau, turn)):
         if -room[0] <= way <= room[1]:
             return way

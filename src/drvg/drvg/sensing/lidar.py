@@ -116,7 +116,11 @@ class LidarPerception:
         Raises:
             BadInput: It is malformed, or shows no free space. The message holds no readings.
         """
-        ring = self._ring(self.beams(sweep, mount))
+        return self.scan_of(self.beams(sweep, mount), mount, pose)
+
+    def scan_of(self, beams: Beams, mount: Mount, pose: Pose) -> Scan:
+        """Return what a sweep's beams show. Raises `BadInput` if that is no free space."""
+        ring = self._ring(beams)
         simplify_chain(ring, 1e-9)
         ring = ring[:-1][ring["is_kept"][:-1]]
         if len(ring) < 3:

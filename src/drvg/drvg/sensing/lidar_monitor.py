@@ -61,8 +61,8 @@ class LidarMonitor:
         """Return the number of remembered returns."""
         return len(self._points)
 
-    def check(self, sweep: Sweep, mount: Mount, pose: Pose) -> None:
-        """Compare a sweep with earlier ones, and remember its returns.
+    def check(self, sweep: Sweep, mount: Mount, pose: Pose) -> Beams:
+        """Compare a sweep with earlier ones, remember its returns, and return its beams.
 
         Raises:
             BadInput: The sweep is malformed, or it has no return and should have one.
@@ -93,7 +93,7 @@ class LidarMonitor:
             beam = np.searchsorted(beams.bearings, directions) % len(beams.bearings)
             is_missing = is_sure & ~beams.hits[beam] & ~beams.hits[beam - 1]
             self._replace(is_in_view, is_missing, returns, _widths(beams, step)[is_outside])
-            return
+            return beams
 
         have_returns_just_ceased, self._last_had_returns = self._last_had_returns, False
         if is_sure.any() or is_due.sum() >= MANY_RETURNS:
@@ -101,6 +101,7 @@ class LidarMonitor:
         if have_returns_just_ceased:
             is_at_far_end = distances > sweep.range_max - WALKER_STEP
             self._forget_walker(is_in_view & (is_at_side | is_at_far_end))
+        return beams
 
     def _replace(
         self, is_in_view: Bools, is_missing: Bools, returns: Points, widths: Floats

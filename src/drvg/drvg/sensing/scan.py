@@ -1,7 +1,7 @@
 """One observation of free space."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Protocol
 
@@ -10,7 +10,7 @@ import shapely
 
 from drvg.arrays import Bools, Floats, Ints
 from drvg.errors import BadInput
-from drvg.geometry.pose import Pose
+from drvg.geometry.pose import Pose, composed, place
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +56,11 @@ class Scan:
     @property
     def is_exact(self) -> bool:
         return self.noise == 0
+
+    def transformed(self, frame: Pose) -> "Scan":
+        """Return a scan that is given relative to a frame, in the coordinates that it is in."""
+        origins, points = place(self.origins, frame), place(self.points, frame)
+        return replace(self, pose=composed(frame, self.pose), origins=origins, points=points)
 
     def region(self) -> shapely.MultiPolygon:
         """The seen space as a shapely geometry."""

@@ -40,12 +40,18 @@ class SimulatedLidar:
         points, ring_ends = region_rings(free_space)
         self._walls = ring_segments(points, ring_ends, np.ones(len(points), np.bool_))
 
-    def sweep(self, pose: Pose) -> Sweep:
+    def sweep(self, pose: Pose, discs: Floats | None = None) -> Sweep:
+        """Return a sweep of the walls, and of discs that are given as rows of x, y and radius."""
         blank = self._blank
         x, y = place(np.array([self.mount[:2]]), pose)[0]
         bearings = pose.theta + self.mount.bearings(blank)
         ranges = np.full(len(bearings), math.inf)
-        _cast(self._walls, x, y, np.cos(bearings), np.sin(bearings), ranges)
+        cos, sin = np.cos(bearings), np.sin(bearings)
+        _cast(self._walls, x, y, cos, sin, ranges)
+        for dx, dy, radius in () if discs is None else (discs - (x, y, 0)).tolist():
+            along, square = dx * cos + dy * sin, radius**2 - (dx * sin - dy * cos) ** 2
+            hits = (along > 0) & (square > 0)
+            ranges[hits] = np.minimum(ranges[hits], along[hits] - np.sqrt(square[hits]))
         ranges += self._random.normal(0, self._noise, len(ranges))
         ranges[ranges < blank.range_min] = -math.inf
         ranges[ranges > blank.range_max] = math.inf

@@ -18,6 +18,7 @@ class SimulatedBase:
 
     Attributes:
         pose: The true pose, with its heading unwrapped.
+        clearance: The distance from there to the nearest wall.
     """
 
     def __init__(self, scenario: Scenario, model: MotionModel) -> None:
@@ -35,7 +36,7 @@ class SimulatedBase:
         corners = [shapely.get_coordinates(ring) for ring in rings]
         edges = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in corners])
         self._walls = shapely.STRtree(np.asarray(shapely.linestrings(edges)))
-        self._room = self._clearance(self.pose)
+        self.clearance = self._clearance(self.pose)
 
     def put(self, pose: Pose) -> None:
         """Lift the robot, and set it down elsewhere.
@@ -45,7 +46,7 @@ class SimulatedBase:
         """
         if not shapely.contains_properly(self._free_space, self._body_at(pose)):
             raise BadInput(f"at {pose} the robot would overlap an obstacle or leave the workspace")
-        self.pose, self._room = pose, self._clearance(pose)
+        self.pose, self.clearance = pose, self._clearance(pose)
 
     def obeyed(self, twist: Twist) -> Twist:
         """Return the part of a twist that this base can drive."""
@@ -58,12 +59,12 @@ class SimulatedBase:
         done = 0.0
         # No point of the robot moves farther than the sweep, so it can safely use up its clearance.
         while done < sweep:
-            reached = min(done + max(self._room / 2, FINEST_STEP * self._radius), sweep)
+            reached = min(done + max(self.clearance / 2, FINEST_STEP * self._radius), sweep)
             pose = advance(start, twist, seconds * reached / sweep)
             room = self._clearance(pose)
             if room == 0:
                 return False
-            self.pose, self._room, done = pose, room, reached
+            self.pose, self.clearance, done = pose, room, reached
         return True
 
     def _body_at(self, pose: Pose) -> shapely.Geometry:

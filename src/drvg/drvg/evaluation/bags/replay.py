@@ -96,7 +96,7 @@ class _ReplayedPlanner:
             self.step_times += deadline.step_times
 
     def answers(self, ask: Ask) -> bool:
-        return ask == Ask.NEXT or (ask == Ask.ONWARD and self.planner.plans_ahead)
+        return ask == Ask.NEXT or (ask != Ask.NOTHING and self.planner.plans_ahead)
 
     def _forget(self, what: Forget) -> None:
         robot, settings = self._robot, self._settings

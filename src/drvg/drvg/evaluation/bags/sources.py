@@ -129,8 +129,8 @@ class Lasers(Source):
                 dropped[f"the poses in {self.frame} do not cover their stamps"] += 1
                 continue
             try:
-                monitor.check(reading.sweep, reading.mount, reading.base.flattened())
-                yield Sighting(record.time, reading.stamp, reading.scan(perception))
+                beams = monitor.check(reading.sweep, reading.mount, reading.base.flattened())
+                yield Sighting(record.time, reading.stamp, reading.scan(perception, beams))
             except BadInput as error:
                 dropped[str(error)] += 1
         self._tell_of(dropped, "scans")

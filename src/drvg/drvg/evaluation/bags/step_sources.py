@@ -14,8 +14,8 @@ from drvg.geometry.path import arc_lengths
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.messages.fields import from_floats, from_time, from_triple, from_visible_region
 from drvg.messages.placement import Placement
-from drvg.messages.step import Forget, Step
-from drvg.navigation.commands import Ask
+from drvg.messages.step import Forget
+from drvg.navigation.commands import Ask, Step
 from drvg.roadmap.protocol import Route
 
 POSE = "geometry_msgs/msg/PoseStamped"

@@ -64,6 +64,10 @@ class BaselinePlanner:
     def onward_route(self, end: Pose, goal: Pose) -> Route | None:
         return None
 
+    def guiding_route(self, scan: Scan, goal: Pose) -> Route | None:
+        self.observe(scan)
+        return None
+
     def size(self) -> RoadmapSize:
         return self._search.size()
 

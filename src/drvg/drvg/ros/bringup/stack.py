@@ -7,7 +7,7 @@ import numpy as np
 
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
-from drvg.settings import BASELINES, Settings
+from drvg.settings import BASELINES, PREDICTIVE, Settings
 from drvg.world.scenario import Scenario
 
 Parameters = dict[str, object]
@@ -73,7 +73,7 @@ def goal_server_for(planner: str) -> str:
 def robot_stack(shared: Parameters) -> dict[str, Parameters]:
     """Each executable that drives a real base with a lidar, and the parameters that all get."""
     nodes = (*SOURCES["lidar"], "roadmap_server", "sensing_goal_server", "path_executor")
-    return {name: dict(shared) for name in nodes}
+    return {name: {"controller": PREDICTIVE, **shared} for name in nodes}
 
 
 def online_stack(

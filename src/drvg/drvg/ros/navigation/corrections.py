@@ -22,7 +22,7 @@ class CorrectionListener:
     def __init__(self, node: DrvgNode, report: Callable[[Corrected], None]) -> None:
         self._node, self._report = node, report
         self._frame, self._base_frame = node.global_frame(), node.base_frame()
-        self._odom_frame = node.parameter("odom_frame", "odom")
+        self._odom_frame = node.odom_frame()
         self.frames = Frames(node, self._update)
         self._link: TransformStamped | None = None
 

@@ -16,15 +16,37 @@ from drvg.control.health import Health, Level
 from drvg.deadline import Deadline, OutOfTime
 from drvg.errors import BadInput, DrvgError
 from drvg.geometry.pose import Pose
-from drvg.messages.step import Forget, Step
-from drvg.navigation.commands import ClearMap, Command, Extend, Finish, Follow, Plan, Recover, Stop
-from drvg.navigation.events import Event, Extended, Failed, MapCleared, NewGoal, Planned, Tick
-from drvg.navigation.navigator import Navigator
+from drvg.messages.step import Forget
+from drvg.navigation.arrival_time import ArrivalTime
+from drvg.navigation.commands import (
+    ClearMap,
+    Command,
+    Extend,
+    Finish,
+    Follow,
+    Plan,
+    Recover,
+    Replace,
+    Stop,
+)
+from drvg.navigation.events import (
+    Event,
+    Extended,
+    Failed,
+    GoalMoved,
+    MapCleared,
+    NewGoal,
+    Planned,
+    Tick,
+)
+from drvg.navigation.factory import make_navigator
 from drvg.planners.protocol import Planner
 from drvg.roadmap.protocol import Route
 from drvg.ros.bringup.stack import goal_server_for
 from drvg.ros.display.navigation import NavigationDisplay
 from drvg.ros.navigation.corrections import CorrectionListener
+from drvg.ros.navigation.goal_frame import AnchoredGoal
+from drvg.ros.navigation.moving_listener import listen_for_moving_obstacles
 from drvg.ros.navigation.remote_executor import RemoteExecutor
 from drvg.ros.navigation.scan_listener import ScanListener
 from drvg.ros.navigation.step_log import StepLog
@@ -32,14 +54,11 @@ from drvg.ros.runtime import convert, qos
 from drvg.ros.runtime.diagnostics import Diagnostics
 from drvg.ros.runtime.faults import Fault
 from drvg.ros.runtime.goal_server import GoalServer
-from drvg.ros.runtime.node import DrvgNode, ShuttingDown
+from drvg.ros.runtime.node import DrvgNode, ShuttingDown, Wait
 from drvg.sensing.scan import Scan
 from drvg.stamps import SECOND
 from drvg_msgs.action import FollowRoute
-from drvg_msgs.msg import ErrorCode, GoalReport
-
-FRAME_TIMEOUT = 5.0
-"""The wall seconds that tf gets to learn of a goal's frame."""
+from drvg_msgs.msg import GoalReport
 
 
 class GoalNode(DrvgNode, ABC):
@@ -52,19 +71,23 @@ class GoalNode(DrvgNode, ABC):
         if name != (right := goal_server_for(self._settings.planner)):
             raise BadInput(f"the planner {self._settings.planner} runs in {right}, not in {name}")
         self._frame = self.global_frame()
-        self._navigator = Navigator(
+        self._navigator = make_navigator(
             self._robot.radius,
-            self._settings.margin,
+            self._settings,
+            self.controller_name(),
             scan_timeout=self.scan_timeout() + self.fault_timeout(),
             blocked_timeout=self.seconds("blocked_timeout", 5.0),
         )
         self._commands: deque[Command] = deque()
+        self._has_new_scan = False
         self._awaits_scan_since: float | None = None
         self._path_executor = RemoteExecutor(self, self._frame)
         self._bonds = [self._path_executor.bond]
         self._reports = self.create_publisher(GoalReport, "goal_report", qos.LATCHED)
         self._steps = StepLog(self, self._robot, self._settings)
         self._corrections = CorrectionListener(self, self._handle)
+        listen_for_moving_obstacles(self, self._handle)
+        self._arrival_time = ArrivalTime()
         self._scans = ScanListener(self, self._frame, self._on_scan)
         self._display = NavigationDisplay(self, self._robot, self._corrections.frames)
 
@@ -106,7 +129,9 @@ class GoalNode(DrvgNode, ABC):
             self.get_logger().warning("drvg has no behavior trees: ignoring the goal's")
         # Logged too, because whoever publishes on goal_pose never sees the result.
         try:
-            goal = self._in_global_frame(request.pose)
+            frames = self._corrections.frames
+            self._goal = AnchoredGoal(self, frames, request.pose, self._goals.wait_until)
+            goal = self._goal.pose()
             self.get_logger().info(f"heading for {goal}")
             self._corrections.warn_if_unseen()
             with self._steps.pursuit(goal), self._display.pursuit(goal):
@@ -118,18 +143,6 @@ class GoalNode(DrvgNode, ABC):
             self._report.step_times = self._planning_deadline.step_times
             self._reports.publish(self._report)
         self.get_logger().info(f"reached {goal}")
-
-    def _in_global_frame(self, goal: PoseStamped) -> Pose:
-        """Transform the goal once, so that it does not follow a frame that moves on."""
-        frame, frames = goal.header.frame_id.removeprefix("/"), self._corrections.frames
-        if frame in ("", self._frame):
-            return convert.from_pose(goal.pose)
-        is_overdue = self.countdown(FRAME_TIMEOUT)
-        self._goals.wait_until(lambda: frames.newest(self._frame, frame) or is_overdue())
-        if (link := frames.newest(self._frame, frame)) is None:
-            message = f"tf does not connect the goal's frame {frame!r} to {self._frame!r}"
-            raise Fault(ErrorCode.UNKNOWN_FRAME, message)
-        return convert.from_pose_through(link.transform, goal.pose)
 
     def _navigate(self, goal: Pose) -> None:
         """Carry out the navigator's commands until it ends the goal."""
@@ -153,6 +166,7 @@ class GoalNode(DrvgNode, ABC):
 
     def _on_scan(self, scan: Scan) -> None:
         self._display.show_scan(scan)
+        self._has_new_scan = True
         self._handle(scan)
 
     def _next_command(self) -> Command:
@@ -166,7 +180,10 @@ class GoalNode(DrvgNode, ABC):
             error = error or self._scans.failure()
         if error:
             self._handle(Failed(error))
-        self._handle(self._path_executor.poll() or Tick())
+        if (stop := self._path_executor.poll()) or self._has_new_scan:
+            self._has_new_scan = False
+            self._handle(GoalMoved(self._goal.pose()))
+        self._handle(stop or Tick())
         return bool(self._commands)
 
     def _carry_out(self, command: Command) -> None:
@@ -178,7 +195,9 @@ class GoalNode(DrvgNode, ABC):
                     self._show_route(route)
                     self._path_executor.follow(route, self._relay, self._goals.wait_until)
                 case Extend(route):
-                    self._extend(route)
+                    self._change_route(self._path_executor.extend, route)
+                case Replace(route):
+                    self._change_route(self._path_executor.replace, route)
                 case Stop():
                     self._path_executor.stop()
                 case ClearMap():
@@ -201,14 +220,16 @@ class GoalNode(DrvgNode, ABC):
         if command.afresh:
             self._steps.forget(Forget.PLANNER)
             self._planner = self._new_planner()
-        step = Step(command.scan, command.ask, command.start, command.goal)
+        if command.is_on_new_ground:
+            self._planning_deadline.renew()
+        step = command.step
         self._report.scan_stamps.append(convert.to_time(step.scan.stamp))
         with self._bounded_by(self._planning_deadline):
             return self._steps.take(step, self._planner)
 
-    def _extend(self, route: Route) -> None:
+    def _change_route(self, send: Callable[[Route, Wait], bool], route: Route) -> None:
         with self._bounded_by(Deadline(self._settings.budget)):
-            accepted = self._path_executor.extend(route, self._wait_within_budget)
+            accepted = send(route, self._wait_within_budget)
         self._handle(Extended(accepted))
         if accepted and self._navigator.route:
             self._show_route(self._navigator.route)
@@ -234,11 +255,12 @@ class GoalNode(DrvgNode, ABC):
             self._give_feedback(news.current_pose, news.distance_remaining + beyond, news.speed)
 
     def _give_feedback(self, pose: PoseStamped, distance: float, speed: float) -> None:
-        is_moving = speed > self._robot.radius / 100
+        top_speed = self._path_executor.top_speed
+        seconds = self._arrival_time.seconds(distance, speed, top_speed, self.now())
         feedback = NavigateToPose.Feedback(
             current_pose=pose,
             navigation_time=convert.to_duration((self.now() - self._began) / SECOND),
-            estimated_time_remaining=convert.to_duration(distance / speed if is_moving else 0),
+            estimated_time_remaining=convert.to_duration(seconds),
             number_of_recoveries=self._navigator.recoveries.count,
             distance_remaining=distance,
         )

@@ -3,16 +3,18 @@
 from collections.abc import Callable
 from typing import Any
 
+from std_msgs.msg import Float64
+
 from drvg.errors import DrvgError
 from drvg.navigation.events import Stopped
 from drvg.roadmap.protocol import Route
-from drvg.ros.runtime import convert
+from drvg.ros.runtime import convert, qos
 from drvg.ros.runtime.bond import Bond
 from drvg.ros.runtime.faults import Fault, read_error
 from drvg.ros.runtime.goal_client import GoalClient
 from drvg.ros.runtime.node import DrvgNode, Wait
 from drvg_msgs.action import FollowRoute
-from drvg_msgs.srv import ExtendRoute
+from drvg_msgs.srv import ExtendRoute, ReplaceRoute
 
 
 class RemoteExecutor:
@@ -20,6 +22,7 @@ class RemoteExecutor:
 
     Attributes:
         bond: Tells whether the executor still lives.
+        top_speed: Its `max_linear_speed`, or 0 until that is known.
     """
 
     def __init__(self, node: DrvgNode, frame: str) -> None:
@@ -27,11 +30,17 @@ class RemoteExecutor:
         self.bond = Bond(node, "follow_route", "the path executor")
         self._routes = GoalClient(node, FollowRoute, "follow_route", self.bond)
         self._extender = node.create_client(ExtendRoute, "extend_route")
+        self._replacer = node.create_client(ReplaceRoute, "replace_route")
+        self.top_speed = 0.0
+        node.create_subscription(
+            Float64, "follow_route/_top_speed", self._on_top_speed, qos.LATCHED
+        )
         self._is_driving = False
         self._refusal: DrvgError | None = None
 
     def is_ready(self) -> bool:
-        return self._routes.is_ready() and self._extender.service_is_ready()
+        services = self._extender, self._replacer
+        return self._routes.is_ready() and all(each.service_is_ready() for each in services)
 
     def follow(
         self, route: Route, on_feedback: Callable[[FollowRoute.Feedback], None], wait_until: Wait
@@ -49,6 +58,11 @@ class RemoteExecutor:
         """Return whether the executor has appended the route. Raises `Fault` if it is lost."""
         request = self._request(ExtendRoute.Request, route)
         return bool(self.bond.call(self._extender, request, wait_until).accepted)
+
+    def replace(self, route: Route, wait_until: Wait) -> bool:
+        """Return whether the executor has taken the route up. Raises `Fault` if it is lost."""
+        request = self._request(ReplaceRoute.Request, route)
+        return bool(self.bond.call(self._replacer, request, wait_until).accepted)
 
     def stop(self) -> None:
         if self._is_driving:
@@ -69,6 +83,9 @@ class RemoteExecutor:
         seen = result.obstruction
         obstruction = convert.from_visible_region(seen) if len(seen.ring_ends) else None
         return Stopped(convert.from_time(result.stopped_at), read_error(result), obstruction)
+
+    def _on_top_speed(self, message: Float64) -> None:
+        self.top_speed = message.data
 
     def _request(self, kind: Any, route: Route) -> Any:
         poses = convert.to_floats(route.path)

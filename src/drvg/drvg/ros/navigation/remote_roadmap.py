@@ -16,8 +16,8 @@ from drvg.ros.runtime.node import DrvgNode, Wait
 from drvg.rvg.sites import Sites
 from drvg.rvg.sizes import RoadmapSize
 from drvg.sensing.scan import Scan
-from drvg_msgs.msg import ErrorCode
-from drvg_msgs.srv import AddScan, GetRoute, GetSites, GetSize
+from drvg_msgs.msg import ErrorCode, VisibleRegion
+from drvg_msgs.srv import AddScan, GetGuidingRoute, GetRoute, GetSites, GetSize
 
 
 class RemoteRoadmap:
@@ -33,6 +33,7 @@ class RemoteRoadmap:
         self._clients = {
             Empty: node.create_client(Empty, "roadmap/clear"),
             AddScan: node.create_client(AddScan, "roadmap/add_scan"),
+            GetGuidingRoute: node.create_client(GetGuidingRoute, "roadmap/get_guiding_route"),
             GetRoute: node.create_client(GetRoute, "roadmap/get_route"),
             GetSites: node.create_client(GetSites, "roadmap/get_sites"),
             GetSize: node.create_client(GetSize, "roadmap/get_size"),
@@ -46,8 +47,14 @@ class RemoteRoadmap:
         return bool(self._clients[GetSize].service_is_ready())
 
     def observe(self, scan: Scan) -> None:
-        header = convert.to_header(self._frame, self._node.now())
-        raise_error(self._call(AddScan, scan=convert.to_visible_region(scan, header)))
+        raise_error(self._call(AddScan, scan=self._region(scan)))
+
+    def guiding_route(self, scan: Scan, goal: Pose) -> Route | None:
+        response = self._query(
+            GetGuidingRoute, scan=self._region(scan), goal=convert.to_triple(goal)
+        )
+        path = convert.from_floats(response.poses, 3)
+        return Route(path, reaches_goal=True) if len(path) else None
 
     def route_to_goal(self, start: Pose, goal: Pose) -> Route | None:
         return self._route(GetRoute.Request.TO_GOAL, start, goal=convert.to_triple(goal))
@@ -82,6 +89,9 @@ class RemoteRoadmap:
     def clear(self) -> None:
         self._call(Empty)
         self._has_cleared = True
+
+    def _region(self, scan: Scan) -> VisibleRegion:
+        return convert.to_visible_region(scan, convert.to_header(self._frame, self._node.now()))
 
     def _route(self, kind: int, start: Pose, **destination: object) -> Route | None:
         response = self._query(GetRoute, kind=kind, start=convert.to_triple(start), **destination)

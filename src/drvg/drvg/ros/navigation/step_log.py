@@ -9,8 +9,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from drvg.errors import DrvgError, NoPath
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
-from drvg.messages.step import Forget, Setup, Step
-from drvg.navigation.commands import Ask
+from drvg.messages.step import Forget, Setup
+from drvg.navigation.commands import Ask, Step
 from drvg.navigation.errors import Cleared
 from drvg.planners.protocol import Planner
 from drvg.roadmap.protocol import Route

@@ -2,7 +2,7 @@
 
 import math
 
-from drvg.control.collision_monitor import CollisionMonitor
+from drvg.control.controller import Controller
 from drvg.control.health import Health, Level
 from drvg.errors import BadInput, DrvgError
 from drvg.navigation.errors import StaleScan
@@ -23,9 +23,9 @@ class Watchdog:
     """
 
     def __init__(
-        self, node: DrvgNode, frame: str, poses: PoseListener, monitor: CollisionMonitor
+        self, node: DrvgNode, frame: str, poses: PoseListener, controller: Controller
     ) -> None:
-        self._node, self._frame, self._poses, self._monitor = node, frame, poses, monitor
+        self._node, self._frame, self._poses, self._controller = node, frame, poses, controller
         self.goal_server = Bond(node, "navigate_to_pose", "the goal server")
         self.pose_timeout = node.seconds("pose_timeout", 0.5)
         self._scan_timeout = node.scan_timeout()
@@ -75,7 +75,7 @@ class Watchdog:
         if is_late(stamp, self._scan_stamp):
             return
         try:
-            self._monitor.see(convert.from_visible_region(message, self._frame))
+            self._controller.see(convert.from_visible_region(message, self._frame))
         except BadInput as error:
             self._node.warn_once(f"ignoring scans on visible_region: {error}")
             return

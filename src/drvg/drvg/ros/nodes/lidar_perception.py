@@ -10,7 +10,9 @@ from std_msgs.msg import String
 from drvg.control.health import Health, Level
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
-from drvg.geometry.pose import Pose
+from drvg.geometry.pose import Pose, frame_between
+from drvg.mapping.moving import MovingObstacles
+from drvg.mapping.tracking import ObstacleTracker
 from drvg.messages.laser import Reading
 from drvg.messages.placement import Placement
 from drvg.ros.bringup.stack import default_margin
@@ -18,11 +20,11 @@ from drvg.ros.runtime import convert, qos
 from drvg.ros.runtime.diagnostics import Diagnostics
 from drvg.ros.runtime.frames import Frames
 from drvg.ros.runtime.node import BEAT, DrvgNode, run_node
-from drvg.sensing.lidar import LidarPerception, Mount, Sweep
+from drvg.sensing.lidar import Beams, LidarPerception, Mount, Sweep
 from drvg.sensing.lidar_monitor import LidarMonitor
 from drvg.settings import Settings
 from drvg.stamps import is_late
-from drvg_msgs.msg import VisibleRegion
+from drvg_msgs import msg
 
 MOST_WAITING = 40
 """Scans that are kept while tf catches up with them."""
@@ -45,7 +47,13 @@ class LidarPerceptionNode(DrvgNode):
         self._frame, self._base_frame = self.global_frame(), self.base_frame()
         self._frames = Frames(self)
         self._waiting: deque[LaserScan] = deque(maxlen=MOST_WAITING)
-        self._regions = self.create_publisher(VisibleRegion, "visible_region", qos.LATEST)
+        self._regions = self.create_publisher(msg.VisibleRegion, "visible_region", qos.LATEST)
+        self._moving = self.create_publisher(msg.MovingObstacles, "moving_obstacles", qos.LATEST)
+        self._tracker, self._odom_frame, self._had_moving = (
+            ObstacleTracker(),
+            self.odom_frame(),
+            False,
+        )
         self._scans = self.create_subscription(LaserScan, "scan", self._on_scan, qos.SENSOR)
         self._stamp = 0
         self._timeout_beats = self.scan_timeout() / BEAT
@@ -117,8 +125,8 @@ class LidarPerceptionNode(DrvgNode):
         return placement, convert.from_time(link.header.stamp)
 
     def _perceive(self, reading: Reading) -> None:
-        self._monitor.check(reading.sweep, reading.mount, reading.base.flattened())
-        scan = reading.scan(self._perception)
+        beams = self._monitor.check(reading.sweep, reading.mount, reading.base.flattened())
+        scan = reading.scan(self._perception, beams)
         if self._margin is not None:
             if (blind := self._perception.blind_reach(reading.sweep, reading.mount)) > self._margin:
                 self.get_logger().warning(
@@ -127,7 +135,20 @@ class LidarPerceptionNode(DrvgNode):
                 )
             self._margin = None
         header = convert.to_header(self._frame, reading.stamp)
+        moving = self._track(reading, beams, scan.pose)
+        if len(moving) or self._had_moving:
+            self._moving.publish(convert.to_moving_obstacles(moving, header))
+        self._had_moving = bool(len(moving))
         self._regions.publish(convert.to_visible_region(scan, header))
+
+    def _track(self, reading: Reading, beams: Beams, pose: Pose) -> MovingObstacles:
+        """Track in the odometry frame, where a localiser's corrections do not look like motion."""
+        link = self._odom_frame and self._frames.at(
+            reading.stamp, self._odom_frame, self._base_frame
+        )
+        odom = convert.from_transform(link) if link else pose
+        moving = self._tracker.update(beams, reading.mount, odom, reading.stamp)
+        return moving.transformed(frame_between(odom, pose))
 
 
 def _load_kernels() -> None:

@@ -21,7 +21,7 @@ from drvg.ros.runtime import convert
 from drvg.ros.runtime.bond import start_heartbeat
 from drvg.ros.runtime.diagnostics import Diagnostics
 from drvg.ros.runtime.node import DrvgNode, run_node
-from drvg_msgs.srv import AddScan, GetRoute, GetSites, GetSize
+from drvg_msgs.srv import AddScan, GetGuidingRoute, GetRoute, GetSites, GetSize
 
 
 class RoadmapServer(DrvgNode):
@@ -39,6 +39,7 @@ class RoadmapServer(DrvgNode):
         self._display = Display(self, MarkerArray, "display/roadmap")
         self._show_roadmap()
         self.offer(AddScan, "roadmap/add_scan", self._add_scan)
+        self.offer(GetGuidingRoute, "roadmap/get_guiding_route", self._get_guiding_route)
         self.offer(GetRoute, "roadmap/get_route", self._get_route)
         self.offer(GetSites, "roadmap/get_sites", self._get_sites)
         self.offer(GetSize, "roadmap/get_size", self._get_size)
@@ -81,6 +82,16 @@ class RoadmapServer(DrvgNode):
             raise Cleared("the roadmap has been cleared")
         with Deadline(self._settings.budget).step(), watched_by(self.require_running):
             yield
+
+    def _get_guiding_route(
+        self, request: GetGuidingRoute.Request, response: GetGuidingRoute.Response
+    ) -> None:
+        scan = convert.from_visible_region(request.scan, self._frame)
+        with self._query():
+            self._show_roadmap(optimistic=True)
+            self._seen.add(scan, request.scan.header)
+            route = self._roadmap.guiding_route(scan, convert.from_triple(request.goal))
+        response.poses = convert.to_floats(route.path if route else [])
 
     def _get_route(self, request: GetRoute.Request, response: GetRoute.Response) -> None:
         with self._query():

@@ -3,7 +3,7 @@
 from visualization_msgs.msg import MarkerArray
 
 from drvg.geometry.pose import Pose
-from drvg.planners.factory import load_kernels, make_planner
+from drvg.planners.factory import load_kernels, load_map_kernels, make_planner
 from drvg.planners.paper import Drvg
 from drvg.planners.protocol import Planner
 from drvg.planners.quadtree import NO_LEAVES
@@ -18,6 +18,7 @@ class SensingGoalServer(GoalNode):
     def __init__(self) -> None:
         super().__init__("sensing_goal_server")
         load_kernels(self._settings.drive)
+        load_map_kernels()
         self._roadmap = RemoteRoadmap(self, self._frame, self._wait_within_budget)
         self._bonds.append(self._roadmap.server)
         self._quadtree_display = self._display.add(MarkerArray, "display/quadtree")

@@ -17,7 +17,7 @@ from visualization_msgs.msg import MarkerArray
 
 from drvg.control.health import Health, Level
 from drvg.errors import BadInput
-from drvg.geometry.pose import Pose
+from drvg.geometry.pose import ORIGIN, Pose, composed, frame_between, relative
 from drvg.kinematics.factory import make_motion_model
 from drvg.kinematics.twist import STOP, Twist
 from drvg.ros.bringup.stack import require_source
@@ -39,7 +39,6 @@ from drvg_msgs.srv import SetObstacle
 STEP = BEAT
 """Simulated seconds between two poses."""
 ODOM_FRAME = "odom"
-ORIGIN = Pose(0.0, 0.0, 0.0)
 LATE_TWIST = convert.SECOND // 2
 """A twist without a stamp may answer a pose that is up to this old."""
 
@@ -116,16 +115,16 @@ class Simulator(DrvgNode):
             was_clear = clear
 
     def _place_robot(self) -> bool:
-        odometry = _relative(self._base.pose, self._odom_origin)
+        odometry = relative(self._base.pose, self._odom_origin)
         if not self._initial_pose.place_robot():
             return False
         if self._frame != ODOM_FRAME:  # wheels do not notice that they are carried
-            self._odom_origin = _absolute(_relative(ORIGIN, odometry), self._base.pose)
+            self._odom_origin = frame_between(odometry, self._base.pose)
         self._twist, self._placed_at = STOP, self._stamp
         return True
 
     def _frames(self) -> dict[str, Pose]:
-        mounted = {name: _absolute(at, self._base.pose) for name, at in self._sensor.frames.items()}
+        mounted = {name: composed(self._base.pose, at) for name, at in self._sensor.frames.items()}
         return mounted | {ODOM_FRAME: self._odom_origin}
 
     def _draw_world(self) -> MarkerArray:
@@ -183,7 +182,7 @@ class Simulator(DrvgNode):
     def _publish(self, twist: Twist) -> None:
         pose, stamp = self._base.pose, self._stamp
         on_map, in_odom = (convert.to_header(frame, stamp) for frame in (self._frame, ODOM_FRAME))
-        odometry = _relative(pose, self._odom_origin)
+        odometry = relative(pose, self._odom_origin)
         if self._owns_clock:
             self._clock_out.publish(Clock(clock=on_map.stamp))
         links = [convert.to_transform(odometry, in_odom, self._base_frame)]
@@ -199,18 +198,6 @@ class Simulator(DrvgNode):
         if (self._stamp - self._sensed_at) / convert.SECOND > period - STEP / 2:
             self._sensed_at = self._stamp
             self._sensor.publish(self._base.pose, self._stamp)
-
-
-def _relative(pose: Pose, origin: Pose) -> Pose:
-    """A pose as seen from another."""
-    dx, dy = pose.x - origin.x, pose.y - origin.y
-    cos, sin = math.cos(origin.theta), math.sin(origin.theta)
-    return Pose(cos * dx + sin * dy, cos * dy - sin * dx, pose.theta - origin.theta)
-
-
-def _absolute(pose: Pose, origin: Pose) -> Pose:
-    """The reverse of `_relative`."""
-    return _relative(pose, _relative(ORIGIN, origin))
 
 
 def main() -> None:

@@ -15,8 +15,10 @@ from numpy.typing import ArrayLike
 from std_msgs.msg import Header
 
 from drvg.arrays import Floats
+from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
 from drvg.kinematics.twist import Twist
+from drvg.mapping.moving import MovingObstacles
 from drvg.messages.fields import from_floats as from_floats
 from drvg.messages.fields import from_time as from_time
 from drvg.messages.fields import from_triple as from_triple
@@ -25,7 +27,7 @@ from drvg.messages.placement import Placement
 from drvg.ros.display.occupancy import Occupancy
 from drvg.sensing.scan import Scan
 from drvg.stamps import SECOND as SECOND
-from drvg_msgs.msg import VisibleRegion
+from drvg_msgs import msg
 
 
 def to_time(stamp: int) -> Time:
@@ -136,8 +138,8 @@ def to_odometry(pose: Pose, twist: Twist, header: Header, child: str) -> Odometr
     return odometry
 
 
-def to_visible_region(scan: Scan, header: Header) -> VisibleRegion:
-    return VisibleRegion(
+def to_visible_region(scan: Scan, header: Header) -> msg.VisibleRegion:
+    return msg.VisibleRegion(
         header=header,
         pose=to_triple(scan.pose),
         origins=to_floats(scan.origins),
@@ -145,6 +147,25 @@ def to_visible_region(scan: Scan, header: Header) -> VisibleRegion:
         ring_ends=scan.ring_ends.tolist(),
         is_wall=scan.is_wall.tolist(),
         noise=float(scan.noise),
+    )
+
+
+def to_moving_obstacles(moving: MovingObstacles, header: Header) -> msg.MovingObstacles:
+    return msg.MovingObstacles(
+        header=header,
+        positions=to_floats(moving.positions),
+        velocities=to_floats(moving.velocities),
+        radii=to_floats(moving.radii),
+    )
+
+
+def from_moving_obstacles(message: msg.MovingObstacles, frame: str) -> MovingObstacles:
+    """Raises `BadInput` if the message is malformed, or is not in the frame."""
+    if message.header.frame_id != frame:
+        raise BadInput(f"they are in the frame {message.header.frame_id!r}, not {frame!r}")
+    positions, velocities = from_floats(message.positions, 2), from_floats(message.velocities, 2)
+    return MovingObstacles(
+        positions, velocities, np.array(message.radii), from_time(message.header.stamp)
     )
 
 

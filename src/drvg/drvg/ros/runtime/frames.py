@@ -23,6 +23,7 @@ class Frames:
         self._buffer = Buffer()
         self._on_news = on_news
         self._newest_stamps: dict[str, int] = {}
+        self._parents: dict[str, str] = {}
         node.create_subscription(TFMessage, "/tf", self._on_tf, qos.STREAM)
         node.create_subscription(TFMessage, "/tf_static", self._on_static_tf, qos.STATIC_TF)
 
@@ -37,8 +38,22 @@ class Frames:
         except TransformException:
             return None
 
+    def ancestors(self, frame: str) -> list[str]:
+        """Return a frame's parent, that frame's parent, and so on."""
+        chain = [frame]
+        while (parent := self._parents.get(chain[-1])) and parent not in chain:
+            chain.append(parent)
+        return chain[1:]
+
+    def _note_parent(self, link: TransformStamped) -> None:
+        child, parent = (
+            name.removeprefix("/") for name in (link.child_frame_id, link.header.frame_id)
+        )
+        self._parents[child] = parent
+
     def _on_static_tf(self, message: TFMessage) -> None:
         for transform in message.transforms:
+            self._note_parent(transform)
             self._buffer.set_transform_static(transform, "drvg")
 
     def _on_tf(self, message: TFMessage) -> None:
@@ -50,6 +65,7 @@ class Frames:
                 # a link, and of no other, that changes between static and moving.
                 self._buffer.set_transform_static(transform, "drvg")
                 newest = stamp
+            self._note_parent(transform)
             self._newest_stamps[child] = max(stamp, newest)
             self._buffer.set_transform(transform, "drvg")
         self._on_news()

@@ -1,32 +1,32 @@
 """Follows the robot's pose in tf."""
 
-from typing import NamedTuple
+from collections.abc import Callable
 
+from drvg.control.controller import State
 from drvg.errors import BadInput
-from drvg.geometry.pose import Pose
+from drvg.geometry.pose import composed
 from drvg.ros.runtime import convert
 from drvg.ros.runtime.frames import Frames
 from drvg.ros.runtime.node import DrvgNode
 from drvg.stamps import has_jumped_back
 
 
-class Fix(NamedTuple):
-    pose: Pose
-    stamp: int
-    period: float
-    """Seconds since the fix before; 0 for the first, and after the clock was set back."""
-
-
 class PoseListener:
-    """Follows the base frame.
+    """Follows the base frame, and reports each new pose.
+
+    Given an odometry frame, a pose is as new as the odometry, however seldom the localiser speaks.
+    Where tf has no such frame, the global frame stands in for it.
 
     Attributes:
-        latest: The newest pose of the base frame in the global frame, once there is one.
+        latest: The newest state, once there is one.
+        period: Seconds since the state before; 0 for the first, and after the clock was set back.
     """
 
-    def __init__(self, node: DrvgNode, global_frame: str, base_frame: str) -> None:
-        self.latest: Fix | None = None
-        self._global_frame, self._base_frame = global_frame, base_frame
+    def __init__(self, node: DrvgNode, odom_frame: str, report: Callable[[State], None]) -> None:
+        self.latest: State | None = None
+        self.period = 0.0
+        self._global_frame, self._base_frame = node.global_frame(), node.base_frame()
+        self._odom_frame, self._report = odom_frame, report
         self._frames = Frames(node, self._update)
 
     def __str__(self) -> str:
@@ -34,15 +34,30 @@ class PoseListener:
 
     def _update(self) -> None:
         # On a failure the last good pose goes stale, which stops the robot.
-        newest = self._frames.newest(self._global_frame, self._base_frame)
-        if newest is None:
-            return
         try:
-            pose = convert.from_transform(newest)
+            state = self._newer_state()
         except BadInput:
             return
-        stamp = convert.from_time(newest.header.stamp)
-        if self.latest is None or has_jumped_back(stamp, self.latest.stamp):
-            self.latest = Fix(pose, stamp, 0.0)
-        elif stamp > self.latest.stamp:
-            self.latest = Fix(pose, stamp, (stamp - self.latest.stamp) / convert.SECOND)
+        if state is not None:
+            elapsed = state.stamp - self.latest.stamp if self.latest else 0
+            self.latest, self.period = state, max(elapsed, 0) / convert.SECOND
+            self._report(state)
+
+    def _newer_state(self) -> State | None:
+        frames, frame = self._frames, self._global_frame
+        if self._odom_frame in frames.ancestors(self._base_frame):
+            frame = self._odom_frame
+        if (link := frames.newest(frame, self._base_frame)) is None:
+            return None
+        stamp, last = convert.from_time(link.header.stamp), self.latest
+        if last and stamp <= last.stamp and not has_jumped_back(stamp, last.stamp):
+            return None
+        odom = convert.from_transform(link)
+        if frame == self._global_frame:
+            return State(odom, odom, stamp)
+        correction = frames.at(stamp, self._global_frame, frame) or frames.newest(
+            self._global_frame, frame
+        )
+        if correction is None:
+            return None
+        return State(composed(convert.from_transform(correction), odom), odom, stamp)

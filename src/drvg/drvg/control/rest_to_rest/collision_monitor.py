@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from drvg.arrays import Floats, Records
-from drvg.control.controller import Controller
 from drvg.control.limits import Limits
-from drvg.control.velocity_profile import ALONG
+from drvg.control.rest_to_rest.tracker import Tracker
+from drvg.control.rest_to_rest.velocity_profile import ALONG
 from drvg.geometry.envelope import body_outline
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
@@ -55,23 +55,23 @@ class CollisionMonitor:
         self._walls.add(ring_segments(scan.points - self._origin[:2], scan.ring_ends, scan.is_wall))
         self._set_back_walls: ObstacleEdges | None = None
 
-    def set_off(self, controller: Controller) -> None:
+    def set_off(self, tracker: Tracker) -> None:
         room = max(self._limits.max_error - 2 * self._noise, 0.0)
         self._wide_body = body_outline(self._robot, room)
         self._blurred_body = body_outline(self._robot, self._noise)
         self._is_cramped = self._is_touching = True
-        self._note_room(controller)
+        self._note_room(tracker)
 
-    def must_brake(self, controller: Controller) -> bool:
-        self._note_room(controller)
-        return self._is_blocked(controller, LOOK_AHEAD, self._robot.radius)
+    def must_brake(self, tracker: Tracker) -> bool:
+        self._note_room(tracker)
+        return self._is_blocked(tracker, LOOK_AHEAD, self._robot.radius)
 
-    def is_too_late_to_brake(self, controller: Controller) -> bool:
+    def is_too_late_to_brake(self, tracker: Tracker) -> bool:
         """Return whether the robot would not stop short within its acceleration limits."""
-        return self._is_blocked(controller, 0.0, 0.0)
+        return self._is_blocked(tracker, 0.0, 0.0)
 
-    def _is_blocked(self, controller: Controller, seconds: float, beyond: float) -> bool:
-        twist, limits = controller.twist, self._limits
+    def _is_blocked(self, tracker: Tracker, seconds: float, beyond: float) -> bool:
+        twist, limits = tracker.twist, self._limits
         braking_time = max(
             twist.speed / (ALONG * limits.max_linear_acceleration),
             abs(twist.turn) / (ALONG * limits.max_angular_acceleration),
@@ -79,7 +79,7 @@ class CollisionMonitor:
         speed = math.hypot(twist.speed, self._robot.radius * twist.turn)
         distance = speed * (braking_time / 2 + limits.response_time + seconds) + beyond
         body = self._bare_body if self._is_cramped else self._wide_body
-        return self._blocks(self._walls_in_force(), body, controller.path_ahead(distance))
+        return self._blocks(self._walls_in_force(), body, tracker.path_ahead(distance))
 
     def _walls_in_force(self) -> ObstacleEdges:
         if not self._is_touching:
@@ -88,13 +88,13 @@ class CollisionMonitor:
             self._set_back_walls = self._walls.set_back(THICKENING * self._noise)
         return self._set_back_walls
 
-    def _note_room(self, controller: Controller) -> None:
+    def _note_room(self, tracker: Tracker) -> None:
         if self._is_cramped:
-            ahead = controller.path_ahead(SETTING_OFF * self._robot.radius)
+            ahead = tracker.path_ahead(SETTING_OFF * self._robot.radius)
             self._is_cramped = self._blocks(self._walls, self._wide_body, ahead)
         if self._is_touching:
             self._is_touching = self._blocks(
-                self._walls, self._blurred_body, controller.path_ahead(0.0)
+                self._walls, self._blurred_body, tracker.path_ahead(0.0)
             )
 
     def _blocks(self, walls: ObstacleEdges, body: Records, path: Floats) -> bool:

@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 from drvg.arrays import Floats
 from drvg.control.errors import Undrivable
 from drvg.control.limits import Limits
-from drvg.control.path_segment import reach
+from drvg.control.rest_to_rest.path_segment import reach
 from drvg.kinematics.twist import Twist, twist_for
 
 LONGEST_HOP = 0.9

@@ -5,7 +5,7 @@ from collections import deque
 
 from drvg.arrays import Floats
 from drvg.control.limits import Limits
-from drvg.control.path_segment import PathSegment
+from drvg.control.rest_to_rest.path_segment import PathSegment
 
 ALONG, ACROSS = 0.75, 0.25
 """The shares of the acceleration limits for changing speed, and for each of two ways to change

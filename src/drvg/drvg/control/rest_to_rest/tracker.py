@@ -1,4 +1,4 @@
-"""A controller that keeps to its path exactly, and gives the path up rather than stray from it."""
+"""Keeps to a path exactly, and gives the path up rather than stray from it."""
 
 import math
 from bisect import bisect_left
@@ -9,18 +9,17 @@ import numpy as np
 from drvg.arrays import Floats
 from drvg.control.errors import NoProgress, OffRoute
 from drvg.control.limits import GoalTolerance, Limits
-from drvg.control.path_segment import SHARPEST_BEND, reach, split_at_corners
-from drvg.control.steering_laws import Aim, SteeringLaw
-from drvg.control.velocity_profile import VelocityProfile
-from drvg.control.yaw_bias import YawBias
-from drvg.errors import BadInput
-from drvg.geometry.path import path_length
+from drvg.control.rest_to_rest.path_segment import SHARPEST_BEND, reach, split_at_corners
+from drvg.control.rest_to_rest.steering_laws import Aim, SteeringLaw
+from drvg.control.rest_to_rest.velocity_profile import VelocityProfile
+from drvg.control.rest_to_rest.yaw_bias import YawBias
+from drvg.geometry.path import path_length, require_finite
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.kinematics.twist import STOP, Twist
 
 
-class RestToRestController:
-    """Implements `Controller`. It drives each segment from rest to rest, so it cuts no corner.
+class Tracker:
+    """A tracker drives each segment from rest to rest, so it cuts no corner.
 
     A new path begins from rest too. The first stop within the goal tolerance ends the path.
 
@@ -33,6 +32,7 @@ class RestToRestController:
         self.set_path(np.zeros((1, 3)))
 
     def set_path(self, path: Floats, goal: GoalTolerance | None = None) -> None:
+        """Follow a path from rest. The tolerance is given unless it ends at a sensing goal."""
         radius, limits = self._radius, self._limits
         given = self._scaled(path)
         corners = self._steering.admit(given, radius, limits)
@@ -55,6 +55,7 @@ class RestToRestController:
         return path_length(ahead)
 
     def path_ahead(self, distance: float) -> Floats:
+        """Return the poses ahead. The distance counts travel, and turning times the radius."""
         points: list[Floats] = []
         for segment in self._segments:
             last = bisect_left(segment.marks, segment.done + distance)
@@ -136,8 +137,7 @@ class RestToRestController:
         return self.twist
 
     def _scaled(self, path: Floats) -> Floats:
-        if not (len(path) and np.isfinite(path).all()):
-            raise BadInput("a route needs at least one pose, and only finite numbers")
+        require_finite(path)
         return path * (1.0, 1.0, self._radius)
 
     def _aim_for(self, goal: GoalTolerance | None) -> None:

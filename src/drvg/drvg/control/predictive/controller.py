@@ -1,0 +1,257 @@
+"""The predictive controller, which drives curves at speed and may leave its route to do so.
+
+At each pose it improves a plan of twists for the next seconds, and hands the first to the safety
+monitor. A robot that stalls first tries a departure, and then the route's own poses.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from drvg.arrays import Floats
+from drvg.control.controller import State
+from drvg.control.dynamics import BaseState, Response, TwistLimits, blended, braking_time, limited
+from drvg.control.errors import NoProgress, Obstructed
+from drvg.control.estimator import ResponseEstimator
+from drvg.control.limits import GoalTolerance, Limits
+from drvg.control.predictive.departure import Departure, DepartureSearch
+from drvg.control.predictive.guidance import Guidance, Leg
+from drvg.control.predictive.local_planner import LocalPlanner, horizon
+from drvg.control.predictive.local_view import LocalView
+from drvg.control.progress import GoalChecker, ProgressChecker
+from drvg.control.safety import HELD_PERIODS, SafetyMonitor, Surroundings
+from drvg.geometry.footprint import Footprint
+from drvg.geometry.path import joined, require_finite, transformed
+from drvg.geometry.pose import ORIGIN, Pose, composed, frame_between, wrap_angle
+from drvg.kinematics.twist import STOP, Twist, advance
+from drvg.mapping.local_grid import Window
+from drvg.mapping.moving import MovingObstacles
+from drvg.roadmap.protocol import Route
+from drvg.sensing.scan import Scan
+from drvg.stamps import SECOND
+
+PLANNING_PERIOD = 0.04
+"""However fast the poses come, the plan is improved at most this often, in seconds."""
+STANDING, STALL = 0.05, 0.6
+"""The robot has stalled once it has been under this share of its speeds for that many seconds."""
+EXACT_TRAVEL = 2.0
+"""After a stall the robot drives the route's own poses for this many of its radii."""
+SETTING_OFF = 3.0
+"""A robot that has driven this many radii has a track to back along, and may not creep blind."""
+CREEP = 0.3
+"""A blind departure is driven at this share of the speeds."""
+YIELDING = 1.0
+"""A robot that stands within this many metres of a moving obstacle is waiting, and not stalled."""
+
+
+class PredictiveController:
+    """This `Controller` works in the odometry frame, and carries its route there at each step.
+
+    Args:
+        blind_limit: How far the robot may creep into unknown space to set off.
+        warn: This is told when it does.
+    """
+
+    obstruction = None
+
+    def __init__(
+        self,
+        robot: Footprint,
+        limits: Limits,
+        twist_limits: TwistLimits,
+        goal_tolerance: GoalTolerance,
+        blind_limit: float,
+        warn: Callable[[str], None],
+    ) -> None:
+        self._robot, self._limits, self._warn = robot, twist_limits, warn
+        self._progress_timeout, self._goal_tolerance = limits.progress_timeout, goal_tolerance
+        reach = horizon(robot.radius, twist_limits) * twist_limits.forward + 2.5 * robot.radius
+        self._view = LocalView(robot, max(reach, 4 * robot.radius) + limits.margin)
+        grid = self._view.grid
+        self._monitor = SafetyMonitor(robot, limits.margin, twist_limits, grid.cell)
+        margin = self._monitor.outline.margin
+        self._planner = LocalPlanner(robot, margin, twist_limits, grid.window)
+        gears = (1, -1) if twist_limits.backward else (1,)
+        self._departures = DepartureSearch(robot, self._monitor, gears, blind_limit)
+        self._estimator = ResponseEstimator(twist_limits)
+        self._waypoint_tolerance = GoalTolerance(margin, min(margin / robot.radius, 0.1))
+        self._state, self._period = State(ORIGIN, ORIGIN, 0), 0.0
+        self._opened: tuple[Window, int] | None = None
+        self.follow(Route(np.zeros((1, 3)), reaches_goal=False))
+
+    @property
+    def twist(self) -> Twist:
+        return self._estimator.command
+
+    @property
+    def distance_remaining(self) -> float:
+        return self._guidance.remaining
+
+    def observe(self, state: State) -> None:
+        self._state = state
+        self._estimator.observe(state.odom, state.stamp)
+        self._view.observe(state)
+
+    def see(self, scan: Scan) -> None:
+        self._view.see(scan)
+
+    def see_moving(self, obstacles: MovingObstacles) -> None:
+        self._view.see_moving(obstacles)
+
+    def follow(self, route: Route) -> None:
+        self._take(route)
+        self._goal_checker = GoalChecker(self._tolerance)
+        self._progress = ProgressChecker(self._robot.radius)
+        self._departure: tuple[Departure, Guidance] | None = None
+        self._is_braking = False
+        self._stalls, self._standing_for, self._exact_until = 0, 0.0, -math.inf
+        self._unplanned_for = math.inf
+        self._planner.optimizer.reset()
+
+    def extend(self, route: Route) -> bool:
+        require_finite(route.path)
+        return self.replace(Route(joined(self._guidance.path, route.path), route.reaches_goal))
+
+    def replace(self, route: Route) -> bool:
+        if not self._is_braking:
+            self._take(route)
+            self._goal_checker.tolerance = self._tolerance
+        return not self._is_braking
+
+    def brake(self) -> None:
+        self._is_braking = True
+
+    def restart(self) -> None:
+        self._estimator.note_sent(STOP, self._state.stamp)
+
+    def twist_without_pose(self, waited: float) -> Twist | None:
+        if self.twist == STOP or waited <= HELD_PERIODS * self._period:
+            return None
+        twist = self._slower(waited)
+        self._estimator.note_sent(twist, self._state.stamp + round(waited * SECOND))
+        return twist
+
+    def next_twist(self, period: float) -> Twist | None:
+        self._period, optimizer = period, self._planner.optimizer
+        base, surroundings = (
+            (self._estimator.forecast(), self._estimator.response),
+            self._surroundings(),
+        )
+        optimizer.advance(period)
+        if self._is_braking or self._has_arrived(*base):
+            if (wanted := self._slower(period)) == STOP:
+                self.restart()
+                return None
+        else:
+            self._require_progress(period)
+            limits = self._plan(base, surroundings, period)
+            share = min(period / optimizer.plan.step, 1.0)
+            wanted = limited(
+                blended(self.twist, optimizer.first_twist, share), self.twist, limits, period
+            )
+        twist = self._monitor.vet(wanted, optimizer.plan, base, surroundings, period)
+        self._estimator.note_sent(twist, self._state.stamp)
+        return twist
+
+    def _take(self, route: Route) -> None:
+        require_finite(route.path)
+        self._guidance = self._guide_along(route.path)
+        self._tolerance = self._goal_tolerance if route.reaches_goal else self._waypoint_tolerance
+        self._planner.forget_leg()
+
+    def _guide_along(self, path: Floats) -> Guidance:
+        reverses = not self._limits.sideways
+        return Guidance(path, self._robot.radius, self._waypoint_tolerance, reverses=reverses)
+
+    def _slower(self, seconds: float) -> Twist:
+        """Return the last twist after braking along its arc for some seconds."""
+        left = braking_time(self.twist, self._limits)
+        return self.twist.scaled(1 - seconds / left) if left > seconds else STOP
+
+    def _surroundings(self) -> Surroundings:
+        window = self._view.grid.window
+        if self._departure and not (self._opened and self._opened[0] is window):
+            self._opened = window, self._departure[0].open_up(window, self._robot)
+        arrival = self._state.stamp + round(self._estimator.response.delay * SECOND)
+        return Surroundings(window, self._view.moving_at(arrival))
+
+    def _has_arrived(self, state: BaseState, response: Response) -> bool:
+        """Return whether braking now would end the route."""
+        if self._departure or self._guidance.remaining > self._planner.look_ahead:
+            return False
+        rest = advance(Pose(*state[:3]), state.velocity, response.lag)
+        rest = advance(rest, state.command, braking_time(state.command, self._limits) / 2)
+        rest = composed(frame_between(self._state.odom, self._state.pose), rest)
+        goal, is_stalled = Pose.of(self._guidance.path[-1]), self._stalls > 0
+        return self._goal_checker.is_reached(rest, goal, is_stalled=is_stalled)
+
+    def _plan(
+        self, base: tuple[BaseState, Response], surroundings: Surroundings, period: float
+    ) -> TwistLimits:
+        """Improve the plan if that is due, and return the limits that hold now."""
+        leg, limits, tolerance = self._leg(), self._limits, self._waypoint_tolerance
+        if leg.is_last and not self._departure:
+            tolerance = self._tolerance
+            if self._goal_checker.is_at_position:
+                leg = Leg(np.array([(*base[0][:2], leg.path[-1, 2])]), True, True, True)
+        if self._departure and self._opened and self._opened[1]:
+            limits = limits.slowed(CREEP)
+        self._unplanned_for += period
+        if self._unplanned_for >= PLANNING_PERIOD:
+            self._planner.improve(leg, tolerance, base, limits, surroundings, self._unplanned_for)
+            self._unplanned_for = 0.0
+        if self._has_stalled(surroundings.moving, period):
+            self._recover(leg, surroundings.window)
+        return limits
+
+    def _leg(self) -> Leg:
+        """Return the leg to drive, in the odometry frame."""
+        state, look_ahead = self._state, self._planner.look_ahead
+        if self._departure:
+            departure, guidance = self._departure
+            leg = guidance.leg(state.odom, look_ahead, exactly=True)
+            if not leg.is_last or abs(wrap_angle(departure.path[-1, 2] - state.odom.theta)) > 0.3:
+                return leg
+            self._departure, self._stalls = None, 0
+        exactly = self._view.travel < self._exact_until
+        leg = self._guidance.leg(state.pose, look_ahead, exactly=exactly)
+        return leg._replace(path=transformed(leg.path, frame_between(state.pose, state.odom)))
+
+    def _has_stalled(self, moving: MovingObstacles, period: float) -> bool:
+        velocity, limits = self._estimator.velocity, self._limits
+        pace = max(velocity.speed / limits.forward, abs(velocity.turn) / limits.turn)
+        gaps = np.hypot(*(moving.positions - self._state.odom[:2]).T) - moving.radii
+        is_yielding = bool((gaps < self._robot.radius + YIELDING).any())
+        self._standing_for = 0.0 if pace > STANDING or is_yielding else self._standing_for + period
+        return self._standing_for > STALL + self._estimator.response.delay
+
+    def _recover(self, leg: Leg, window: Window) -> None:
+        """Try the next way out of a stall. Departures and the route's own poses take turns."""
+        self._standing_for, self._stalls, self._departure = 0.0, self._stalls + 1, None
+        pose, radius = self._state.odom, self._robot.radius
+        heading = self._planner.way_on(leg, pose)
+        if self._stalls % 2 and abs(wrap_angle(heading - pose.theta)) > 0.3:
+            may_be_blind = self._view.travel < SETTING_OFF * radius
+            if found := self._departures.find(window, pose, heading, may_be_blind=may_be_blind):
+                self._departure, self._opened = (found, self._guide_along(found.path)), None
+                if found.blind_reach:
+                    self._warn(
+                        "the robot sees no way to set off, and creeps up to "
+                        f"{found.blind_reach:.2g} into unseen space. "
+                        "max_blind_distance: 0 forbids that"
+                    )
+                return
+        is_exact = self._view.travel < self._exact_until
+        self._exact_until = -math.inf if is_exact else self._view.travel + EXACT_TRAVEL * radius
+
+    def _require_progress(self, period: float) -> None:
+        if self._progress.seconds_without(self._state.odom, period) <= self._progress_timeout:
+            return
+        where = f"at {self._state.pose} for {self._progress_timeout:g} s"
+        if (
+            braking_time(self.twist, self._limits)
+            > 2 * braking_time(self._estimator.velocity, self._limits) + period
+        ):
+            raise NoProgress(f"the robot has been stuck {where}")
+        raise Obstructed(f"the robot has seen no free way on {where}")

@@ -1,0 +1,137 @@
+"""Sets up the optimisation of each step: the horizon, the obstacles and the target."""
+
+import math
+
+import numpy as np
+
+from drvg.control.dynamics import BaseState, Response, TwistLimits
+from drvg.control.limits import GoalTolerance
+from drvg.control.predictive.body import make_body
+from drvg.control.predictive.cost_to_go import EXACT_NODES, CostToGo, cost_and_direction
+from drvg.control.predictive.guidance import Leg, arrival_direction
+from drvg.control.predictive.optimizer import Optimizer
+from drvg.control.predictive.rollout import Problem, Target
+from drvg.control.safety import Surroundings
+from drvg.geometry.footprint import Footprint
+from drvg.geometry.pose import Pose
+from drvg.mapping.local_grid import Window
+from drvg.mapping.nearest_walls import NearestWalls
+
+SHORTEST_HORIZON, LONGEST_HORIZON = 2.5, 8.0
+REVERSE_COST = 3.0
+"""Away from a planned reversal, a metre backward counts as this many."""
+TURN_ON_THE_WAY = 1.5
+"""A base that moves sideways turns to its last heading from this many robot radii away."""
+REFRESH = 0.09
+"""The navigation function takes a new scan in at most this often, in seconds."""
+
+
+def horizon(radius: float, limits: TwistLimits) -> float:
+    """Return the seconds to plan ahead: enough to brake three times over, or to pass a door."""
+    braking, passing = limits.forward / limits.acceleration, radius / limits.forward
+    wanted = max(3 * braking, 3 * passing, 2 / limits.turn, SHORTEST_HORIZON)
+    return min(wanted, max(LONGEST_HORIZON, 2 * braking))
+
+
+def preferred_clearance(radius: float, margin: float, limits: TwistLimits) -> float:
+    """Return the clearance beyond the margin that the robot keeps where there is room."""
+    return max(radius / 2 + 0.1 * limits.forward, margin)
+
+
+class LocalPlanner:
+    """This improves the optimizer's plan for a leg, in the odometry frame.
+
+    Attributes:
+        look_ahead: How far along the route a leg should reach.
+    """
+
+    def __init__(
+        self, robot: Footprint, margin: float, limits: TwistLimits, window: Window
+    ) -> None:
+        seconds = horizon(robot.radius, limits)
+        preferred = preferred_clearance(robot.radius, margin, limits)
+        self.optimizer = Optimizer(seconds)
+        self.look_ahead = seconds * limits.forward + robot.radius
+        self._margin, self._body = margin, make_body(robot, margin + preferred)
+        self._walls, self._cost_to_go = (
+            NearestWalls(len(window.states)),
+            CostToGo(robot, margin, preferred, window),
+        )
+        self._window, self._nearest = window, self._walls.of(window)
+        self._source: tuple[float, float] | None = None
+        """This is where the navigation function leads, or None if it is out of date."""
+        self._age = 0.0
+
+    def improve(
+        self,
+        leg: Leg,
+        tolerance: GoalTolerance,
+        base: tuple[BaseState, Response],
+        limits: TwistLimits,
+        surroundings: Surroundings,
+        seconds: float,
+    ) -> None:
+        """Improve the plan, some seconds after the last time."""
+        (state, response), moving = base, surroundings.moving
+        self._age += seconds
+        if surroundings.window is not self._window and (self._age >= REFRESH or not self._source):
+            self._window, self._age, self._source = surroundings.window, 0.0, None
+            self._nearest = self._walls.of(self._window)
+        window = self._window
+        corner = np.array([window.left, window.bottom])
+        start = state._replace(x=state.x - window.left, y=state.y - window.bottom)
+        x, y = (leg.path[-1, :2] - corner).tolist()
+        spacing = self._cost_to_go.field.spacing
+        if leg.is_straight:
+            self._source = None
+        elif not self._source or (leg.ends_at_pose and math.dist(self._source, (x, y)) > spacing):
+            self._cost_to_go.update(self._nearest, leg.path[:, :2] - corner, (start.x, start.y))
+            self._source = x, y
+        turn_within = tolerance.xy / 2
+        if limits.sideways:
+            turn_within = math.inf if leg.is_straight else TURN_ON_THE_WAY * self._body.radius
+        target = Target(
+            x,
+            y,
+            heading=float(leg.path[-1, 2]),
+            has_heading=float(leg.ends_at_pose),
+            arrival=float(leg.path[-1, 2]) if leg.is_straight else arrival_direction(leg.path),
+            turn_within=turn_within,
+            straight_within=math.inf
+            if leg.is_straight
+            else leg.ends_at_pose * (EXACT_NODES - 1) * spacing,
+            reverse_cost=1.0 if leg.is_straight else REVERSE_COST,
+        )
+        discs = np.column_stack([moving.positions - corner, moving.velocities, moving.radii])
+        self.optimizer.improve(
+            Problem(
+                start,
+                response,
+                limits,
+                self.optimizer.plan.step,
+                target,
+                self._cost_to_go.field,
+                self._body,
+                self._margin,
+                window,
+                self._nearest,
+                discs,
+            )
+        )
+
+    def forget_leg(self) -> None:
+        """Have the next step work the navigation function out anew."""
+        self._source = None
+
+    def way_on(self, leg: Leg, pose: Pose) -> float:
+        """Return the heading that the robot should turn to, for the leg of the last step."""
+        x, y, heading = leg.path[-1].tolist()
+        if leg.ends_at_pose and math.dist(pose[:2], (x, y)) < self._body.radius / 2:
+            return float(heading)
+        if leg.is_straight:
+            return math.atan2(y - pose.y, x - pose.x)
+        window = self._window
+        _, dx, dy = cost_and_direction(
+            self._cost_to_go.field, pose.x - window.left, pose.y - window.bottom
+        )
+        return math.atan2(dy, dx)
