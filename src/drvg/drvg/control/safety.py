@@ -96,24 +96,27 @@ class SafetyMonitor:
         options = [(wanted, plan), (wanted, Plan(np.array([wanted]), plan.step))]
         options += [(blended(wanted, brakes[0][0], share), plan) for share in (0.5, 0.8)]
 
-        def slack(twist: Twist, way: Plan, held: float) -> float:
+        def slack(twist: Twist, way: Plan, held: float, wariness: float = 1.0) -> float:
             start = state._replace(command=twist)
             kinematics = self._limits, response, self.outline.radius, self._spacing
             count = _brake(start, held, way, *kinematics, self._motion)
-            return self.slack(self._motion[:count], surroundings) if count else -math.inf
+            return self.slack(self._motion[:count], surroundings, wariness) if count else -math.inf
 
         for twist, way in options:
             if slack(twist, way, HELD_PERIODS * period) >= 0:
                 return twist
-        best, twist = max((slack(twist, way, period), twist) for twist, way in brakes)
-        return twist if best > -self.outline.margin else STOP
+        twist, way = max(brakes, key=lambda brake: slack(*brake, period))
+        return twist if slack(twist, way, period, wariness=0.0) > -self.outline.margin else STOP
 
-    def slack(self, motion: Records, surroundings: Surroundings) -> float:
-        """Return by how much a motion keeps clear, which is negative if it does not."""
+    def slack(self, motion: Records, surroundings: Surroundings, wariness: float = 1.0) -> float:
+        """Return by how much a motion keeps clear, which is negative if it does not.
+
+        With no wariness, a moving obstacle counts like a wall where it now stands.
+        """
         window, moving = surroundings
         least = _static_slack(motion, self.outline, window)
         if len(moving):
-            parts = moving.positions, moving.velocities, moving.radii
+            parts = moving.positions, wariness * moving.velocities, moving.radii, wariness
             least = min(least, _moving_slack(motion, self.outline, *parts))
         return least
 
@@ -145,10 +148,12 @@ def _brake(
     """Write the poses of holding a twist and then braking. Return 0 if they are too many."""
     shares = lag_shares(response, STEP)
     count, time, travel, progress, is_at_rest = 0, 0.0, 0.0, 0.0, False
+    # The last of the lag is too slow to count as motion for a person who walks into the robot.
+    stopped_by = held + braking_time(state.command, limits) + response.lag
     while count < len(motion):
         if count == 0 or is_at_rest or travel - motion[count - 1].travel >= spacing:
             row, count = motion[count], count + 1
-            row.x, row.y, row.time, row.travel = state.x, state.y, time, travel
+            row.x, row.y, row.time, row.travel = state.x, state.y, min(time, stopped_by), travel
             row.cos, row.sin = math.cos(state.heading), math.sin(state.heading)
             if is_at_rest:
                 return count
@@ -239,9 +244,14 @@ def _distance(motion: Records, row: int, outline: Outline, x: float, y: float) -
 
 @kernel
 def _moving_slack(
-    motion: Records, outline: Outline, positions: Floats, velocities: Floats, radii: Floats
+    motion: Records,
+    outline: Outline,
+    positions: Floats,
+    velocities: Floats,
+    radii: Floats,
+    wariness: float,
 ) -> float:
-    """An obstacle may go on or stop. One that comes too near anyway must not be approached."""
+    """An obstacle may go on or stop. The robot must not move towards one that is too near."""
     least = math.inf
     for disc in range(len(radii)):
         for goes_on in range(2):
@@ -249,11 +259,11 @@ def _moving_slack(
                 time = motion[row].time
                 x = positions[disc, 0] + goes_on * time * velocities[disc, 0]
                 y = positions[disc, 1] + goes_on * time * velocities[disc, 1]
-                wanted = (
-                    radii[disc] + outline.margin + PERSON_MARGIN + goes_on * PERSON_ERROR * time
-                )
+                wanted = radii[disc] + outline.margin
+                wanted += wariness * (PERSON_MARGIN + goes_on * PERSON_ERROR * time)
                 distance = _distance(motion, row, outline, x, y)
                 if distance < wanted:
                     standing = _distance(motion, 0, outline, x, y) - outline.margin / 4
-                    least = min(least, distance - min(wanted, standing))
+                    if distance < _distance(motion, row - 1, outline, x, y):
+                        least = min(least, distance - min(wanted, standing))
     return least

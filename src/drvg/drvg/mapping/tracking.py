@@ -31,6 +31,8 @@ BASELINE = 0.4
 """A sweep is compared with one that is about this many seconds older."""
 SEEN_THROUGH = 0.12
 """A beam has seen through a place if it went this much farther."""
+SIDEWAYS = np.array([-0.07, 0.0, 0.07])
+"""So must the beams this far beside it, because odometry misplaces a wall that they graze."""
 GATE = 0.5
 """A cluster continues a track if it lies this close to where that was expected."""
 POSITION_ERROR, MANOEUVRE, TOP_SPEED = 0.04, 0.4, 1.5
@@ -53,13 +55,14 @@ class _View(NamedTuple):
     beams: Beams
 
     def sees_through(self, points: Points) -> Bools:
-        """Return which points have beams on both sides that went well beyond them."""
+        """Return which points the beams went well beyond, both there and to either side."""
         offsets, (bearings, lengths, _) = points - self.eye, self.beams
-        after = np.searchsorted(bearings, (np.angle(offsets) - self.heading) % math.tau)
-        around = (after + np.arange(-2, 2)[:, None]) % len(bearings)
-        is_covered = (bearings[around[2]] - bearings[around[1]]) % math.tau < COARSEST_STEP
-        is_passed = lengths[around].min(axis=0) > np.abs(offsets) + SEEN_THROUGH
-        return np.asarray(is_covered & is_passed)
+        distances = np.abs(offsets)
+        angles = np.angle(offsets) - self.heading + SIDEWAYS[:, None] / (distances + 1e-9)
+        after = np.searchsorted(bearings, angles % math.tau) % len(bearings)
+        is_covered = (bearings[after] - bearings[after - 1]) % math.tau < COARSEST_STEP
+        is_passed = np.minimum(lengths[after], lengths[after - 1]) > distances + SEEN_THROUGH
+        return np.asarray((is_covered & is_passed).all(axis=0))
 
 
 class _Clusters(NamedTuple):

@@ -125,8 +125,8 @@ class DynamicRoadmap:
     def _guiding_route(self, start: Pose, goal: Pose) -> Route | None:
         connector = self._connector(self._drive.search_envelope, self._local.snapshot_for(goal))
         here, last = Pose.of(self._frame.local(start)), connector.graph_goal(goal)
-        self._last_search = self._coarse_search_and_planner[0]
-        if (path := self._guide.plan(connector.endpoints, here, last)) is None:
+        self._last_search, planner = self._guiding_search_and_planner
+        if (path := planner.plan(connector.endpoints, here, last)) is None:
             return None
         path = np.vstack([path, np.append(self._frame.local(goal)[:2], path[-1, 2])])
         return Route(
@@ -187,9 +187,12 @@ class DynamicRoadmap:
         return DiscCorridor(self._vehicle.footprint, self._vehicle.margin)
 
     @cached_property
-    def _guide(self) -> GuidingPlanner:
-        extension = HIDDEN_WALL * self._vehicle.footprint.radius
-        return GuidingPlanner(self._coarse_search_and_planner[0], extension)
+    def _guiding_search_and_planner(self) -> tuple[CoarseToFine, GuidingPlanner]:
+        # Hidden walls are not extended, because that shuts a door that is seen at a slant.
+        searches = [*self._drive.coarser_searches(), self._drive.search]
+        search = CoarseToFine(searches, self._corridor, 0.0)
+        self._searches.append(search)
+        return search, GuidingPlanner(search)
 
     @cached_property
     def _coarse_search_and_planner(self) -> tuple[CoarseToFine, OptimisticPlanner]:

@@ -26,8 +26,8 @@ COMMITMENT = 0.9
 class GuidingPlanner:
     """A guiding planner keeps its last path for as long as that serves."""
 
-    def __init__(self, search: Search, wall_extension: float) -> None:
-        self._search, self._wall_extension = search, wall_extension
+    def __init__(self, search: Search) -> None:
+        self._search = search
         self._last: tuple[OptimisticPath, Pose] | None = None
         self._reuses = 0
 
@@ -63,5 +63,5 @@ class GuidingPlanner:
         if np.hypot(*(nearest[:2] - start[:2])) > STRAYING * endpoints.vehicle.footprint.radius:
             return None
         rest = np.vstack([nearest, path[row + 1 :]])
-        walls = checker(endpoints.snapshot.with_walls_extended(self._wall_extension))
+        walls = checker(endpoints.snapshot)
         return None if walls.first_collision(rest) is not None else float(arc_lengths(rest)[-1])

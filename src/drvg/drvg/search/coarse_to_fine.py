@@ -52,7 +52,10 @@ class CoarseToFine:
         self, snapshot: MapSnapshot, start: Pose, goal: Pose
     ) -> Iterator[tuple[GraphSearch, MapSnapshot, Near | None]]:
         coarsest, *finer = self._searches
-        for walls in (snapshot.with_walls_extended(self._wall_extension), snapshot):
+        extension = self._wall_extension
+        for walls in (
+            [snapshot.with_walls_extended(extension), snapshot] if extension else [snapshot]
+        ):
             if near := self._corridor.find(walls, start, goal):
                 for search in self._searches:
                     yield search, walls, near

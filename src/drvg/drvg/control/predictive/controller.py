@@ -15,7 +15,7 @@ from drvg.control.dynamics import BaseState, Response, TwistLimits, blended, bra
 from drvg.control.errors import NoProgress, Obstructed
 from drvg.control.estimator import ResponseEstimator
 from drvg.control.limits import GoalTolerance, Limits
-from drvg.control.predictive.departure import Departure, DepartureSearch
+from drvg.control.predictive.departure import Departure, DepartureSearch, TURNED
 from drvg.control.predictive.guidance import Guidance, Leg
 from drvg.control.predictive.local_planner import LocalPlanner, horizon
 from drvg.control.predictive.local_view import LocalView
@@ -210,9 +210,8 @@ class PredictiveController:
         state, look_ahead = self._state, self._planner.look_ahead
         if self._departure:
             departure, guidance = self._departure
-            leg = guidance.leg(state.odom, look_ahead, exactly=True)
-            if not leg.is_last or abs(wrap_angle(departure.path[-1, 2] - state.odom.theta)) > 0.3:
-                return leg
+            if not departure.is_over(state.odom):
+                return guidance.leg(state.odom, look_ahead, exactly=True)
             self._departure, self._stalls = None, 0
         exactly = self._view.travel < self._exact_until
         leg = self._guidance.leg(state.pose, look_ahead, exactly=exactly)
@@ -224,17 +223,28 @@ class PredictiveController:
         gaps = np.hypot(*(moving.positions - self._state.odom[:2]).T) - moving.radii
         is_yielding = bool((gaps < self._robot.radius + YIELDING).any())
         self._standing_for = 0.0 if pace > STANDING or is_yielding else self._standing_for + period
-        return self._standing_for > STALL + self._estimator.response.delay
+        plan = np.abs(self._planner.optimizer.plan.twists) / (
+            limits.forward,
+            limits.forward,
+            limits.turn,
+        )
+        means_to_move = plan.max(axis=1).mean() > 2 * STANDING
+        return self._standing_for > (
+            STALL + self._estimator.response.delay if means_to_move or self._stalls else STALL / 4
+        )
 
     def _recover(self, leg: Leg, window: Window) -> None:
         """Try the next way out of a stall. Departures and the route's own poses take turns."""
         self._standing_for, self._stalls, self._departure = 0.0, self._stalls + 1, None
         pose, radius = self._state.odom, self._robot.radius
         heading = self._planner.way_on(leg, pose)
-        if self._stalls % 2 and abs(wrap_angle(heading - pose.theta)) > 0.3:
+        if self._stalls % 2 and abs(wrap_angle(heading - pose.theta)) > TURNED:
             may_be_blind = self._view.travel < SETTING_OFF * radius
             if found := self._departures.find(window, pose, heading, may_be_blind=may_be_blind):
-                self._departure, self._opened = (found, self._guide_along(found.path)), None
+                self._departure, self._opened = (
+                    (found, self._guide_along(found.route(radius))),
+                    None,
+                )
                 if found.blind_reach:
                     self._warn(
                         "the robot sees no way to set off, and creeps up to "

@@ -21,6 +21,10 @@ from drvg.mapping.moving import NOTHING_MOVES
 
 MOVES = np.linspace(0.0, 2.5, 16)
 """Straight moves of these lengths are tried, in robot radii."""
+TURNED = 0.4
+"""A turn is as good as made within this many radians."""
+OVERSHOOT = 0.5
+"""A move aims this many robot radii beyond the place where there is room to turn."""
 PADDING = 2.0
 """A blind departure is given this many cells of room on all sides, for the robot's errors."""
 
@@ -31,6 +35,22 @@ class Departure(NamedTuple):
     path: Floats
     blind_reach: float
     """This is the farthest from the robot's outline that it may enter unknown space."""
+
+    def route(self, radius: float) -> Floats:
+        """Return what to drive. A move through seen space aims farther, so as to end at speed."""
+        start, corner, _ = self.path
+        if self.blind_reach or (length := math.dist(start[:2], corner[:2])) == 0:
+            return self.path
+        return np.array([start, corner + (corner - start) * OVERSHOOT * radius / length])
+
+    def is_over(self, pose: Pose) -> bool:
+        """Return whether the controller can go on by itself, as it can once it has room to turn."""
+        start, corner, end = map(Pose.of, self.path)
+        if self.blind_reach or start == corner:
+            return abs(wrap_angle(end.theta - pose.theta)) < TURNED and math.dist(
+                pose[:2], corner[:2]
+            ) <= math.dist(pose[:2], start[:2])
+        return math.dist(pose[:2], start[:2]) >= math.dist(corner[:2], start[:2])
 
     def open_up(self, window: Window, robot: Footprint) -> int:
         """Free the unknown cells that the departure needs, and return how many there were."""

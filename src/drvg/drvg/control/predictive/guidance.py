@@ -93,8 +93,13 @@ class Guidance:
 
     def _has_reached(self, pose: Pose, row: int) -> bool:
         (x, y, heading), tolerance = self.path[row].tolist(), self._tolerance
-        is_near = math.dist((x, y), pose[:2]) <= tolerance.xy
-        return is_near and abs(wrap_angle(pose.theta - heading)) <= tolerance.yaw
+        # There is no need to stop in the middle of a turn, nor to aim well before one.
+        yaw = WIDEST_TURN / 2 if self._is_turn(row) else tolerance.yaw
+        is_near = math.dist((x, y), pose[:2]) <= tolerance.xy * (1 + 2 * self._is_turn(row - 1))
+        return is_near and abs(wrap_angle(pose.theta - heading)) <= yaw
+
+    def _is_turn(self, row: int) -> bool:
+        return bool(self._marks[row] == self._marks[row + 1])
 
 
 def arrival_direction(path: Floats) -> float:

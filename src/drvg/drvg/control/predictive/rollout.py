@@ -35,10 +35,12 @@ NEAR_WALL, FAST_NEAR_WALL = 0.4, 1.5
 """Moving at full speed along the margin costs the sum of these. The second falls off sooner."""
 IN_MARGIN, COLLISION = 8.0, 3.0
 """Using the whole margin up costs this much, and a sequence that collides that from then on."""
-NEAR_PERSON, FAST_NEAR_PERSON = 2.0, 5.0
+NEAR_PERSON, FAST_NEAR_PERSON = 4.0, 3.0
 """Touching a moving obstacle costs this much at rest, and that much more at full speed."""
 PERSONAL_SPACE, PERSONAL_SPACE_GROWTH = 0.55, 0.1
 """A moving obstacle is preferred this many metres off, and that many more for each second ahead."""
+REVERSING, REVERSING_AMONG_PEOPLE = 0.3, 1.5
+"""Reversing unplanned at full speed costs this much, and that much more if anything moves nearby."""
 EFFORT, TURN_EFFORT = 0.04, 0.08
 """Full linear and full angular acceleration cost this much."""
 
@@ -162,6 +164,9 @@ def rollout_cost(problem: Problem, twists: Floats, law: Steering, bound: float) 
     # Unknown space farther on will have been seen before the robot has to brake for it.
     must_be_seen = _braking_distance(problem, state.velocity) + body.radius
     time_left = aim_from(problem, state.x, state.y, state.heading).time
+    reversing = REVERSING * (problem.target.reverse_cost > 1)
+    reversing += REVERSING_AMONG_PEOPLE * (len(problem.moving) > 0)
+    reversing /= max(limits.backward, 1e-9)
     cost = travelled = 0.0
     has_collided = False
     for row in range(count):
@@ -186,6 +191,7 @@ def rollout_cost(problem: Problem, twists: Floats, law: Steering, bound: float) 
                 time_left = aim_from(problem, state.x, state.y, state.heading).time
                 rate = _wall_cost(problem, state.velocity, pace, room, room_now)
                 rate += _effort(command, last, limits, step)
+                rate += reversing * max(-command.forward, 0.0)
                 if len(problem.moving):
                     rate += _person_cost(problem, pose, pace, (row + 1) * step)
         cost += rate * step + (1 - FINAL_SHARE) * time_left / count
@@ -237,5 +243,5 @@ def _person_cost(
             if norm(dx, dy) - problem.body.radius + allowance < least:
                 gap = signed_distance(problem.body.edges, cos * dx + sin * dy, cos * dy - sin * dx)
                 least = min(least, gap + allowance)
-        cost += (1 - least / space) ** 2
+        cost += min(1 - least / space, 1.2) ** 3
     return cost * (NEAR_PERSON + FAST_NEAR_PERSON * pace)
