@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drvg.arrays import Records
+from drvg.arrays import Floats, Records
 from drvg.geometry.footprint import Footprint
-from drvg.geometry.pose import Pose, place
-from drvg.geometry.segments import bounds, polygon_segments, ring_segments, signed_distance
+from drvg.geometry.pose import Pose
+from drvg.geometry.segments import polygon_segments, ring_segments, signed_distance
 from drvg.jit import helper, inlined, kernel
 from drvg.sensing.scan import Scan
 
@@ -40,6 +40,10 @@ class Window(NamedTuple):
     states: Cells
     offsets: Cells
     """For a wall's cell, the x and y of a point of the wall, in 256ths of the cell."""
+
+    def copied(self) -> "Window":
+        """Return a window whose states can be changed without changing these."""
+        return self._replace(states=self.states.copy())
 
 
 @inlined
@@ -71,13 +75,16 @@ class LocalGrid:
         self.is_empty = True
         self.window = self._window_at(Pose(0.0, 0.0, 0.0))[0]
 
-    def add(self, scan: Scan) -> None:
+    def add(self, scan: Scan, track: Floats) -> None:
+        """Add a scan, and the poses that the robot has passed through since the last."""
         window, part = self._window_at(scan.pose)
         corner = np.array([window.left, window.bottom])
         edges = ring_segments((scan.points - corner) / self.cell, scan.ring_ends, scan.is_wall)
         _clear_inside(window.states, edges, self._crossings)
         # No lidar sees the ground under the robot, nor the cells that its outline cuts at first.
-        free_under(window, self._robot, scan.pose, self.cell if self.is_empty else 0.0)
+        free_under(
+            window, self._robot, np.vstack([track, scan.pose]), self.cell if self.is_empty else 0.0
+        )
         # Perception has moved each wall towards the robot by the noise, which the margin covers.
         _draw_walls(window.states, window.offsets, edges, scan.noise / self.cell)
         self._states[part], self._offsets[part] = window.states, window.offsets
@@ -99,11 +106,13 @@ class LocalGrid:
         return Window(float(left), float(bottom), self.cell, states, offsets), part
 
 
-def free_under(window: Window, robot: Footprint, pose: Pose, padding: float) -> int:
-    """Free the unknown cells under the padded robot, and return how many there were."""
-    corner = np.array([window.left, window.bottom])
-    outline = polygon_segments((place(robot.vertices, pose) - corner) / window.cell)
-    return _free_near(window.states, outline, padding / window.cell)
+def free_under(window: Window, robot: Footprint, poses: Floats, padding: float) -> int:
+    """Free the unknown cells under the padded robot at each pose, and return how many there were."""
+    in_cells = (poses - (window.left, window.bottom, 0.0)) / (window.cell, window.cell, 1.0)
+    outline = polygon_segments(robot.vertices / window.cell)
+    return _free_near(
+        window.states, outline, in_cells, robot.radius / window.cell, padding / window.cell
+    )
 
 
 def _scrolled(cells: Cells, shift: NDArray[np.int64]) -> Cells:
@@ -137,15 +146,26 @@ def _clear_inside(states: Cells, edges: Records, crossings: Cells) -> None:
 
 
 @kernel
-def _free_near(states: Cells, outline: Records, padding: float) -> int:
-    left, bottom, right, top = bounds(outline)
-    count = 0
-    for j in range(max(int(bottom - padding), 0), min(int(top + padding) + 1, len(states))):
-        for i in range(max(int(left - padding), 0), min(int(right + padding) + 1, len(states))):
-            if states[j, i] != FREE:
-                distance = signed_distance(outline, i + 0.5, j + 0.5)
-                if distance <= (padding if states[j, i] == UNKNOWN else -1.0):
-                    states[j, i], count = FREE, count + 1
+def _free_near(
+    states: Cells, outline: Records, poses: Floats, radius: float, padding: float
+) -> int:
+    count, reach = 0, radius + padding
+    for row in range(len(poses)):
+        x, y, cos, sin = (
+            poses[row, 0],
+            poses[row, 1],
+            math.cos(poses[row, 2]),
+            math.sin(poses[row, 2]),
+        )
+        for j in range(max(int(y - reach), 0), min(int(y + reach) + 1, len(states))):
+            for i in range(max(int(x - reach), 0), min(int(x + reach) + 1, len(states))):
+                dx, dy = i + 0.5 - x, j + 0.5 - y
+                if states[j, i] != FREE and dx * dx + dy * dy <= reach * reach:
+                    distance = signed_distance(outline, cos * dx + sin * dy, cos * dy - sin * dx)
+                    # Where the robot itself has been, a wall that lies well inside it has gone.
+                    has_gone = padding == 0 and distance <= -1
+                    if has_gone or (states[j, i] == UNKNOWN and distance <= padding):
+                        states[j, i], count = FREE, count + 1
     return count
 
 

@@ -15,7 +15,7 @@ from drvg.control.dynamics import BaseState, Response, TwistLimits, blended, bra
 from drvg.control.errors import NoProgress, Obstructed
 from drvg.control.estimator import ResponseEstimator
 from drvg.control.limits import GoalTolerance, Limits
-from drvg.control.predictive.departure import Departure, DepartureSearch, TURNED
+from drvg.control.predictive.departure import Departure, DepartureSearch
 from drvg.control.predictive.guidance import Guidance, Leg
 from drvg.control.predictive.local_planner import LocalPlanner, horizon
 from drvg.control.predictive.local_view import LocalView
@@ -23,7 +23,7 @@ from drvg.control.progress import GoalChecker, ProgressChecker
 from drvg.control.safety import HELD_PERIODS, SafetyMonitor, Surroundings
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.path import joined, require_finite, transformed
-from drvg.geometry.pose import ORIGIN, Pose, composed, frame_between, wrap_angle
+from drvg.geometry.pose import ORIGIN, Pose, composed, frame_between
 from drvg.kinematics.twist import STOP, Twist, advance
 from drvg.mapping.local_grid import Window
 from drvg.mapping.moving import MovingObstacles
@@ -39,7 +39,7 @@ EXACT_TRAVEL = 2.0
 """After a stall the robot drives the route's own poses for this many of its radii."""
 SETTING_OFF = 3.0
 """A robot that has driven this many radii has a track to back along, and may not creep blind."""
-CREEP = 0.3
+CREEP = 0.4
 """A blind departure is driven at this share of the speeds."""
 YIELDING = 1.0
 """A robot that stands within this many metres of a moving obstacle is waiting, and not stalled."""
@@ -77,7 +77,9 @@ class PredictiveController:
         self._estimator = ResponseEstimator(twist_limits)
         self._waypoint_tolerance = GoalTolerance(margin, min(margin / robot.radius, 0.1))
         self._state, self._period = State(ORIGIN, ORIGIN, 0), 0.0
-        self._opened: tuple[Window, int] | None = None
+        self._opened: tuple[Window, Window] | None = None
+        """This is the last window, and its copy with the ground of a blind departure freed."""
+        self._is_blind = False
         self.follow(Route(np.zeros((1, 3)), reaches_goal=False))
 
     @property
@@ -103,7 +105,9 @@ class PredictiveController:
         self._take(route)
         self._goal_checker = GoalChecker(self._tolerance)
         self._progress = ProgressChecker(self._robot.radius)
-        self._departure: tuple[Departure, Guidance] | None = None
+        self._departure: Departure | None = None
+        self._departure_guidance: Guidance | None = None
+        """This leads the first part of the departure, before the route takes over."""
         self._is_braking = False
         self._stalls, self._standing_for, self._exact_until = 0, 0.0, -math.inf
         self._unplanned_for = math.inf
@@ -171,14 +175,17 @@ class PredictiveController:
 
     def _surroundings(self) -> Surroundings:
         window = self._view.grid.window
-        if self._departure and not (self._opened and self._opened[0] is window):
-            self._opened = window, self._departure[0].open_up(window, self._robot)
+        if (departure := self._departure) and departure.blind_reach:
+            if self._opened is None or self._opened[0] is not window:
+                copy = window.copied()
+                self._opened, self._is_blind = (window, copy), bool(departure.open_up(copy))
+            window = self._opened[1]
         arrival = self._state.stamp + round(self._estimator.response.delay * SECOND)
         return Surroundings(window, self._view.moving_at(arrival))
 
     def _has_arrived(self, state: BaseState, response: Response) -> bool:
         """Return whether braking now would end the route."""
-        if self._departure or self._guidance.remaining > self._planner.look_ahead:
+        if self._departure_guidance or self._guidance.remaining > self._planner.look_ahead:
             return False
         rest = advance(Pose(*state[:3]), state.velocity, response.lag)
         rest = advance(rest, state.command, braking_time(state.command, self._limits) / 2)
@@ -191,28 +198,29 @@ class PredictiveController:
     ) -> TwistLimits:
         """Improve the plan if that is due, and return the limits that hold now."""
         leg, limits, tolerance = self._leg(), self._limits, self._waypoint_tolerance
-        if leg.is_last and not self._departure:
+        if leg.is_last and not self._departure_guidance:
             tolerance = self._tolerance
             if self._goal_checker.is_at_position:
                 leg = Leg(np.array([(*base[0][:2], leg.path[-1, 2])]), True, True, True)
-        if self._departure and self._opened and self._opened[1]:
+        if self._departure and self._departure.blind_reach and self._is_blind:
             limits = limits.slowed(CREEP)
         self._unplanned_for += period
         if self._unplanned_for >= PLANNING_PERIOD:
             self._planner.improve(leg, tolerance, base, limits, surroundings, self._unplanned_for)
             self._unplanned_for = 0.0
         if self._has_stalled(surroundings.moving, period):
-            self._recover(leg, surroundings.window)
+            self._recover(leg)
         return limits
 
     def _leg(self) -> Leg:
         """Return the leg to drive, in the odometry frame."""
         state, look_ahead = self._state, self._planner.look_ahead
-        if self._departure:
-            departure, guidance = self._departure
-            if not departure.is_over(state.odom):
-                return guidance.leg(state.odom, look_ahead, exactly=True)
-            self._departure, self._stalls = None, 0
+        if departure := self._departure:
+            if self._departure_guidance and not departure.is_driven(state.odom):
+                return self._departure_guidance.leg(state.odom, look_ahead, exactly=True)
+            self._departure_guidance = None
+            if departure.is_left(state.odom):
+                self._departure, self._stalls = None, 0
         exactly = self._view.travel < self._exact_until
         leg = self._guidance.leg(state.pose, look_ahead, exactly=exactly)
         return leg._replace(path=transformed(leg.path, frame_between(state.pose, state.odom)))
@@ -233,18 +241,19 @@ class PredictiveController:
             STALL + self._estimator.response.delay if means_to_move or self._stalls else STALL / 4
         )
 
-    def _recover(self, leg: Leg, window: Window) -> None:
+    def _recover(self, leg: Leg) -> None:
         """Try the next way out of a stall. Departures and the route's own poses take turns."""
-        self._standing_for, self._stalls, self._departure = 0.0, self._stalls + 1, None
+        self._standing_for, self._stalls = 0.0, self._stalls + 1
+        self._departure = self._departure_guidance = self._opened = None
         pose, radius = self._state.odom, self._robot.radius
-        heading = self._planner.way_on(leg, pose)
-        if self._stalls % 2 and abs(wrap_angle(heading - pose.theta)) > TURNED:
+        if self._stalls % 2:
+            heading = self._planner.way_on(leg, pose)
             may_be_blind = self._view.travel < SETTING_OFF * radius
-            if found := self._departures.find(window, pose, heading, may_be_blind=may_be_blind):
-                self._departure, self._opened = (
-                    (found, self._guide_along(found.route(radius))),
-                    None,
-                )
+            found = self._departures.find(
+                self._view.grid.window, pose, heading, may_be_blind=may_be_blind
+            )
+            if found and (found.blind_reach or not found.is_driven(pose)):
+                self._departure, self._departure_guidance = found, self._guide_along(found.route())
                 if found.blind_reach:
                     self._warn(
                         "the robot sees no way to set off, and creeps up to "

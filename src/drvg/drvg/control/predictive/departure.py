@@ -1,10 +1,12 @@
-"""Finds a way to set off for a robot that cannot turn where it stands, as when it is blind behind.
+"""Finds a way to set off for a robot that cannot just turn and go, as when it is blind behind.
 
-A departure is a straight move, a turn on the spot, or the one after the other. A departure through
-seen space is always preferred. Failing that, the one that reaches least far into unknown space is
-taken. That is the one exception to the safety rule.
+A departure is a straight move and a turn on the spot, either of which may be of no length. It also
+needs the ground beside the robot's nose, which a lidar on that nose may not see. A departure through
+seen space is always preferred. Failing that, the one that covers the least unknown ground is taken,
+which is the one exception to the safety rule.
 """
 
+import functools
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -21,49 +23,86 @@ from drvg.mapping.moving import NOTHING_MOVES
 
 MOVES = np.linspace(0.0, 2.5, 16)
 """Straight moves of these lengths are tried, in robot radii."""
-TURNED = 0.4
-"""A turn is as good as made within this many radians."""
 OVERSHOOT = 0.5
-"""A move aims this many robot radii beyond the place where there is room to turn."""
-PADDING = 2.0
+"""A move through seen space aims this many robot radii farther, so that it ends at speed."""
+ARRIVED, LEAVING = 0.3, 1.2
+"""The robot is at the turn within this many of its radii, and has left it beyond that many."""
+TURNED = 0.3
+"""A turn is as good as made within this many radians."""
+PADDING = 1.5
 """A blind departure is given this many cells of room on all sides, for the robot's errors."""
 
 
 class Departure(NamedTuple):
-    """A departure's path has three poses, in the odometry frame."""
+    """A departure's poses are in the odometry frame.
 
-    path: Floats
-    blind_reach: float
-    """This is the farthest from the robot's outline that it may enter unknown space."""
+    Attributes:
+        blind_reach: The farthest from the robot's outline that it may enter unknown space.
+    """
 
-    def route(self, radius: float) -> Floats:
-        """Return what to drive. A move through seen space aims farther, so as to end at speed."""
-        start, corner, _ = self.path
-        if self.blind_reach or (length := math.dist(start[:2], corner[:2])) == 0:
-            return self.path
-        return np.array([start, corner + (corner - start) * OVERSHOOT * radius / length])
+    robot: Footprint
+    start: Pose
+    corner: Pose
+    turned: Pose
+    blind_reach: float = 0.0
 
-    def is_over(self, pose: Pose) -> bool:
-        """Return whether the controller can go on by itself, as it can once it has room to turn."""
-        start, corner, end = map(Pose.of, self.path)
-        if self.blind_reach or start == corner:
-            return abs(wrap_angle(end.theta - pose.theta)) < TURNED and math.dist(
-                pose[:2], corner[:2]
-            ) <= math.dist(pose[:2], start[:2])
-        return math.dist(pose[:2], start[:2]) >= math.dist(corner[:2], start[:2])
+    def route(self) -> Floats:
+        """Return the poses to drive before the controller goes on by itself."""
+        start, corner = np.array(self.start), np.array(self.corner)
+        if self.blind_reach or not (length := math.dist(start, corner)):
+            return np.array([start, corner, self.turned])
+        return np.array([start, corner + (corner - start) * OVERSHOOT * self.robot.radius / length])
 
-    def open_up(self, window: Window, robot: Footprint) -> int:
+    def is_driven(self, pose: Pose) -> bool:
+        """Return whether the controller can go on by itself from a pose."""
+        start, corner = self.start[:2], self.corner[:2]
+        if not self.blind_reach and start != corner:
+            return math.dist(pose[:2], start) >= math.dist(corner, start)
+        has_turned = abs(wrap_angle(self.turned.theta - pose.theta)) < TURNED
+        return has_turned and math.dist(pose[:2], corner) <= ARRIVED * self.robot.radius
+
+    def is_left(self, pose: Pose) -> bool:
+        """Return whether a robot that has driven the departure needs its ground no longer."""
+        distance = math.dist(pose[:2], self.corner[:2])
+        return not self.blind_reach or distance > LEAVING * self.robot.radius
+
+    def open_up(self, window: Window) -> int:
         """Free the unknown cells that the departure needs, and return how many there were."""
-        if not self.blind_reach:
-            return 0
-        poses = _poses_along(self.path, robot.radius, PADDING * window.cell)
-        return sum(free_under(window, robot, Pose.of(row), PADDING * window.cell) for row in poses)
+        padding = PADDING * window.cell
+        return free_under(window, self.robot, self.poses(padding), padding) + self.open_front(
+            window, padding
+        )
+
+    def open_front(self, window: Window, padding: float) -> int:
+        """Free the unknown cells beside the nose after the turn, and return how many there were."""
+        return free_under(window, _squared_off(self.robot), np.array([self.turned]), padding)
+
+    def poses(self, spacing: float) -> Floats:
+        """Return poses between which no point of the robot moves more than a spacing."""
+        start, corner, end = self.start, self.corner, self.turned
+        moves = math.ceil(math.dist(start[:2], corner[:2]) / spacing)
+        turns = math.ceil(self.robot.radius * abs(end.theta - corner.theta) / spacing)
+        return np.vstack(
+            [np.linspace(start, corner, moves + 1), np.linspace(corner, end, turns + 1)]
+        )
+
+
+@functools.cache
+def _squared_off(robot: Footprint) -> Footprint:
+    """Return the robot, and the ground that it drives over before it reaches its nose's line."""
+    nose = np.column_stack(
+        [np.full(len(robot.vertices), robot.vertices[:, 0].max()), robot.vertices[:, 1]]
+    )
+    hull = shapely.MultiPoint(np.vstack([robot.vertices, nose])).convex_hull
+    return Footprint(shapely.get_coordinates(hull))
 
 
 class DepartureSearch:
-    """Args:
-    gears: The signs of the straight moves that the base may make.
-    blind_limit: The most that `Departure.blind_reach` may be.
+    """This tries departures in the order of their length.
+
+    Args:
+        gears: The signs of the straight moves that the base may make.
+        blind_limit: The most that `Departure.blind_reach` may be.
     """
 
     def __init__(
@@ -75,53 +114,45 @@ class DepartureSearch:
     def find(
         self, window: Window, pose: Pose, heading: float, *, may_be_blind: bool
     ) -> Departure | None:
-        """Return the shortest departure that ends facing a heading, if there is one."""
-        paths = list(self._paths(pose, heading))
-        for path in paths:
-            if self._is_clear(path, window):
-                return Departure(path, 0.0)
-        found: list[Departure] = []
-        for path in paths if may_be_blind and self._blind_limit else ():
-            opened = window._replace(states=window.states.copy())
-            Departure(path, math.inf).open_up(opened, self._robot)
-            reach = self._reach_into(opened, window, pose)
-            if reach <= self._blind_limit and self._is_clear(path, opened):
-                found.append(Departure(path, reach))
-        return min(found, key=lambda each: self._blind_area(each, window), default=None)
+        """Return the best departure that ends facing a heading, if there is one."""
+        candidates = list(self._candidates(pose, heading))
+        for departure in candidates:
+            if self._is_clear(departure, window) and not departure.open_front(
+                window.copied(), window.cell / 4
+            ):
+                return departure
+        best, least_area = None, math.inf
+        for departure in candidates if may_be_blind and self._blind_limit else ():
+            opened = window.copied()
+            if (area := departure.open_up(opened)) < least_area and self._is_clear(
+                departure, opened
+            ):
+                reach = self._reach_into(opened, window, pose)
+                if 0 < reach <= self._blind_limit:
+                    best, least_area = departure._replace(blind_reach=reach), area
+        return best
 
-    def _paths(self, pose: Pose, heading: float) -> Iterator[Floats]:
+    def _candidates(self, pose: Pose, heading: float) -> Iterator[Departure]:
         short = wrap_angle(heading - pose.theta)
+        turns = [short, short - math.copysign(math.tau, short)] if abs(short) > 2 else [short]
         for length in MOVES * self._robot.radius:
             for gear in self._gears if length else (1,):
-                x, y, _ = composed(pose, Pose(gear * length, 0.0, 0.0))
-                for turn in (short, short - math.copysign(math.tau, short))[: 1 + (abs(short) > 2)]:
-                    yield np.array([pose, (x, y, pose.theta), (x, y, pose.theta + turn)])
+                corner = composed(pose, Pose(gear * float(length), 0.0, 0.0))
+                for turn in turns:
+                    yield Departure(
+                        self._robot, pose, corner, corner._replace(theta=pose.theta + turn)
+                    )
 
-    def _is_clear(self, path: Floats, window: Window) -> bool:
-        poses = _poses_along(path, self._robot.radius, window.cell)
+    def _is_clear(self, departure: Departure, window: Window) -> bool:
+        poses = departure.poses(window.cell)
         motion: Records = np.zeros(len(poses), PLACEMENT)
         motion["x"], motion["y"] = poses[:, 0], poses[:, 1]
         motion["cos"], motion["sin"] = np.cos(poses[:, 2]), np.sin(poses[:, 2])
-        motion["travel"][1:] = window.cell * 10  # as if it braked from a slow pace at each pose
+        motion["travel"][1:] = self._robot.radius / 2  # as if it braked slowly at each pose
         return self._monitor.slack(motion, Surroundings(window, NOTHING_MOVES)) >= 0
 
     def _reach_into(self, opened: Window, window: Window, pose: Pose) -> float:
         rows, columns = np.nonzero(opened.states != window.states)
-        x, y = (
-            window.left + (columns + 0.5) * window.cell,
-            window.bottom + (rows + 0.5) * window.cell,
-        )
+        x = window.left + (columns + 0.5) * window.cell
+        y = window.bottom + (rows + 0.5) * window.cell
         return float(shapely.distance(self._robot.at(pose), shapely.points(x, y)).max(initial=0.0))
-
-    def _blind_area(self, departure: Departure, window: Window) -> int:
-        return departure.open_up(window._replace(states=window.states.copy()), self._robot)
-
-
-def _poses_along(path: Floats, radius: float, spacing: float) -> Floats:
-    """Return poses of a departure between which no point of the robot moves more than a spacing."""
-    start, corner, end = path
-    moves = math.ceil(math.dist(start[:2], corner[:2]) / spacing)
-    turns = math.ceil(radius * abs(end[2] - corner[2]) / spacing)
-    return np.vstack(
-        [np.linspace(start, corner, moves + 1), np.linspace(corner, end, turns + 1)[1:]]
-    )

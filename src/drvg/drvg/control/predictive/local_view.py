@@ -3,6 +3,8 @@
 import math
 from collections import deque
 
+import numpy as np
+
 from drvg.control.controller import State
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import ORIGIN, Pose, composed, frame_between, wrap_angle
@@ -32,6 +34,7 @@ class LocalView:
         self._moving = NOTHING_MOVES
         self._scan_frame = ORIGIN
         """This converts the newest scan's coordinates to those of the odometry frame."""
+        self._added_at = 0
         self._was_carried = False
 
     def observe(self, state: State) -> None:
@@ -64,7 +67,11 @@ class LocalView:
         self._waiting, self._scan_frame = None, frame_between(scan.pose, self._odom_at(scan.stamp))
         if len(self._moving):
             scan = self._moving.faster_than(WALKING).removed_from(scan)
-        self.grid.add(scan.transformed(self._scan_frame))
+        track = (
+            [] if self.grid.is_empty else [s.odom for s in self._states if s.stamp > self._added_at]
+        )
+        self.grid.add(scan.transformed(self._scan_frame), np.reshape(track, (-1, 3)))
+        self._added_at = self._states[-1].stamp
 
     def _odom_at(self, stamp: int) -> Pose:
         later = self._states[-1]
