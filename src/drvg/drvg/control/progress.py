@@ -1,9 +1,14 @@
-"""The goal checker and the progress checker of a controller that may stray from its route."""
+"""Tells whether a controller that may stray from its route has arrived, or is getting nowhere."""
 
 import math
 
+import numpy as np
+
+from drvg.arrays import Floats
+from drvg.control.dynamics import TwistLimits
 from drvg.control.limits import GoalTolerance
 from drvg.geometry.pose import Pose, wrap_angle
+from drvg.kinematics.twist import Twist
 
 AIM = 0.6
 """The robot drives on until it is within this share of the tolerances."""
@@ -11,6 +16,11 @@ RELEASE = 2.5
 """A position that was reached counts until it is this many tolerances away."""
 PROGRESS_TRAVEL, PROGRESS_TURN = 0.5, 1.0
 """Progress is this many robot radii of travel, or that many radians of turning."""
+STANDING = 0.05
+"""A robot stands while it is under this share of its top speeds."""
+NO_PLAN, HELD_BACK, DITHERING = 0.2, 0.9, 4.0
+"""A robot has stalled after this many seconds of standing with no plan to move, of standing with
+one, and of moving to and fro."""
 
 
 class GoalChecker:
@@ -49,3 +59,30 @@ class ProgressChecker:
         ):
             self._anchor, self._seconds = pose, 0.0
         return self._seconds
+
+
+class StallDetector:
+    """This tells, much sooner than a goal is given up, that another way of steering is needed."""
+
+    def __init__(self, radius: float, limits: TwistLimits) -> None:
+        self._radius, self._speeds = radius, np.array([limits.forward, limits.forward, limits.turn])
+        # A slow robot takes that long to make progress even if all is well.
+        slowest = max(PROGRESS_TRAVEL * radius / limits.forward, PROGRESS_TURN / limits.turn)
+        self._patience = max(DITHERING, 4 * slowest)
+        self._least_wait = NO_PLAN
+        self.reset()
+
+    def reset(self) -> None:
+        self._progress, self._standing_for = ProgressChecker(self._radius), 0.0
+
+    def has_stalled(self, pose: Pose, velocity: Twist, plan: Floats, period: float) -> bool:
+        """Return whether the robot has stalled and, if so, begin to count again."""
+        stands = (np.abs(velocity) / self._speeds).max() <= STANDING
+        self._standing_for = self._standing_for + period if stands else 0.0
+        has_plan = (np.abs(plan) / self._speeds).max(axis=1).mean() > 2 * STANDING
+        is_dithering = self._progress.seconds_without(pose, period) > self._patience
+        if not is_dithering and self._standing_for <= (HELD_BACK if has_plan else self._least_wait):
+            return False
+        self._least_wait = HELD_BACK  # looking for a way out takes too long to do at every pose
+        self.reset()
+        return True

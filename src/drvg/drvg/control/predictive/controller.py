@@ -19,7 +19,7 @@ from drvg.control.predictive.departure import Departure, DepartureSearch
 from drvg.control.predictive.guidance import Guidance, Leg
 from drvg.control.predictive.local_planner import LocalPlanner, horizon
 from drvg.control.predictive.local_view import LocalView
-from drvg.control.progress import GoalChecker, ProgressChecker
+from drvg.control.progress import GoalChecker, ProgressChecker, StallDetector
 from drvg.control.safety import HELD_PERIODS, SafetyMonitor, Surroundings
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.path import joined, require_finite, transformed
@@ -33,8 +33,6 @@ from drvg.stamps import SECOND
 
 PLANNING_PERIOD = 0.04
 """However fast the poses come, the plan is improved at most this often, in seconds."""
-STANDING, STALL = 0.05, 0.6
-"""The robot has stalled once it has been under this share of its speeds for that many seconds."""
 EXACT_TRAVEL = 2.0
 """After a stall the robot drives the route's own poses for this many of its radii."""
 SETTING_OFF = 3.0
@@ -109,7 +107,8 @@ class PredictiveController:
         self._departure_guidance: Guidance | None = None
         """This leads the first part of the departure, before the route takes over."""
         self._is_braking = False
-        self._stalls, self._standing_for, self._exact_until = 0, 0.0, -math.inf
+        self._stall_detector = StallDetector(self._robot.radius, self._limits)
+        self._stalls, self._exact_until = 0, -math.inf
         self._unplanned_for = math.inf
         self._planner.optimizer.reset()
 
@@ -226,24 +225,16 @@ class PredictiveController:
         return leg._replace(path=transformed(leg.path, frame_between(state.pose, state.odom)))
 
     def _has_stalled(self, moving: MovingObstacles, period: float) -> bool:
-        velocity, limits = self._estimator.velocity, self._limits
-        pace = max(velocity.speed / limits.forward, abs(velocity.turn) / limits.turn)
         gaps = np.hypot(*(moving.positions - self._state.odom[:2]).T) - moving.radii
-        is_yielding = bool((gaps < self._robot.radius + YIELDING).any())
-        self._standing_for = 0.0 if pace > STANDING or is_yielding else self._standing_for + period
-        plan = np.abs(self._planner.optimizer.plan.twists) / (
-            limits.forward,
-            limits.forward,
-            limits.turn,
-        )
-        means_to_move = plan.max(axis=1).mean() > 2 * STANDING
-        return self._standing_for > (
-            STALL + self._estimator.response.delay if means_to_move or self._stalls else STALL / 4
-        )
+        if (gaps < self._robot.radius + YIELDING).any():
+            self._stall_detector.reset()
+            return False
+        plan, velocity = self._planner.optimizer.plan, self._estimator.velocity
+        return self._stall_detector.has_stalled(self._state.odom, velocity, plan.twists, period)
 
     def _recover(self, leg: Leg) -> None:
         """Try the next way out of a stall. Departures and the route's own poses take turns."""
-        self._standing_for, self._stalls = 0.0, self._stalls + 1
+        self._stalls += 1
         self._departure = self._departure_guidance = self._opened = None
         pose, radius = self._state.odom, self._robot.radius
         if self._stalls % 2:

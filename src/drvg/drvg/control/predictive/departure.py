@@ -29,8 +29,8 @@ ARRIVED, LEAVING = 0.3, 1.2
 """The robot is at the turn within this many of its radii, and has left it beyond that many."""
 TURNED = 0.3
 """A turn is as good as made within this many radians."""
-PADDING = 1.5
-"""A blind departure is given this many cells of room on all sides, for the robot's errors."""
+SEEN, PADDING = 0.75, 1.5
+"""A departure is seen if no unknown cell is this many cells near, and a blind one gets that room."""
 
 
 class Departure(NamedTuple):
@@ -66,16 +66,11 @@ class Departure(NamedTuple):
         distance = math.dist(pose[:2], self.corner[:2])
         return not self.blind_reach or distance > LEAVING * self.robot.radius
 
-    def open_up(self, window: Window) -> int:
-        """Free the unknown cells that the departure needs, and return how many there were."""
-        padding = PADDING * window.cell
-        return free_under(window, self.robot, self.poses(padding), padding) + self.open_front(
-            window, padding
-        )
-
-    def open_front(self, window: Window, padding: float) -> int:
-        """Free the unknown cells beside the nose after the turn, and return how many there were."""
-        return free_under(window, _squared_off(self.robot), np.array([self.turned]), padding)
+    def open_up(self, window: Window, cells: float = PADDING) -> int:
+        """Free the unknown cells within so many of the departure, and return how many there were."""
+        padding, nose = cells * window.cell, _squared_off(self.robot)
+        count = free_under(window, self.robot, self.poses(padding), padding)
+        return count + free_under(window, nose, np.array([self.turned]), padding)
 
     def poses(self, spacing: float) -> Floats:
         """Return poses between which no point of the robot moves more than a spacing."""
@@ -117,9 +112,7 @@ class DepartureSearch:
         """Return the best departure that ends facing a heading, if there is one."""
         candidates = list(self._candidates(pose, heading))
         for departure in candidates:
-            if self._is_clear(departure, window) and not departure.open_front(
-                window.copied(), window.cell / 4
-            ):
+            if self._is_clear(departure, window) and not departure.open_up(window.copied(), SEEN):
                 return departure
         best, least_area = None, math.inf
         for departure in candidates if may_be_blind and self._blind_limit else ():
