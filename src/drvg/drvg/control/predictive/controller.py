@@ -37,6 +37,8 @@ EXACT_TRAVEL = 2.0
 """After a stall the robot drives the route's own poses for this many of its radii."""
 SETTING_OFF = 3.0
 """A robot that has driven this many radii has a track to back along, and may not creep blind."""
+MOST_DEPARTURES = 4
+"""This many blind departures in a row each get the whole `progress_timeout`."""
 CREEP = 0.4
 """A blind departure is driven at this share of the speeds."""
 YIELDING = 1.0
@@ -234,26 +236,30 @@ class PredictiveController:
 
     def _recover(self, leg: Leg) -> None:
         """Try the next way out of a stall. Departures and the route's own poses take turns."""
-        self._stalls += 1
+        pose, radius, last = self._state.odom, self._robot.radius, self._departure
+        is_setting_off = self._view.travel < SETTING_OFF * radius
+        # A blind departure may have shown the wall that has stopped it.
+        has_seen_more = bool(last and last.blind_reach and self._stalls < MOST_DEPARTURES)
         self._departure = self._departure_guidance = self._opened = None
-        pose, radius = self._state.odom, self._robot.radius
-        if self._stalls % 2:
-            heading = self._planner.way_on(leg, pose)
-            may_be_blind = self._view.travel < SETTING_OFF * radius
-            found = self._departures.find(
-                self._view.grid.window, pose, heading, may_be_blind=may_be_blind
-            )
+        self._stalls += 1
+        if self._stalls % 2 or has_seen_more:
+            window, heading = self._view.grid.window, self._planner.way_on(leg, pose)
+            found = self._departures.find(window, pose, heading, may_be_blind=is_setting_off)
             if found and (found.blind_reach or not found.is_driven(pose)):
-                self._departure, self._departure_guidance = found, self._guide_along(found.route())
-                if found.blind_reach:
-                    self._warn(
-                        "the robot sees no way to set off, and creeps up to "
-                        f"{found.blind_reach:.2g} into unseen space. "
-                        "max_blind_distance: 0 forbids that"
-                    )
+                self._depart(found)
                 return
         is_exact = self._view.travel < self._exact_until
         self._exact_until = -math.inf if is_exact else self._view.travel + EXACT_TRAVEL * radius
+
+    def _depart(self, departure: Departure) -> None:
+        self._departure, self._departure_guidance = departure, self._guide_along(departure.route())
+        if departure.blind_reach:
+            self._warn(
+                f"the robot sees no way to set off, and creeps up to {departure.blind_reach:.2g} "
+                "into unseen space. max_blind_distance: 0 forbids that"
+            )
+            if self._stalls <= MOST_DEPARTURES:
+                self._progress = ProgressChecker(self._robot.radius)
 
     def _require_progress(self, period: float) -> None:
         if self._progress.seconds_without(self._state.odom, period) <= self._progress_timeout:
