@@ -25,7 +25,7 @@ export OPENBLAS_NUM_THREADS := 1
 # The tests start hundreds of nodes, and each would compile drvg's sources again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-nodes test-library soak kernels lint setup clean
+.PHONY: demo test test-nodes test-library soak soak-drives kernels lint setup clean
 
 demo: setup
 	@mkdir -p out
@@ -48,6 +48,10 @@ CASES ?= 10000
 SEED ?= 0
 soak: .venv/library.done
 	cd test && ../$(BIN)/python -m soak --cases $(CASES) --seed $(SEED)
+
+DRIVES ?= 2000
+soak-drives: .venv/library.done
+	cd test && ../$(BIN)/python -m soak --drives --cases $(DRIVES) --seed $(SEED)
 
 # Once, before the tests: else every worker and node would compile them at the same time.
 kernels: .venv/library.done

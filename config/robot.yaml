@@ -34,7 +34,7 @@
 
 /**/sensing_goal_server:
   ros__parameters:
-    blocked_timeout: 10.0
+    blocked_timeout: 20.0
 
 /**/path_executor:
   ros__parameters:

@@ -10,8 +10,11 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
 from drvg import Settings
+from drvg.control.rehearsal import load_controller
 from drvg.planners.factory import load_kernels, load_map_kernels, load_planner
+from drvg.settings import PREDICTIVE
 from soak.cases import PLANNERS, make_case
+from soak.drives import judge_drive, make_drive
 from soak.judge import Unsound, judge
 
 HANG = 300
@@ -46,18 +49,45 @@ def _judge_and_send(seed, line):
         line.send(f"crash: {error!r} in {place.name}")
 
 
+def drive(seed):
+    return judge_drive(*make_drive(seed))
+
+
+def soak_drives(seeds, jobs):
+    """Print each drive that does not arrive, and return whether any was unsafe or never began."""
+    load_controller(PREDICTIVE)
+    drive(seeds[0])  # this loads the simulator's kernels before the fork
+    with ProcessPoolExecutor(jobs, FORK) as pool:
+        verdicts = []
+        for seed, found in zip(seeds, pool.map(drive, seeds), strict=True):
+            verdicts.append(found)
+            if found.outcome != "arrived":
+                print(f"seed {seed}: {found.outcome}", flush=True)
+    outcomes = Counter(found.outcome for found in verdicts)
+    print(
+        f"{len(seeds)} drives: {outcomes['arrived']} arrived, {outcomes['contact']} contacts, "
+        f"{outcomes['never set off']} never set off. "
+        f"The least clearance was {min(found.clearance for found in verdicts):.3f} m."
+    )
+    return bool(outcomes["contact"] or outcomes["never set off"])
+
+
 def main():
     parser = argparse.ArgumentParser(prog="soak")
     parser.add_argument("--cases", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=0, help="of the first case")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    parser.add_argument("--drives", action="store_true", help="of the predictive controller")
     options = parser.parse_args()
+    seeds = range(options.seed, options.seed + options.cases)
 
     load_kernels()
     load_map_kernels()
+    if options.drives:
+        return soak_drives(seeds, options.jobs)
     for planner in PLANNERS:
         load_planner(Settings(planner=planner))
-    seeds, goals, faults = range(options.seed, options.seed + options.cases), Counter(), 0
+    goals, faults = Counter(), 0
     with ProcessPoolExecutor(options.jobs, FORK) as pool:
         for seed, outcomes in zip(seeds, pool.map(verdict, seeds), strict=True):
             if isinstance(outcomes, str):

@@ -6,12 +6,16 @@ from worlds import box, make_scenario
 
 from drvg import Settings
 from drvg.errors import NoPath
+from drvg.kinematics.twist import Twist
 from drvg.planners.guided import GuidedDrvg
 from drvg.roadmap.protocol import Route
 from soak.cases import Case, make_case
+from soak.drives import judge_drive, make_drive
 from soak.judge import Unsound, judge
 
 ONCE_FAULTY = {310: "a baseline's route ends where it began"}
+ONCE_STUCK = (72, 87, 311)
+"""A fork and a disc with a lidar on the nose, and a wedge with one that sees only ahead."""
 SPECK = Case("speck", [make_scenario([box(0, 0, 1e-3, 1e-3)], (-5, 0, 0), (5, 0, 0))], Settings())
 
 
@@ -24,6 +28,17 @@ def test_the_first_cases_are_sound():
 def test_a_hard_case_is_sound(seed):
     case = make_case(seed)
     assert len(judge(case)) == len(case.legs)
+
+
+@pytest.mark.parametrize("seed", [*range(6), *ONCE_STUCK])
+def test_a_random_robot_on_a_random_base_arrives(seed):
+    assert judge_drive(*make_drive(seed)).outcome == "arrived"
+
+
+def test_the_judge_sees_a_robot_hit_a_wall():
+    scenario, loop = make_drive(0)
+    loop.controller.next_twist = lambda _: Twist(1.0, 0.0, 0.0)
+    assert judge_drive(scenario, loop).outcome == "contact"
 
 
 def test_the_judge_sees_a_speck_run_over(monkeypatch):

@@ -26,8 +26,9 @@ GAIN_PRIOR, GAIN_RANGE = 0.1, (0.6, 1.4)
 """The gains start at 1, with the weight of this many seconds at full speed."""
 SMOOTHING = 0.1
 """What the model does not explain of the measured velocity is averaged over this many seconds."""
-LONGEST_GAP = 0.5
-"""Poses that lie more seconds apart say nothing of the velocity."""
+LONGEST_GAP, IMPOSSIBLE = 0.5, 10.0
+"""Two poses say nothing of the velocity if they lie more seconds apart than this, or if the base
+would have needed that many times its top speed."""
 
 
 class ResponseEstimator:
@@ -63,12 +64,14 @@ class ResponseEstimator:
         """Take in a pose of the odometry frame."""
         last, self._last = self._last, (stamp, pose)
         if last is None or not 0 < (seconds := (stamp - last[0]) / SECOND) <= LONGEST_GAP:
-            self._sent = deque([(stamp, self.command)])
-            self._models[:], self._unexplained[:], self.velocity = 0.0, 0.0, STOP
+            self._start_over(stamp)
             return
         turn = wrap_angle(pose.theta - last[1].theta)
         shift = relative(pose, last[1]._replace(theta=last[1].theta + turn / 2))
         measured = np.array([shift.x, shift.y, turn]) / seconds / self._scale
+        if np.abs(measured).max() > IMPOSSIBLE:
+            self._start_over(stamp)
+            return
         while len(self._sent) > 1 and self._sent[1][0] < last[0] - DELAYS[-1] * SECOND:
             self._sent.popleft()
         inputs = self._mean_twists(stamp, -DELAYS, seconds)[:, None] / self._scale
@@ -98,6 +101,10 @@ class ResponseEstimator:
                 twist = Twist(*row)
                 state = stepped(state._replace(command=twist), twist, response, shares, seconds)
         return state._replace(command=self.command)
+
+    def _start_over(self, stamp: int) -> None:
+        self._sent = deque([(stamp, self.command)])
+        self._models[:], self._unexplained[:], self.velocity = 0.0, 0.0, STOP
 
     def _mean_twists(self, stamp: int, ends: Floats, seconds: float) -> Floats:
         """Return the mean twist sent in intervals of one length, whose ends count from a stamp."""

@@ -75,10 +75,12 @@ class StallDetector:
     def reset(self) -> None:
         self._progress, self._standing_for = ProgressChecker(self._radius), 0.0
 
+    def stands(self, velocity: Twist) -> bool:
+        return bool((np.abs(velocity) / self._speeds).max() <= STANDING)
+
     def has_stalled(self, pose: Pose, velocity: Twist, plan: Floats, period: float) -> bool:
         """Return whether the robot has stalled and, if so, begin to count again."""
-        stands = (np.abs(velocity) / self._speeds).max() <= STANDING
-        self._standing_for = self._standing_for + period if stands else 0.0
+        self._standing_for = self._standing_for + period if self.stands(velocity) else 0.0
         has_plan = (np.abs(plan) / self._speeds).max(axis=1).mean() > 2 * STANDING
         is_dithering = self._progress.seconds_without(pose, period) > self._patience
         if not is_dithering and self._standing_for <= (HELD_BACK if has_plan else self._least_wait):

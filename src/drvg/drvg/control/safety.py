@@ -30,6 +30,10 @@ from drvg.mapping.moving import MovingObstacles
 
 MODEL_ERROR = 0.04
 """The braking motion may be off by this share of its length, which adds to the margin."""
+FRONTIER_MARGIN = 0.25
+"""The centres of unknown cells are kept this many cells away."""
+ROUGHNESS = 0.75
+"""Noise makes a wall rough, so a robot that is inside its margin may edge in to this share of it."""
 PERSON_MARGIN, PERSON_ERROR = 0.1, 0.2
 """A moving obstacle is given this many more metres, and that many for each second ahead."""
 HELD_PERIODS = 2
@@ -69,7 +73,7 @@ class SafetyMonitor:
     """The monitor has the last word on every twist."""
 
     def __init__(self, robot: Footprint, margin: float, limits: TwistLimits, cell: float) -> None:
-        # Walls are points up to a cell apart, and a corner must not slip between two.
+        # A wall is a row of points, which guards no finer margin than this.
         margin = max(margin, 0.75 * cell)
         self.outline = Outline(polygon_segments(robot.vertices), robot.radius, margin)
         self._limits, self._spacing = limits, 0.75 * cell
@@ -180,15 +184,14 @@ def _brake(
 def _static_slack(motion: Records, outline: Outline, window: Window) -> float:
     """A robot that is already too near to a wall or to unknown space may come no nearer."""
     walls, unknown = _least_clearances(motion, outline, window)
-    if walls >= outline.margin and unknown >= 0:
-        return min(walls - outline.margin, unknown)
+    frontier = FRONTIER_MARGIN * window.cell
+    if walls >= outline.margin and unknown >= frontier:
+        return min(walls - outline.margin, unknown - frontier)
     walls_now, unknown_now = _least_clearances(motion[:1], outline, window)
-    # Along a wall the nearest point changes all the time, so some play is needed to slide along it.
+    # Sliding slowly along a wall would else be refused for the model's error alone.
     play = MODEL_ERROR * min(motion[len(motion) - 1].travel, window.cell)
-    wall_play = 2 * play if walls_now > outline.margin / 4 else play
-    return min(
-        walls - min(outline.margin, walls_now - wall_play), unknown - min(0.0, unknown_now - play)
-    )
+    least = min(walls_now - play, max(walls_now - 2 * play, ROUGHNESS * outline.margin))
+    return min(walls - min(outline.margin, least), unknown - min(frontier, unknown_now - play))
 
 
 @helper
@@ -209,7 +212,12 @@ def _least_clearances(motion: Records, outline: Outline, window: Window) -> tupl
         for i in range(first_i, last_i + 1):
             if states[j, i] >= WALL:
                 x, y = wall_point(window, i, j)
-                walls = _closest(motion, outline, x + window.left, y + window.bottom, walls)
+                # The points halfway to the next cells keep a corner from slipping in between.
+                for u, v in ((i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1), (i - 1, j + 1)):
+                    if states[v, u] >= WALL:
+                        other_x, other_y = wall_point(window, u, v)
+                        point = window.left + (x + other_x) / 2, window.bottom + (y + other_y) / 2
+                        walls = _closest(motion, outline, point[0], point[1], walls)
             elif states[j, i] == UNKNOWN and FREE in (
                 states[j, i - 1],
                 states[j, i + 1],

@@ -85,8 +85,7 @@ class LocalGrid:
         free_under(
             window, self._robot, np.vstack([track, scan.pose]), self.cell if self.is_empty else 0.0
         )
-        # Perception has moved each wall towards the robot by the noise, which the margin covers.
-        _draw_walls(window.states, window.offsets, edges, scan.noise / self.cell)
+        _draw_walls(window.states, window.offsets, edges)
         self._states[part], self._offsets[part] = window.states, window.offsets
         self.window, self.is_empty = window, False
 
@@ -170,7 +169,7 @@ def _free_near(
 
 
 @kernel
-def _draw_walls(states: Cells, offsets: Cells, edges: Records, set_back: float) -> None:
+def _draw_walls(states: Cells, offsets: Cells, edges: Records) -> None:
     side = len(states)
     for ends_only in range(2):  # the corners come last, because each cell keeps one point
         for row in range(len(edges)):
@@ -178,7 +177,7 @@ def _draw_walls(states: Cells, offsets: Cells, edges: Records, set_back: float) 
             if not edge.is_wall:
                 continue
             state = THIN_WALL if _is_thin(edges, row) else WALL
-            x, y = edge.ax + set_back * edge.along_y, edge.ay - set_back * edge.along_x
+            x, y = edge.ax, edge.ay
             # Only the part of an edge that can lie in the window is stepped along.
             middle = (side / 2 - x) * edge.along_x + (side / 2 - y) * edge.along_y
             first, last = max(middle - side, 0.0), min(middle + side, edge.length)

@@ -27,7 +27,7 @@ REACH = 12.0
 """Nothing farther is tracked."""
 CLUSTER_GAP, LARGEST = 0.18, 1.1
 """Returns this close belong together, and a cluster wider than that is part of the building."""
-BASELINE = 0.4
+BASELINE = 0.5
 """A sweep is compared with one that is about this many seconds older."""
 SEEN_THROUGH = 0.12
 """A beam has seen through a place if it went this much farther."""
@@ -76,7 +76,7 @@ class _Clusters(NamedTuple):
         """Return for which clusters a fact holds of a good share of their points."""
         count = len(self.centres)
         shares = np.bincount(self.owners, is_so, count) / np.bincount(self.owners, None, count)
-        return np.asarray(shares > 0.3)
+        return np.asarray(shares > 0.2)
 
 
 @dataclass
@@ -199,7 +199,7 @@ def _have_moved(view: _View, clusters: _Clusters, old_view: _View, old: _Cluster
         return have_appeared
     # An obstacle that moves straight away stays in its own old shadow.
     gaps = np.abs(vacated[:, None] - clusters.centres)
-    have_appeared[gaps.argmin(axis=1)[gaps.min(axis=1) < 1.5 * TOP_SPEED * BASELINE]] = True
+    have_appeared[gaps.argmin(axis=1)[gaps.min(axis=1) < 2 * GATE]] = True
     return have_appeared
 
 

@@ -21,6 +21,10 @@ from drvg.stamps import SECOND
 
 SHORTEST_STEP, LONGEST_STEP = 0.25, 0.6
 """On the move the planner gets each new view, but with that many seconds between two steps."""
+GETTING_CLEAR = 2.0
+"""A checked route gives way to a guiding route once it has led this many robot radii."""
+HELD_UP = 0.1
+"""A robot that drives under this many of its radii in a second is held up."""
 GOAL_DRIFT = 0.05
 """A goal that has moved by this share of its distance is planned for anew."""
 
@@ -48,6 +52,7 @@ class PredictiveNavigator(Navigator):
         super()._reset(goal)
         self._is_guided = self._guides
         """Whether the present route is a guiding route, or the next one is to be."""
+        self._is_held_up = False
         self._replacement: Route | None = None
         self._planned_at = self._guided_at = self._set_off_at = self._now
 
@@ -66,8 +71,16 @@ class PredictiveNavigator(Navigator):
             self._scans.has_moved_on()
             or (self._is_guided and waited >= LONGEST_STEP and self._scans.has_news())
         ):
-            ask = Ask.GUIDE if self._is_guided else Ask.NOTHING
-            self._step(State.PLANNING_AHEAD, self._scans.take(), ask)
+            assert self.route is not None
+            before, scan = self._scans.last_taken, self._scans.take()
+            self._is_held_up = (
+                math.dist(before.pose[:2], scan.pose[:2]) < HELD_UP * self._radius * waited
+            )
+            is_clear = (
+                math.dist(scan.pose[:2], self.route.path[0, :2]) > GETTING_CLEAR * self._radius
+            )
+            ask = Ask.GUIDE if self._is_guided or (self._guides and is_clear) else Ask.NOTHING
+            self._step(State.PLANNING_AHEAD, scan, ask)
 
     def _step(self, state: State, scan: Scan, ask: Ask) -> None:
         drift = max(GOAL_DRIFT * math.dist(scan.pose[:2], self.goal[:2]), self._margin / 2)
@@ -98,7 +111,8 @@ class PredictiveNavigator(Navigator):
             self._commands.append(Replace(route))
 
     def _on_extended(self, accepted: bool) -> None:
-        self.route = self._replacement if accepted else self.route
+        if accepted:
+            self.route, self._is_guided = self._replacement, True
         self._enter(State.FOLLOWING)
 
     def _on_failed(self, error: DrvgError) -> None:
@@ -109,8 +123,9 @@ class PredictiveNavigator(Navigator):
             super()._on_failed(error)
 
     def _drive_on_despite(self, cause: DrvgError) -> None:
-        """Keep to the old route for a while. What shuts it may leave, or look smaller from near."""
-        if abs(self._now - self._guided_at) / SECOND > self._blocked_timeout:
+        """Keep to the old route while the robot gets on. What shuts it may look smaller from near."""
+        has_waited = abs(self._now - self._guided_at) / SECOND > self._blocked_timeout
+        if self._is_guided and isinstance(cause, NoPath) and (has_waited or self._is_held_up):
             self._stop_for(cause)
         else:
             self._enter(State.FOLLOWING)

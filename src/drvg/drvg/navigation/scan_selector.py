@@ -36,6 +36,12 @@ class ScanSelector:
         assert self._newest is not None
         return self._newest
 
+    @property
+    def last_taken(self) -> Scan:
+        """The last scan that the planner was given. There must have been one."""
+        assert self._taken is not None
+        return self._taken
+
     def add(self, scan: Scan) -> None:
         if self._newest is None or not is_late(scan.stamp, self._newest.stamp):
             self._newest = scan

@@ -27,7 +27,7 @@ from drvg.roadmap.vehicle import Vehicle
 from drvg.rvg.sites import Sites
 from drvg.rvg.sizes import RoadmapSize
 from drvg.search.coarse_to_fine import CoarseToFine
-from drvg.search.disc_corridor import DiscCorridor
+from drvg.search.disc_corridor import DiscCorridor, RoomyCorridor
 from drvg.search.protocol import GraphSearch
 from drvg.sensing.scan import Scan
 from drvg.settings import Settings
@@ -190,7 +190,8 @@ class DynamicRoadmap:
     def _guiding_search_and_planner(self) -> tuple[CoarseToFine, GuidingPlanner]:
         # Hidden walls are not extended, because that shuts a door that is seen at a slant.
         searches = [*self._drive.coarser_searches(), self._drive.search]
-        search = CoarseToFine(searches, self._corridor, 0.0)
+        corridor = RoomyCorridor(self._vehicle.footprint, self._vehicle.margin)
+        search = CoarseToFine(searches, corridor, 0.0)
         self._searches.append(search)
         return search, GuidingPlanner(search)
 

@@ -12,12 +12,15 @@ import shapely
 from drvg.errors import NoPath
 from drvg.geometry.envelope import disc_envelope
 from drvg.geometry.footprint import Footprint
+from drvg.geometry.path import path_length
 from drvg.geometry.pose import Pose, place
 from drvg.mapping.snapshot import MapSnapshot
 from drvg.rvg.lazy import LazyRvg, Near
 
 CORRIDOR = 1.2
 """The robot may touch corners this far from the disc's path, in lengths of its own reach."""
+ROOM, DETOUR = 1 / 6, 1.15
+"""A way with this many robot radii to spare on each side is worth being that many times as long."""
 SEALED = "obstacles seal the goal off"
 
 
@@ -50,3 +53,18 @@ class DiscCorridor:
     def _disc_at(self, pose: Pose) -> Pose:
         x, y = place(self._centre, pose)[0].tolist()
         return Pose(x, y, math.pi)
+
+
+class RoomyCorridor(DiscCorridor):
+    """This corridor avoids a tight gap, which is slow to drive, if a short way round has room."""
+
+    def __init__(self, robot: Footprint, margin: float) -> None:
+        super().__init__(robot, margin)
+        self._roomy = DiscCorridor(robot, margin + ROOM * robot.radius)
+
+    def find(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> Near | None:
+        if (tight := super().find(snapshot, start, goal)) is None:
+            return None
+        roomy = self._roomy.find(snapshot, start, goal)
+        is_short = roomy and path_length(roomy.path) <= DETOUR * path_length(tight.path)
+        return roomy if is_short else tight

@@ -114,9 +114,8 @@ class ClosedLoop:
         if plan.is_on_new_ground:
             self.deadline.renew()
         with self.deadline.step():
-            route = plan.step.put_to(self.planner)
             self.deadline.check()
-        return events.Planned(route)
+            return events.Planned(plan.step.put_to(self.planner))
 
     def _next_twist(self) -> Twist:
         error = None

@@ -16,7 +16,7 @@ from drvg.control.errors import NoProgress, Obstructed
 from drvg.control.estimator import ResponseEstimator
 from drvg.control.limits import GoalTolerance, Limits
 from drvg.control.predictive.departure import Departure, DepartureSearch
-from drvg.control.predictive.guidance import Guidance, Leg
+from drvg.control.predictive.guidance import NEAR_WAYPOINT, Guidance, Leg
 from drvg.control.predictive.local_planner import LocalPlanner, horizon
 from drvg.control.predictive.local_view import LocalView
 from drvg.control.progress import GoalChecker, ProgressChecker, StallDetector
@@ -41,8 +41,9 @@ MOST_DEPARTURES = 4
 """This many blind departures in a row each get the whole `progress_timeout`."""
 CREEP = 0.4
 """A blind departure is driven at this share of the speeds."""
-YIELDING = 1.0
-"""A robot that stands within this many metres of a moving obstacle is waiting, and not stalled."""
+YIELDING, PATIENCE = 1.2, 4
+"""A robot within this many metres of a moving obstacle is waiting, and not stalled. It is given that
+many times `progress_timeout`."""
 
 
 class PredictiveController:
@@ -75,7 +76,7 @@ class PredictiveController:
         gears = (1, -1) if twist_limits.backward else (1,)
         self._departures = DepartureSearch(robot, self._monitor, gears, blind_limit)
         self._estimator = ResponseEstimator(twist_limits)
-        self._waypoint_tolerance = GoalTolerance(margin, min(margin / robot.radius, 0.1))
+        self._sensing_tolerance = GoalTolerance(margin, min(margin / robot.radius, 0.1))
         self._state, self._period = State(ORIGIN, ORIGIN, 0), 0.0
         self._opened: tuple[Window, Window] | None = None
         """This is the last window, and its copy with the ground of a blind departure freed."""
@@ -108,6 +109,10 @@ class PredictiveController:
         self._departure: Departure | None = None
         self._departure_guidance: Guidance | None = None
         """This leads the first part of the departure, before the route takes over."""
+        self._needed_creep = 0.0
+        """This is how far the robot would have to creep to set off, if it may not."""
+        self._final_position: tuple[float, float] | None = None
+        """This is where in the odometry frame the robot is to stop, once that is near enough."""
         self._is_braking = False
         self._stall_detector = StallDetector(self._robot.radius, self._limits)
         self._stalls, self._exact_until = 0, -math.inf
@@ -144,12 +149,19 @@ class PredictiveController:
             self._surroundings(),
         )
         optimizer.advance(period)
+        if not self._is_braking:
+            self._require_progress(
+                period / (PATIENCE if self._is_yielding(surroundings.moving) else 1)
+            )
         if self._is_braking or self._has_arrived(*base):
-            if (wanted := self._slower(period)) == STOP:
+            wanted, is_rolling = (
+                self._slower(period),
+                not self._stall_detector.stands(self._estimator.velocity),
+            )
+            if wanted == STOP and (self._is_braking or not is_rolling):
                 self.restart()
                 return None
         else:
-            self._require_progress(period)
             limits = self._plan(base, surroundings, period)
             share = min(period / optimizer.plan.step, 1.0)
             wanted = limited(
@@ -162,12 +174,12 @@ class PredictiveController:
     def _take(self, route: Route) -> None:
         require_finite(route.path)
         self._guidance = self._guide_along(route.path)
-        self._tolerance = self._goal_tolerance if route.reaches_goal else self._waypoint_tolerance
+        self._tolerance = self._goal_tolerance if route.reaches_goal else self._sensing_tolerance
         self._planner.forget_leg()
 
     def _guide_along(self, path: Floats) -> Guidance:
         reverses = not self._limits.sideways
-        return Guidance(path, self._robot.radius, self._waypoint_tolerance, reverses=reverses)
+        return Guidance(path, self._robot.radius, self._monitor.outline.margin, reverses=reverses)
 
     def _slower(self, seconds: float) -> Twist:
         """Return the last twist after braking along its arc for some seconds."""
@@ -190,24 +202,28 @@ class PredictiveController:
             return False
         rest = advance(Pose(*state[:3]), state.velocity, response.lag)
         rest = advance(rest, state.command, braking_time(state.command, self._limits) / 2)
-        rest = composed(frame_between(self._state.odom, self._state.pose), rest)
-        goal, is_stalled = Pose.of(self._guidance.path[-1]), self._stalls > 0
-        return self._goal_checker.is_reached(rest, goal, is_stalled=is_stalled)
+        in_map = composed(frame_between(self._state.odom, self._state.pose), rest)
+        goal, checker = Pose.of(self._guidance.path[-1]), self._goal_checker
+        has_arrived = checker.is_reached(in_map, goal, is_stalled=self._stalls > 0)
+        self._final_position = (
+            (self._final_position or rest[:2]) if checker.is_at_position else None
+        )
+        return has_arrived
 
     def _plan(
         self, base: tuple[BaseState, Response], surroundings: Surroundings, period: float
     ) -> TwistLimits:
         """Improve the plan if that is due, and return the limits that hold now."""
-        leg, limits, tolerance = self._leg(), self._limits, self._waypoint_tolerance
+        leg, limits, turn_within = self._leg(), self._limits, NEAR_WAYPOINT * self._robot.radius / 2
         if leg.is_last and not self._departure_guidance:
-            tolerance = self._tolerance
-            if self._goal_checker.is_at_position:
-                leg = Leg(np.array([(*base[0][:2], leg.path[-1, 2])]), True, True, True)
+            turn_within = self._tolerance.xy / 2
+            if self._final_position:
+                leg = Leg(np.array([(*self._final_position, leg.path[-1, 2])]), True, True, True)
         if self._departure and self._departure.blind_reach and self._is_blind:
             limits = limits.slowed(CREEP)
         self._unplanned_for += period
         if self._unplanned_for >= PLANNING_PERIOD:
-            self._planner.improve(leg, tolerance, base, limits, surroundings, self._unplanned_for)
+            self._planner.improve(leg, turn_within, base, limits, surroundings, self._unplanned_for)
             self._unplanned_for = 0.0
         if self._has_stalled(surroundings.moving, period):
             self._recover(leg)
@@ -226,9 +242,12 @@ class PredictiveController:
         leg = self._guidance.leg(state.pose, look_ahead, exactly=exactly)
         return leg._replace(path=transformed(leg.path, frame_between(state.pose, state.odom)))
 
-    def _has_stalled(self, moving: MovingObstacles, period: float) -> bool:
+    def _is_yielding(self, moving: MovingObstacles) -> bool:
         gaps = np.hypot(*(moving.positions - self._state.odom[:2]).T) - moving.radii
-        if (gaps < self._robot.radius + YIELDING).any():
+        return bool((gaps < self._robot.radius + YIELDING).any())
+
+    def _has_stalled(self, moving: MovingObstacles, period: float) -> bool:
+        if self._is_yielding(moving):
             self._stall_detector.reset()
             return False
         plan, velocity = self._planner.optimizer.plan, self._estimator.velocity
@@ -245,7 +264,9 @@ class PredictiveController:
         if self._stalls % 2 or has_seen_more:
             window, heading = self._view.grid.window, self._planner.way_on(leg, pose)
             found = self._departures.find(window, pose, heading, may_be_blind=is_setting_off)
-            if found and (found.blind_reach or not found.is_driven(pose)):
+            if found and found.blind_reach > self._departures.blind_limit:
+                self._needed_creep = found.blind_reach
+            elif found and (found.blind_reach or not found.is_driven(pose)):
                 self._depart(found)
                 return
         is_exact = self._view.travel < self._exact_until
@@ -270,4 +291,9 @@ class PredictiveController:
             > 2 * braking_time(self._estimator.velocity, self._limits) + period
         ):
             raise NoProgress(f"the robot has been stuck {where}")
+        if self._needed_creep:
+            raise Obstructed(
+                f"to set off, the robot would have to creep {self._needed_creep:.2g} into unseen "
+                "space: raise max_blind_distance above that, or move the robot clear"
+            )
         raise Obstructed(f"the robot has seen no free way on {where}")

@@ -97,32 +97,37 @@ class DepartureSearch:
 
     Args:
         gears: The signs of the straight moves that the base may make.
-        blind_limit: The most that `Departure.blind_reach` may be.
+        blind_limit: The most that `Departure.blind_reach` should be.
     """
 
     def __init__(
         self, robot: Footprint, monitor: SafetyMonitor, gears: tuple[int, ...], blind_limit: float
     ) -> None:
         self._robot, self._monitor, self._gears = robot, monitor, gears
-        self._blind_limit = blind_limit
+        self.blind_limit = blind_limit
 
     def find(
         self, window: Window, pose: Pose, heading: float, *, may_be_blind: bool
     ) -> Departure | None:
-        """Return the best departure that ends facing a heading, if there is one."""
+        """Return the best departure that ends facing a heading, if there is one.
+
+        It reaches beyond the limit only if all do.
+        """
         candidates = list(self._candidates(pose, heading))
         for departure in candidates:
             if self._is_clear(departure, window) and not departure.open_up(window.copied(), SEEN):
                 return departure
-        best, least_area = None, math.inf
-        for departure in candidates if may_be_blind and self._blind_limit else ():
+        best, least = None, (math.inf, 0)
+        for departure in candidates if may_be_blind else ():
             opened = window.copied()
-            if (area := departure.open_up(opened)) < least_area and self._is_clear(
-                departure, opened
+            if (
+                (area := departure.open_up(opened))
+                and (0, area) < least
+                and self._is_clear(departure, opened)
             ):
                 reach = self._reach_into(opened, window, pose)
-                if 0 < reach <= self._blind_limit:
-                    best, least_area = departure._replace(blind_reach=reach), area
+                if (rank := (reach * (reach > self.blind_limit), area)) < least:
+                    best, least = departure._replace(blind_reach=reach), rank
         return best
 
     def _candidates(self, pose: Pose, heading: float) -> Iterator[Departure]:

@@ -11,12 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from drvg.arrays import Floats
-from drvg.control.limits import GoalTolerance
 from drvg.geometry.path import arc_lengths, cut_at, nearest_on, step_lengths
 from drvg.geometry.pose import Pose, wrap_angle
 
 WIDEST_TURN = 1.5
 """Turns are split into parts of at most this many radians, so that each goes the planned way."""
+NEAR_WAYPOINT = 0.25
+"""A pose on the way may be missed to the side by this many robot radii."""
+SMALL_TURN = 0.25
+"""A turn of up to this many radians needs no stop."""
 SHORTEST_REVERSAL = 0.5
 """A reversal of under this many robot radii is left to the controller."""
 
@@ -37,16 +40,14 @@ class Guidance:
 
     Args:
         reverses: Whether a motion against the heading is a change of gear.
-        waypoint_tolerance: How near the robot must come to a pose on the way.
+        tolerance: How far short of a pose on the way the robot may stop.
     """
 
-    def __init__(
-        self, path: Floats, radius: float, waypoint_tolerance: GoalTolerance, *, reverses: bool
-    ) -> None:
+    def __init__(self, path: Floats, radius: float, tolerance: float, *, reverses: bool) -> None:
         self.path, self._radius, self._tolerance = (
             _with_turns_split(path),
             radius,
-            waypoint_tolerance,
+            tolerance,
         )
         steps, headings = np.diff(self.path, axis=0), self.path[:-1, 2]
         ahead = steps[:, 0] * np.cos(headings) + steps[:, 1] * np.sin(headings)
@@ -92,11 +93,19 @@ class Guidance:
         self._is_placed = True
 
     def _has_reached(self, pose: Pose, row: int) -> bool:
-        (x, y, heading), tolerance = self.path[row].tolist(), self._tolerance
-        # There is no need to stop in the middle of a turn, nor to aim well before one.
-        yaw = WIDEST_TURN / 2 if self._is_turn(row) else tolerance.yaw
-        is_near = math.dist((x, y), pose[:2]) <= tolerance.xy * (1 + 2 * self._is_turn(row - 1))
-        return is_near and abs(wrap_angle(pose.theta - heading)) <= yaw
+        end, near = self.path[row], NEAR_WAYPOINT * self._radius
+        turn, gap = abs(wrap_angle(pose.theta - end[2])), math.dist(end[:2], pose[:2])
+        if self._is_turn(row - 1):  # the rest of a turn is made on the way to the next pose
+            return gap <= 2 * near and turn <= (
+                WIDEST_TURN / 2 if self._is_turn(row) else SMALL_TURN
+            )
+        onward = min(row + self._is_turn(row), len(self.path) - 2)
+        is_same_gear = self._is_reversal[row - 1] and self._is_reversal[onward]
+        if is_same_gear and abs(self.path[onward, 2] - end[2]) <= SMALL_TURN:
+            return gap <= 2 * near
+        # Two wheels cannot close a gap to the side, so only the way along the motion must be done.
+        left = math.dist(nearest_on(self.path[row - 1 : row + 1], pose)[1][:2], end[:2])
+        return left <= self._tolerance and gap <= near and turn <= SMALL_TURN
 
     def _is_turn(self, row: int) -> bool:
         return bool(self._marks[row] == self._marks[row + 1])

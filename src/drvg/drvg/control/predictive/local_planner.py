@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from drvg.control.dynamics import BaseState, Response, TwistLimits
-from drvg.control.limits import GoalTolerance
 from drvg.control.predictive.body import make_body
 from drvg.control.predictive.cost_to_go import EXACT_NODES, CostToGo, cost_and_direction
 from drvg.control.predictive.guidance import Leg, arrival_direction
@@ -65,13 +64,13 @@ class LocalPlanner:
     def improve(
         self,
         leg: Leg,
-        tolerance: GoalTolerance,
+        turn_within: float,
         base: tuple[BaseState, Response],
         limits: TwistLimits,
         surroundings: Surroundings,
         seconds: float,
     ) -> None:
-        """Improve the plan, some seconds after the last time."""
+        """Improve the plan, some seconds after the last time. See `Target` for `turn_within`."""
         (state, response), moving = base, surroundings.moving
         self._age += seconds
         if surroundings.window is not self._window and (self._age >= REFRESH or not self._source):
@@ -87,7 +86,6 @@ class LocalPlanner:
         elif not self._source or (leg.ends_at_pose and math.dist(self._source, (x, y)) > spacing):
             self._cost_to_go.update(self._nearest, leg.path[:, :2] - corner, (start.x, start.y))
             self._source = x, y
-        turn_within = tolerance.xy / 2
         if limits.sideways:
             turn_within = math.inf if leg.is_straight else TURN_ON_THE_WAY * self._body.radius
         target = Target(
