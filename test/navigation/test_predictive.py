@@ -1,4 +1,4 @@
-"""A cart with an ordinary base and a lidar that is blind behind, under the predictive controller."""
+"""The predictive controller drives a cart with an ordinary base, whose lidar is blind behind."""
 
 import math
 

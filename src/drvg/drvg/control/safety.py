@@ -33,7 +33,7 @@ MODEL_ERROR = 0.04
 FRONTIER_MARGIN = 0.25
 """The centres of unknown cells are kept this many cells away."""
 ROUGHNESS = 0.75
-"""Noise makes a wall rough, so a robot that is inside its margin may edge in to this share of it."""
+"""Noise makes a wall rough, so a robot inside its margin may edge in to this share of it."""
 PERSON_MARGIN, PERSON_ERROR = 0.1, 0.2
 """A moving obstacle is given this many more metres, and that many for each second ahead."""
 HELD_PERIODS = 2
@@ -109,7 +109,7 @@ class SafetyMonitor:
         for twist, way in options:
             if slack(twist, way, HELD_PERIODS * period) >= 0:
                 return twist
-        twist, way = max(brakes, key=lambda brake: slack(*brake, period))
+        twist, way = max(brakes, key=lambda brake: slack(brake[0], brake[1], period))
         return twist if slack(twist, way, period, wariness=0.0) > -self.outline.margin else STOP
 
     def slack(self, motion: Records, surroundings: Surroundings, wariness: float = 1.0) -> float:

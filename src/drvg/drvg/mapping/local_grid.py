@@ -106,7 +106,7 @@ class LocalGrid:
 
 
 def free_under(window: Window, robot: Footprint, poses: Floats, padding: float) -> int:
-    """Free the unknown cells under the padded robot at each pose, and return how many there were."""
+    """Free the unknown cells under the padded robot at each pose, and return their number."""
     in_cells = (poses - (window.left, window.bottom, 0.0)) / (window.cell, window.cell, 1.0)
     outline = polygon_segments(robot.vertices / window.cell)
     return _free_near(

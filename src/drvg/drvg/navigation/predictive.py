@@ -123,7 +123,7 @@ class PredictiveNavigator(Navigator):
             super()._on_failed(error)
 
     def _drive_on_despite(self, cause: DrvgError) -> None:
-        """Keep to the old route while the robot gets on. What shuts it may look smaller from near."""
+        """Keep to the old route while the robot gets on, for a gap may look wider from near."""
         has_waited = abs(self._now - self._guided_at) / SECOND > self._blocked_timeout
         if self._is_guided and isinstance(cause, NoPath) and (has_waited or self._is_held_up):
             self._stop_for(cause)

@@ -42,8 +42,8 @@ MOST_DEPARTURES = 4
 CREEP = 0.4
 """A blind departure is driven at this share of the speeds."""
 YIELDING, PATIENCE = 1.2, 4
-"""A robot within this many metres of a moving obstacle is waiting, and not stalled. It is given that
-many times `progress_timeout`."""
+"""A robot within this many metres of a moving obstacle is waiting, and not stalled. It is given
+that many times `progress_timeout`."""
 
 
 class PredictiveController:

@@ -1,9 +1,9 @@
 """Finds a way to set off for a robot that cannot just turn and go, as when it is blind behind.
 
 A departure is a straight move and a turn on the spot, either of which may be of no length. It also
-needs the ground beside the robot's nose, which a lidar on that nose may not see. A departure through
-seen space is always preferred. Failing that, the one that covers the least unknown ground is taken,
-which is the one exception to the safety rule.
+needs the ground beside the robot's nose, which a lidar on that nose may not see. A departure
+through seen space is always preferred. Failing that, the one that covers the least unknown ground
+is taken, which is the one exception to the safety rule.
 """
 
 import functools
@@ -30,7 +30,7 @@ ARRIVED, LEAVING = 0.3, 1.2
 TURNED = 0.3
 """A turn is as good as made within this many radians."""
 SEEN, PADDING = 0.75, 1.5
-"""A departure is seen if no unknown cell is this many cells near, and a blind one gets that room."""
+"""A seen departure keeps this many cells from unknown ones, and a blind one frees that many."""
 
 
 class Departure(NamedTuple):
@@ -67,7 +67,7 @@ class Departure(NamedTuple):
         return not self.blind_reach or distance > LEAVING * self.robot.radius
 
     def open_up(self, window: Window, cells: float = PADDING) -> int:
-        """Free the unknown cells within so many of the departure, and return how many there were."""
+        """Free the unknown cells within so many of the departure, and return their number."""
         padding, nose = cells * window.cell, _squared_off(self.robot)
         count = free_under(window, self.robot, self.poses(padding), padding)
         return count + free_under(window, nose, np.array([self.turned]), padding)

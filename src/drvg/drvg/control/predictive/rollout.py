@@ -40,7 +40,7 @@ NEAR_PERSON, FAST_NEAR_PERSON = 4.0, 3.0
 PERSONAL_SPACE, PERSONAL_SPACE_GROWTH = 0.55, 0.1
 """A moving obstacle is preferred this many metres off, and that many more for each second ahead."""
 REVERSING, REVERSING_AMONG_PEOPLE = 0.3, 1.5
-"""Reversing unplanned at full speed costs this much, and that much more if anything moves nearby."""
+"""Reversing unplanned at full speed costs this much, and that much more if anything moves."""
 EFFORT, TURN_EFFORT = 0.04, 0.08
 """Full linear and full angular acceleration cost this much."""
 
