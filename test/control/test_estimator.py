@@ -6,7 +6,7 @@ import pytest
 from drvg.control.dynamics import TwistLimits
 from drvg.control.estimator import ResponseEstimator
 from drvg.geometry.pose import ORIGIN, Pose
-from drvg.kinematics.twist import STOP, Twist, advance
+from drvg.kinematics.twist import Twist, advance
 from drvg.simulation.imperfect import Flaws, Motors
 from drvg.stamps import SECOND
 
@@ -51,4 +51,15 @@ def test_it_measures_a_base_that_something_else_moves_but_not_a_reset_of_its_odo
         estimator.observe(Pose(0.025 * step, 0.0, 0.0), step * SECOND // 20)
     assert estimator.velocity == pytest.approx((0.5, 0, 0), abs=0.01)
     estimator.observe(Pose(-30.0, 0.0, 0.0), SECOND)
-    assert estimator.velocity == STOP
+    assert estimator.has_jumped
+    assert estimator.velocity == pytest.approx((0.5, 0, 0), abs=0.01)
+
+
+def test_a_pose_that_is_stamped_just_after_the_last_does_not_upset_the_velocity():
+    estimator = ResponseEstimator(LIMITS)
+    for step in range(40):
+        stamp = step * SECOND // 20 - (step == 30) * 49 * SECOND // 1000
+        estimator.observe(Pose(0.05 * step, 0.0, 0.0), stamp)
+        assert not estimator.has_jumped
+        if step > 10:
+            assert estimator.velocity.forward == pytest.approx(1, abs=0.05)

@@ -7,11 +7,11 @@ import pytest
 import shapely
 from soak.drives import make_drive
 
-from drvg.control.controller import State
+from drvg.control.controller import RobotState
 from drvg.control.dynamics import BaseState, Response, TwistLimits, limited
 from drvg.control.estimator import ResponseEstimator
 from drvg.control.predictive.local_view import LocalView
-from drvg.control.safety import Plan, SafetyMonitor, Surroundings
+from drvg.control.safety import SafetyMonitor, Surroundings, TwistPlan
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import ORIGIN
 from drvg.geometry.segments import region_rings
@@ -48,7 +48,10 @@ def vetted(twist, free, robot=CART, *, walls=True, response=PROMPT, moving=NOTHI
         Scan(ORIGIN, np.zeros((1, 2)), points, ends, np.full(len(points), walls)), np.empty((0, 3))
     )
     base = BaseState(0.0, 0.0, 0.0, twist, twist), response
-    monitor, plan = SafetyMonitor(robot, MARGIN, LIMITS, grid.cell), Plan(np.array([twist]), 0.1)
+    monitor, plan = (
+        SafetyMonitor(robot, MARGIN, LIMITS, grid.cell),
+        TwistPlan(np.array([twist]), 0.1),
+    )
     return monitor.vet(twist, plan, base, Surroundings(grid.window, moving), PERIOD)
 
 
@@ -61,6 +64,18 @@ def test_full_speed_needs_the_braking_distance_and_little_more(walls):
     braking = 0.5 + 2 * PERIOD
     assert vetted(FULL_SPEED, ahead(braking + 0.12), walls=walls) == FULL_SPEED
     assert vetted(FULL_SPEED, ahead(braking - 0.03), walls=walls).forward < 1
+
+
+@pytest.mark.parametrize("seen_at", [None, 50.0], ids=["no scan", "a scan elsewhere"])
+def test_nothing_moves_where_nothing_has_been_seen(seen_at):
+    grid = LocalGrid(CART, 4.0)
+    if seen_at:
+        points, ends = region_rings(HALL)
+        scan = Scan(ORIGIN, np.zeros((1, 2)), points, ends, np.ones(len(points), bool))
+        grid.add(scan.transformed(ORIGIN._replace(x=seen_at)), np.empty((0, 3)))
+    monitor, slow = SafetyMonitor(CART, MARGIN, LIMITS, grid.cell), Twist(0.05, 0.0, 0.0)
+    base, plan = (BaseState(0.0, 0.0, 0.0, STOP, STOP), PROMPT), TwistPlan(np.array([slow]), 0.1)
+    assert monitor.vet(slow, plan, base, Surroundings(grid.window, NOTHING_MOVES), PERIOD) == STOP
 
 
 def test_a_sluggish_base_is_braked_sooner():
@@ -103,14 +118,14 @@ def test_a_driver_who_aims_at_random_never_touches_a_wall(seed):
     least, vetoes = math.inf, 0
     for step in range(1, 400):
         stamp = round(step * PERIOD * SECOND)
-        view.observe(State(robot.believed_pose, robot.odom, stamp))
+        view.observe(RobotState(robot.believed_pose, robot.odom, stamp))
         estimator.observe(robot.odom, stamp)
         if step % 30 == 1:
             aim = Twist(*(rng.normal((1, 0, 0), (1, 0.3, 0.4)) * limits.forward).tolist())
         wanted = limited(aim, estimator.command, limits, PERIOD)
         base = estimator.forecast(), estimator.response
         surroundings = Surroundings(view.grid.window, NOTHING_MOVES)
-        twist = monitor.vet(wanted, Plan(np.array([aim]), 0.1), base, surroundings, PERIOD)
+        twist = monitor.vet(wanted, TwistPlan(np.array([aim]), 0.1), base, surroundings, PERIOD)
         estimator.note_sent(twist, stamp)
         if percept := robot.sense(stamp):
             view.see(percept.scan)

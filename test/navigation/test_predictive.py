@@ -1,6 +1,7 @@
 """The predictive controller drives a cart with an ordinary base, whose lidar is blind behind."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -174,6 +175,36 @@ def test_a_robot_that_is_blind_behind_drives_forward_to_where_it_can_turn():
     loop = cart(start=AWAY._replace(x=9), goal=HOME._replace(theta=math.pi), blind=0.0)
     loop.assert_arrives(HOME, NEAR)
     assert not loop.warnings
+
+
+@pytest.mark.parametrize("side", [0.2, -0.3, 0.5])
+def test_a_goal_just_beside_a_robot_that_is_blind_behind_is_reached(side):
+    loop = cart(start=Pose(4, 2.5, 0), goal=(goal := Pose(4, 2.5 + side, 0)))
+    loop.assert_arrives(goal, NEAR)
+    assert not loop.recoveries
+
+
+def test_a_very_slow_robot_is_not_taken_to_be_stuck():
+    limits = LIMITS | {"max_linear_speed": 0.04, "max_angular_speed": 0.1}
+    cart(goal=(goal := HOME._replace(x=1.9)), limits=limits).assert_arrives(goal, NEAR)
+
+
+def test_scans_that_come_before_their_poses_still_stop_the_robot():
+    loop = cart(hall=box(0, 0.5, 12, 1.9))
+    see = loop.controller.see
+    loop.controller.see = lambda scan: see(replace(scan, stamp=scan.stamp + SECOND // 7))
+    loop.run_until(lambda: loop.pose.x > 4)
+    loop.set_obstacle("gate", box(loop.pose.x + 2.5, 0, loop.pose.x + 2.7, 5))
+    assert isinstance(loop.outcome(), NoPath | Obstructed)
+
+
+def test_a_reset_of_the_odometry_costs_only_a_moment():
+    loop = cart([SCREEN])
+    loop.run_until(lambda: loop.pose.x > 3)
+    localisation = loop.robot.localisation
+    pose, localisation.odom = localisation.pose, Pose(-20.0, 7.0, 2.0)
+    localisation.relocalise(pose)
+    loop.assert_arrives(AWAY, NEAR)
 
 
 def test_it_backs_out_of_a_dead_end_along_its_own_track():

@@ -9,7 +9,7 @@ from drvg.roadmap.protocol import Route
 from drvg.sensing.scan import Scan
 
 
-class State(NamedTuple):
+class RobotState(NamedTuple):
     """A state says where the robot was at one time. Headings may be wrapped."""
 
     pose: Pose
@@ -37,7 +37,7 @@ class Controller(Protocol):
         """The last scan that showed an obstacle on the present route, if any has."""
         ...
 
-    def observe(self, state: State) -> None:
+    def observe(self, state: RobotState) -> None:
         """Take in the newest pose, whether a route is being driven or not."""
         ...
 

@@ -20,15 +20,21 @@ LAGS = np.array([0.005, 0.04, 0.08, 0.12, 0.17, 0.23, 0.3, 0.4, 0.55, 0.75])
 """The bank has a model for each pair of these, in seconds."""
 MEMORY = 30.0
 """Evidence fades over this many seconds of driving."""
-TIE, LEAST_EVIDENCE = 1.15, 1e-5
-"""A model is as good as the best if its squared error is at most this factor, plus that, larger."""
-GAIN_PRIOR, GAIN_RANGE = 0.1, (0.6, 1.4)
+TIE = 1.15
+"""A model is as good as the best if its squared error is at most this factor larger."""
+LEAST_EVIDENCE = 1e-5
+"""So is one whose squared error is at most this much larger."""
+GAIN_PRIOR = 0.1
 """The gains start at 1, with the weight of this many seconds at full speed."""
+GAIN_RANGE = (0.6, 1.4)
 SMOOTHING = 0.1
 """What the model does not explain of the measured velocity is averaged over this many seconds."""
-LONGEST_GAP, IMPOSSIBLE = 0.5, 10.0
-"""Two poses say nothing of the velocity if they lie more seconds apart than this, or if the base
-would have needed that many times its top speed."""
+LONGEST_GAP = 0.5
+"""Two poses that lie more seconds apart than this say nothing of the velocity."""
+SHORTEST_GAP = 0.5
+"""Nor do two that lie under this share of the usual period apart: they were stamped on receipt."""
+IMPOSSIBLE = 5.0
+"""Odometry that moves at this many times the top speed has been reset."""
 
 
 class ResponseEstimator:
@@ -36,6 +42,8 @@ class ResponseEstimator:
 
     Attributes:
         velocity: The base's present velocity.
+        period: The usual seconds between two poses.
+        has_jumped: Whether the odometry was reset at the last pose.
     """
 
     def __init__(self, limits: TwistLimits) -> None:
@@ -48,6 +56,9 @@ class ResponseEstimator:
         self._slowness = DELAYS[:, None] + LAGS
         self._sent: deque[tuple[int, Twist]] = deque([(0, STOP)])
         self._last: tuple[int, Pose] | None = None
+        """This is the last pose that the velocity was measured to."""
+        self._newest: tuple[int, Pose] | None = None
+        self.period, self.has_jumped = 0.0, False
         self._unexplained = np.zeros(3)
         self.velocity = STOP
         self._choose()
@@ -62,16 +73,19 @@ class ResponseEstimator:
 
     def observe(self, pose: Pose, stamp: int) -> None:
         """Take in a pose of the odometry frame."""
-        last, self._last = self._last, (stamp, pose)
-        if last is None or not 0 < (seconds := (stamp - last[0]) / SECOND) <= LONGEST_GAP:
-            self._start_over(stamp)
+        last, newest, self._newest, self.has_jumped = self._last, self._newest, (stamp, pose), False
+        if last is None or newest is None or not 0 < stamp - newest[0] <= LONGEST_GAP * SECOND:
+            self._last, self._sent = self._newest, deque([(stamp, self.command)])
+            return  # the base is taken to go on as it was
+        gap, seconds = (stamp - newest[0]) / SECOND, (stamp - last[0]) / SECOND
+        self.period += (gap - self.period) * (0.05 if self.period else 1.0)
+        if seconds < SHORTEST_GAP * self.period:
             return
-        turn = wrap_angle(pose.theta - last[1].theta)
+        self._last, turn = self._newest, wrap_angle(pose.theta - last[1].theta)
         shift = relative(pose, last[1]._replace(theta=last[1].theta + turn / 2))
-        measured = np.array([shift.x, shift.y, turn]) / seconds / self._scale
-        if np.abs(measured).max() > IMPOSSIBLE:
-            self._start_over(stamp)
-            return
+        moved = np.array([shift.x, shift.y, turn]) / self._scale
+        self.has_jumped = bool(np.abs(moved).max() > IMPOSSIBLE * max(seconds, SMOOTHING))
+        measured = np.array(self.velocity) / self._scale if self.has_jumped else moved / seconds
         while len(self._sent) > 1 and self._sent[1][0] < last[0] - DELAYS[-1] * SECOND:
             self._sent.popleft()
         inputs = self._mean_twists(stamp, -DELAYS, seconds)[:, None] / self._scale
@@ -88,8 +102,8 @@ class ResponseEstimator:
 
     def forecast(self) -> BaseState:
         """Return the state in which a twist that is sent now will find the base."""
-        assert self._last is not None
-        (stamp, pose), response = self._last, self.response
+        assert self._newest is not None
+        (stamp, pose), response = self._newest, self.response
         state = BaseState(pose.x, pose.y, pose.theta, self.velocity, self.command)
         if steps := math.ceil(response.delay / 0.1):
             seconds = response.delay / steps
@@ -101,10 +115,6 @@ class ResponseEstimator:
                 twist = Twist(*row)
                 state = stepped(state._replace(command=twist), twist, response, shares, seconds)
         return state._replace(command=self.command)
-
-    def _start_over(self, stamp: int) -> None:
-        self._sent = deque([(stamp, self.command)])
-        self._models[:], self._unexplained[:], self.velocity = 0.0, 0.0, STOP
 
     def _mean_twists(self, stamp: int, ends: Floats, seconds: float) -> Floats:
         """Return the mean twist sent in intervals of one length, whose ends count from a stamp."""

@@ -18,9 +18,20 @@ PROGRESS_TRAVEL, PROGRESS_TURN = 0.5, 1.0
 """Progress is this many robot radii of travel, or that many radians of turning."""
 STANDING = 0.05
 """A robot stands while it is under this share of its top speeds."""
-NO_PLAN, HELD_BACK, DITHERING = 0.2, 0.9, 4.0
-"""A robot has stalled after this many seconds of standing with no plan to move, of standing with
-one, and of moving to and fro."""
+NO_PLAN = 0.2
+"""A robot that stands with no plan to move has stalled after this many seconds."""
+HELD_BACK = 0.9
+"""One that stands although it has such a plan has stalled after this many."""
+DITHERING = 4.0
+"""One that moves to and fro has stalled after this many, or later if it is slow."""
+
+
+def longest_step(radius: float, limits: TwistLimits) -> float:
+    """Return generous seconds in which a robot makes progress from rest, if all is well."""
+    travel = PROGRESS_TRAVEL * radius
+    driving = travel / limits.forward + math.sqrt(travel / limits.acceleration)
+    turning = PROGRESS_TURN / limits.turn + math.sqrt(PROGRESS_TURN / limits.turn_acceleration)
+    return 2.5 * max(driving, turning)
 
 
 class GoalChecker:
@@ -66,9 +77,7 @@ class StallDetector:
 
     def __init__(self, radius: float, limits: TwistLimits) -> None:
         self._radius, self._speeds = radius, np.array([limits.forward, limits.forward, limits.turn])
-        # A slow robot takes that long to make progress even if all is well.
-        slowest = max(PROGRESS_TRAVEL * radius / limits.forward, PROGRESS_TURN / limits.turn)
-        self._patience = max(DITHERING, 4 * slowest)
+        self._patience = max(DITHERING, longest_step(radius, limits))
         self._least_wait = NO_PLAN
         self.reset()
 

@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from drvg.control.controller import State
+from drvg.control.controller import RobotState
 from drvg.control.factory import ControlOptions, make_controller
 from drvg.control.limits import Limits
 from drvg.geometry.footprint import Footprint
@@ -29,5 +29,5 @@ def load_controller(name: str) -> None:
         controller.see_moving(MovingObstacles(np.full((1, 2), 4.0), np.ones((1, 2)), np.ones(1), 0))
         controller.follow(Route(np.array([ORIGIN, (8.0, 0.0, 0.0)]), reaches_goal=True))
         for step in range(2):
-            controller.observe(State(ORIGIN, ORIGIN, step * SECOND // 10))
+            controller.observe(RobotState(ORIGIN, ORIGIN, step * SECOND // 10))
             controller.next_twist(0.1)

@@ -34,8 +34,10 @@ FRONTIER_MARGIN = 0.25
 """The centres of unknown cells are kept this many cells away."""
 ROUGHNESS = 0.75
 """Noise makes a wall rough, so a robot inside its margin may edge in to this share of it."""
-PERSON_MARGIN, PERSON_ERROR = 0.1, 0.2
-"""A moving obstacle is given this many more metres, and that many for each second ahead."""
+PERSON_MARGIN = 0.1
+"""A moving obstacle is given this many metres more than the margin."""
+PERSON_ERROR = 0.2
+"""Its predicted position may be off by this many metres for each second ahead."""
 HELD_PERIODS = 2
 """A twist must be safe even if the next pose is lost, so that the base holds it for longer."""
 STEP = 0.0125
@@ -48,7 +50,7 @@ PLACEMENT = record(
 """A row is a pose of a motion, and how far any point of the robot has moved until then."""
 
 
-class Plan(NamedTuple):
+class TwistPlan(NamedTuple):
     """A plan holds the twists that a controller means to send, one for each step."""
 
     twists: Floats
@@ -77,15 +79,18 @@ class SafetyMonitor:
         margin = max(margin, 0.75 * cell)
         self.outline = Outline(polygon_segments(robot.vertices), robot.radius, margin)
         self._limits, self._spacing = limits, 0.75 * cell
+        self._backup = TwistPlan(np.zeros((1, 3)), 1.0)
+        """The robot brakes along this plan if it must."""
         self._motion = np.zeros(MOST_POSES, PLACEMENT)
 
     def vet(
         self,
         wanted: Twist,
-        plan: Plan,
+        plan: TwistPlan,
         base: tuple[BaseState, Response],
         surroundings: Surroundings,
         period: float,
+        usual_period: float = 0.0,
     ) -> Twist:
         """Return the wanted twist if it is safe, and else the nearest to it that is.
 
@@ -93,24 +98,33 @@ class SafetyMonitor:
         safe it brakes all the same, and with a zero twist if it would otherwise touch something.
         """
         state, response = base
-        arc = Plan(np.array([state.command]), plan.step)
+        arc = TwistPlan(np.array([state.command]), plan.step)
         brakes = [
             (_slower(state.command, way, 0.0, self._limits, period), way) for way in (plan, arc)
         ]
-        options = [(wanted, plan), (wanted, Plan(np.array([wanted]), plan.step))]
+        options = [(wanted, plan), (wanted, TwistPlan(np.array([wanted]), plan.step))]
         options += [(blended(wanted, brakes[0][0], share), plan) for share in (0.5, 0.8)]
 
-        def slack(twist: Twist, way: Plan, held: float, wariness: float = 1.0) -> float:
+        def slack(twist: Twist, way: TwistPlan, held: float, wariness: float = 1.0) -> float:
             start = state._replace(command=twist)
             kinematics = self._limits, response, self.outline.radius, self._spacing
             count = _brake(start, held, way, *kinematics, self._motion)
             return self.slack(self._motion[:count], surroundings, wariness) if count else -math.inf
 
         for twist, way in options:
-            if slack(twist, way, HELD_PERIODS * period) >= 0:
+            if slack(twist, way, HELD_PERIODS * max(period, usual_period)) >= 0:
+                self._backup = way
                 return twist
-        twist, way = max(brakes, key=lambda brake: slack(brake[0], brake[1], period))
-        return twist if slack(twist, way, period, wariness=0.0) > -self.outline.margin else STOP
+        twist, self._backup = max(brakes, key=lambda brake: slack(brake[0], brake[1], period))
+        return (
+            twist
+            if slack(twist, self._backup, period, wariness=0.0) > -self.outline.margin
+            else STOP
+        )
+
+    def braked(self, last: Twist, seconds: float) -> Twist:
+        """Return the twist after some seconds of the braking motion that was checked last."""
+        return _slower(last, self._backup, 0.0, self._limits, seconds)
 
     def slack(self, motion: Records, surroundings: Surroundings, wariness: float = 1.0) -> float:
         """Return by how much a motion keeps clear, which is negative if it does not.
@@ -126,7 +140,9 @@ class SafetyMonitor:
 
 
 @helper
-def _slower(last: Twist, plan: Plan, progress: float, limits: TwistLimits, seconds: float) -> Twist:
+def _slower(
+    last: Twist, plan: TwistPlan, progress: float, limits: TwistLimits, seconds: float
+) -> Twist:
     """Return the next twist of hard braking along a plan, some seconds into that plan."""
     left = braking_time(last, limits) - seconds
     if left <= 0:
@@ -142,7 +158,7 @@ def _slower(last: Twist, plan: Plan, progress: float, limits: TwistLimits, secon
 def _brake(
     state: BaseState,
     held: float,
-    plan: Plan,
+    plan: TwistPlan,
     limits: TwistLimits,
     response: Response,
     radius: float,
@@ -184,6 +200,8 @@ def _brake(
 def _static_slack(motion: Records, outline: Outline, window: Window) -> float:
     """A robot that is already too near to a wall or to unknown space may come no nearer."""
     walls, unknown = _least_clearances(motion, outline, window)
+    if unknown == -math.inf:
+        return unknown
     frontier = FRONTIER_MARGIN * window.cell
     if walls >= outline.margin and unknown >= frontier:
         return min(walls - outline.margin, unknown - frontier)
@@ -208,8 +226,10 @@ def _least_clearances(motion: Records, outline: Outline, window: Window) -> tupl
     states, walls, unknown = window.states, outline.margin, outline.margin
     if min(first_i, first_j) < 1 or max(last_i, last_j) > len(states) - 2:
         return walls, -math.inf
+    is_seen = False  # with no free cell there is no frontier either
     for j in range(first_j, last_j + 1):
         for i in range(first_i, last_i + 1):
+            is_seen |= states[j, i] == FREE
             if states[j, i] >= WALL:
                 x, y = wall_point(window, i, j)
                 # The points halfway to the next cells keep a corner from slipping in between.
@@ -229,7 +249,7 @@ def _least_clearances(motion: Records, outline: Outline, window: Window) -> tupl
                     window.bottom + (j + 0.5) * window.cell,
                 )
                 unknown = _closest(motion, outline, x, y, unknown)
-    return walls, unknown
+    return walls, unknown if is_seen else -math.inf
 
 
 @inlined
@@ -271,7 +291,9 @@ def _moving_slack(
                 wanted += wariness * (PERSON_MARGIN + goes_on * PERSON_ERROR * time)
                 distance = _distance(motion, row, outline, x, y)
                 if distance < wanted:
-                    standing = _distance(motion, 0, outline, x, y) - outline.margin / 4
+                    standing = _distance(motion, 0, outline, x, y)
+                    if standing > radii[disc] + outline.margin + PERSON_MARGIN / 2:
+                        standing -= outline.margin / 4  # for a turn to get past
                     if distance < _distance(motion, row - 1, outline, x, y):
                         least = min(least, distance - min(wanted, standing))
     return least

@@ -86,10 +86,10 @@ class PredictiveNavigator(Navigator):
         drift = max(GOAL_DRIFT * math.dist(scan.pose[:2], self.goal[:2]), self._margin / 2)
         if ask == Ask.GUIDE and self._is_off_goal(self.goal, drift):
             self.goal = self._newest_goal
-        self._planned_at = self._now
         self._plan(state, scan, ask, scan.pose)
 
     def _on_planned(self, route: Route | None) -> None:
+        self._planned_at = self._now
         if self.state is State.PLANNING_AHEAD:
             self._on_planned_ahead(route)
         elif route is None:
@@ -116,6 +116,7 @@ class PredictiveNavigator(Navigator):
         self._enter(State.FOLLOWING)
 
     def _on_failed(self, error: DrvgError) -> None:
+        self._planned_at = self._now
         if self.state is State.PLANNING_AHEAD and isinstance(error, NoPath | Cleared):
             self._afresh = isinstance(error, Cleared)
             self._drive_on_despite(error)
@@ -133,6 +134,8 @@ class PredictiveNavigator(Navigator):
     def _on_route_ended(self, stop: Stopped) -> None:
         if not stop.error:
             self._is_guided = self._guides
+            if self.route and self.route.reaches_goal and self._jumps.jumped_at is not None:
+                self._jumps.take_jump()  # the map has served since
         super()._on_route_ended(stop)
 
     def _on_map_cleared(self) -> None:

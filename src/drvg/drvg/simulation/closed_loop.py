@@ -5,7 +5,7 @@ Planning and control take no simulated time here.
 
 from collections import deque
 
-from drvg.control.controller import State
+from drvg.control.controller import RobotState
 from drvg.control.factory import ControlOptions, make_controller
 from drvg.deadline import Deadline
 from drvg.errors import DrvgError
@@ -67,7 +67,7 @@ class ClosedLoop:
         robot, self.now = self.robot, self.now + round(PERIOD * SECOND)
         if correction := robot.take_correction():
             self.handle(events.Corrected(self.now, *correction))
-        self.controller.observe(State(robot.believed_pose, robot.odom, self.now))
+        self.controller.observe(RobotState(robot.believed_pose, robot.odom, self.now))
         twist = self._next_twist() if self._is_driving else STOP
         if percept := robot.sense(self.now):
             self.controller.see_moving(percept.moving)

@@ -21,10 +21,14 @@ from drvg.rvg.heap import HEAP_ROW, pop, push
 
 MOST_NODES = 100
 """The function is sampled at up to this many nodes along a side of the window."""
-NEAR_WALL, BLOCKED = 1.5, 25.0
-"""A metre costs this much more where the body would touch a wall, and that where it cannot be."""
-CORRIDOR, OFF_ROUTE = 2.0, 0.3
-"""Beyond this many robot radii from the route, a metre costs that much more per radius squared."""
+TOUCHING = 1.5
+"""A metre costs this much more where the body would touch the margin."""
+BLOCKED = 25.0
+"""A metre costs this much where the body cannot be."""
+CORRIDOR = 2.0
+"""Within this many robot radii of the route, leaving it costs nothing."""
+OFF_ROUTE = 0.3
+"""Beyond that, a metre costs this much more for each radius squared."""
 EXACT_NODES = 3.0
 """Within this many nodes of its source the function is the straight distance."""
 
@@ -163,9 +167,7 @@ def _cost_per_metre(
     wanted = widths.preferred + (widths.radius - widths.inscribed) / 2
     nearness = min(max(1 - (room - widths.inscribed - widths.margin) / wanted, 0.0), 1.5)
     return (
-        1
-        + NEAR_WALL * nearness**2
-        + OFF_ROUTE * max(off_route / widths.radius - CORRIDOR, 0.0) ** 2
+        1 + TOUCHING * nearness**2 + OFF_ROUTE * max(off_route / widths.radius - CORRIDOR, 0.0) ** 2
     )
 
 

@@ -38,6 +38,8 @@ class Departure(NamedTuple):
 
     Attributes:
         blind_reach: The farthest from the robot's outline that it may enter unknown space.
+        must_turn: Whether the turn is to be made even after a move through seen space. If not, the
+            controller goes on by itself from where there is room.
     """
 
     robot: Footprint
@@ -45,18 +47,19 @@ class Departure(NamedTuple):
     corner: Pose
     turned: Pose
     blind_reach: float = 0.0
+    must_turn: bool = False
 
     def route(self) -> Floats:
         """Return the poses to drive before the controller goes on by itself."""
         start, corner = np.array(self.start), np.array(self.corner)
-        if self.blind_reach or not (length := math.dist(start, corner)):
+        if self.blind_reach or self.must_turn or not (length := math.dist(start, corner)):
             return np.array([start, corner, self.turned])
         return np.array([start, corner + (corner - start) * OVERSHOOT * self.robot.radius / length])
 
     def is_driven(self, pose: Pose) -> bool:
         """Return whether the controller can go on by itself from a pose."""
         start, corner = self.start[:2], self.corner[:2]
-        if not self.blind_reach and start != corner:
+        if not (self.blind_reach or self.must_turn) and start != corner:
             return math.dist(pose[:2], start) >= math.dist(corner, start)
         has_turned = abs(wrap_angle(self.turned.theta - pose.theta)) < TURNED
         return has_turned and math.dist(pose[:2], corner) <= ARRIVED * self.robot.radius
@@ -107,27 +110,34 @@ class DepartureSearch:
         self.blind_limit = blind_limit
 
     def find(
-        self, window: Window, pose: Pose, heading: float, *, may_be_blind: bool
+        self, window: Window, pose: Pose, heading: float, creep_origin: Pose | None
     ) -> Departure | None:
         """Return the best departure that ends facing a heading, if there is one.
 
-        It reaches beyond the limit only if all do.
+        Given a pose that a creep is measured from, it may be blind. It then reaches beyond the
+        limit only if all do.
         """
         candidates = list(self._candidates(pose, heading))
         for departure in candidates:
             if self._is_clear(departure, window) and not departure.open_up(window.copied(), SEEN):
                 return departure
-        best, least = None, (math.inf, 0)
-        for departure in candidates if may_be_blind else ():
+        return creep_origin and self._least_blind(candidates, window, creep_origin)
+
+    def _least_blind(
+        self, candidates: list[Departure], window: Window, origin: Pose
+    ) -> Departure | None:
+        best, least_excess, least_area = None, math.inf, 0
+        for departure in candidates:
             opened = window.copied()
-            if (
-                (area := departure.open_up(opened))
-                and (0, area) < least
-                and self._is_clear(departure, opened)
-            ):
-                reach = self._reach_into(opened, window, pose)
-                if (rank := (reach * (reach > self.blind_limit), area)) < least:
-                    best, least = departure._replace(blind_reach=reach), rank
+            area = departure.open_up(opened)
+            if area and (least_excess or area < least_area) and self._is_clear(departure, opened):
+                reach = self._reach_into(opened, window, origin)
+                if (excess := max(reach - self.blind_limit, 0.0)) <= least_excess:
+                    best, least_excess, least_area = (
+                        departure._replace(blind_reach=reach),
+                        excess,
+                        area,
+                    )
         return best
 
     def _candidates(self, pose: Pose, heading: float) -> Iterator[Departure]:

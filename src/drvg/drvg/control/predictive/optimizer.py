@@ -11,7 +11,7 @@ import numpy as np
 
 from drvg.arrays import Floats
 from drvg.control.predictive.rollout import Problem, Steering, rollout_cost
-from drvg.control.safety import Plan
+from drvg.control.safety import TwistPlan
 from drvg.jit import helper, kernel
 from drvg.kinematics.twist import Twist
 
@@ -28,7 +28,7 @@ class Optimizer:
     """An optimizer keeps one plan, and improves it at each step. Its random numbers are seeded."""
 
     def __init__(self, horizon: float) -> None:
-        self.plan = Plan(np.zeros((STEPS, 3)), horizon / STEPS)
+        self.plan = TwistPlan(np.zeros((STEPS, 3)), horizon / STEPS)
         self._candidate = np.zeros((STEPS, 3))
         self._random = np.random.default_rng(0)
 

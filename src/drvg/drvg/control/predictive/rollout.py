@@ -31,18 +31,22 @@ from drvg.mapping.local_grid import Window
 
 FINAL_SHARE = 0.3
 """The time left at the end of the horizon counts for this share, and its mean for the rest."""
-NEAR_WALL, FAST_NEAR_WALL = 0.4, 1.5
-"""Moving at full speed along the margin costs the sum of these. The second falls off sooner."""
-IN_MARGIN, COLLISION = 8.0, 3.0
-"""Using the whole margin up costs this much, and a sequence that collides that from then on."""
-NEAR_PERSON, FAST_NEAR_PERSON = 4.0, 3.0
-"""Touching a moving obstacle costs this much at rest, and that much more at full speed."""
-PERSONAL_SPACE, PERSONAL_SPACE_GROWTH = 0.55, 0.1
-"""A moving obstacle is preferred this many metres off, and that many more for each second ahead."""
-REVERSING, REVERSING_AMONG_PEOPLE = 0.3, 1.5
-"""Reversing unplanned at full speed costs this much, and that much more if anything moves."""
-EFFORT, TURN_EFFORT = 0.04, 0.08
-"""Full linear and full angular acceleration cost this much."""
+PERSONAL_SPACE = 0.55
+"""A moving obstacle is preferred this many metres away."""
+PERSONAL_SPACE_GROWTH = 0.1
+"""That grows by this many metres for each second ahead."""
+
+# These weights are costs for each second, at full speed where speed matters.
+NEAR_WALL = 0.4  # along the margin, in proportion to the speed
+FAST_NEAR_WALL = 1.5  # along the margin, in proportion to its square
+IN_MARGIN = 8.0  # with all of the margin used up
+COLLISION = 3.0  # from a collision to the end of the horizon
+NEAR_PERSON = 4.0  # touching a moving obstacle, even at rest
+FAST_NEAR_PERSON = 3.0  # more for touching one, in proportion to the speed
+REVERSING = 0.3  # where the route does not reverse
+REVERSING_AMONG_PEOPLE = 1.5  # more while anything is seen to move
+EFFORT = 0.04  # at full linear acceleration
+TURN_EFFORT = 0.08  # at full angular acceleration
 
 
 class Target(NamedTuple):

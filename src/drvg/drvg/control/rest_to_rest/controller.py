@@ -1,6 +1,6 @@
 """The tracker proposes each twist, and the collision monitor checks it."""
 
-from drvg.control.controller import State
+from drvg.control.controller import RobotState
 from drvg.control.errors import Obstructed
 from drvg.control.limits import GoalTolerance
 from drvg.control.rest_to_rest.collision_monitor import CollisionMonitor
@@ -30,7 +30,7 @@ class RestToRestController:
     def distance_remaining(self) -> float:
         return self._tracker.distance_remaining
 
-    def observe(self, state: State) -> None:
+    def observe(self, state: RobotState) -> None:
         self._pose = state.pose
 
     def see(self, scan: Scan) -> None:

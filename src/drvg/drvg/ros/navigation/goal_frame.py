@@ -25,26 +25,26 @@ class AnchoredGoal:
     """
 
     def __init__(self, node: DrvgNode, frames: Frames, goal: PoseStamped, wait_until: Wait) -> None:
-        self._frames, self._global = frames, node.global_frame()
-        frame = goal.header.frame_id.removeprefix("/") or self._global
-        self._anchor, self._pose = (
-            self._global,
-            convert.from_pose(goal.pose) if frame == self._global else None,
-        )
-        if self._pose is None:
+        self._frames = frames
+        self._global = self._anchor = node.global_frame()
+        frame = goal.header.frame_id.removeprefix("/")
+        if frame in ("", self._global):
+            self._last = convert.from_pose(goal.pose)
+        else:
             is_overdue = node.countdown(FRAME_TIMEOUT)
             wait_until(lambda: frames.newest(self._global, frame) or is_overdue())
-            above_robot = frames.ancestors(node.base_frame())
-            own = [frame, *frames.ancestors(frame)]
+            own, above_robot = (
+                [frame, *frames.ancestors(frame)],
+                frames.ancestors(node.base_frame()),
+            )
             if node.base_frame() not in own:
                 self._anchor = next((each for each in own if each in above_robot), self._global)
             link = frames.newest(self._anchor, frame)
             if link is None or frames.newest(self._global, frame) is None:
                 message = f"tf does not connect the goal's frame {frame!r} to {self._global!r}"
                 raise Fault(ErrorCode.UNKNOWN_FRAME, message)
-            self._pose = convert.from_pose_through(link.transform, goal.pose)
-        self._in_anchor = convert.to_pose(self._pose)
-        self._last: Pose = self._pose
+            self._last = convert.from_pose_through(link.transform, goal.pose)
+        self._in_anchor = convert.to_pose(self._last)
 
     def pose(self) -> Pose:
         """Return where the goal now is in the global frame. Raises `BadInput` if not finite."""

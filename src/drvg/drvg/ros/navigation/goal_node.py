@@ -5,7 +5,7 @@ import time
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import NavigateToPose
@@ -129,6 +129,7 @@ class GoalNode(DrvgNode, ABC):
             self.get_logger().warning("drvg has no behavior trees: ignoring the goal's")
         # Logged too, because whoever publishes on goal_pose never sees the result.
         try:
+            self._path_executor.require_controller(self.controller_name())
             frames = self._corrections.frames
             self._goal = AnchoredGoal(self, frames, request.pose, self._goals.wait_until)
             goal = self._goal.pose()
@@ -182,7 +183,8 @@ class GoalNode(DrvgNode, ABC):
             self._handle(Failed(error))
         if (stop := self._path_executor.poll()) or self._has_new_scan:
             self._has_new_scan = False
-            self._handle(GoalMoved(self._goal.pose()))
+            with suppress(BadInput):  # the executor stops the robot for a pose that is not finite
+                self._handle(GoalMoved(self._goal.pose()))
         self._handle(stop or Tick())
         return bool(self._commands)
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from std_msgs.msg import Float64
+from std_msgs.msg import Float64, String
 
-from drvg.errors import DrvgError
+from drvg.errors import BadInput, DrvgError
 from drvg.navigation.events import Stopped
 from drvg.roadmap.protocol import Route
 from drvg.ros.runtime import convert, qos
@@ -35,12 +35,24 @@ class RemoteExecutor:
         node.create_subscription(
             Float64, "follow_route/_top_speed", self._on_top_speed, qos.LATCHED
         )
+        self._controller = ""
+        node.create_subscription(
+            String, "follow_route/_controller", self._on_controller, qos.LATCHED
+        )
         self._is_driving = False
         self._refusal: DrvgError | None = None
 
     def is_ready(self) -> bool:
         services = self._extender, self._replacer
         return self._routes.is_ready() and all(each.service_is_ready() for each in services)
+
+    def require_controller(self, name: str) -> None:
+        """Raise `BadInput` if the executor has another, which the routes would not suit."""
+        if self._controller not in ("", name):
+            raise BadInput(
+                f"the path executor's controller is {self._controller}, but the goal server's is "
+                f"{name}: set the parameter controller for every node, under /**"
+            )
 
     def follow(
         self, route: Route, on_feedback: Callable[[FollowRoute.Feedback], None], wait_until: Wait
@@ -83,6 +95,9 @@ class RemoteExecutor:
         seen = result.obstruction
         obstruction = convert.from_visible_region(seen) if len(seen.ring_ends) else None
         return Stopped(convert.from_time(result.stopped_at), read_error(result), obstruction)
+
+    def _on_controller(self, message: String) -> None:
+        self._controller = message.data
 
     def _on_top_speed(self, message: Float64) -> None:
         self.top_speed = message.data

@@ -6,9 +6,9 @@ import math
 from collections.abc import Callable
 from dataclasses import asdict, replace
 
-from std_msgs.msg import Float64
+from std_msgs.msg import Float64, String
 
-from drvg.control.controller import State
+from drvg.control.controller import RobotState
 from drvg.control.errors import Obstructed
 from drvg.control.factory import ControlOptions, make_controller
 from drvg.control.health import Health, Level
@@ -56,6 +56,8 @@ class PathExecutor(DrvgNode):
         self._watchdog = Watchdog(self, self._frame, self._poses, self._controller)
         top_speed = self.create_publisher(Float64, "follow_route/_top_speed", qos.LATCHED)
         top_speed.publish(Float64(data=self._limits.max_linear_speed))
+        name = self.create_publisher(String, "follow_route/_controller", qos.LATCHED)
+        name.publish(String(data=options.controller))
         self._cmd_vel = self.create_publisher(self.cmd_vel_type(), "cmd_vel", qos.LATEST)
         self._is_driving = False
         self.offer(ExtendRoute, "extend_route", self._extend)
@@ -193,7 +195,7 @@ class PathExecutor(DrvgNode):
             raise fault
 
     @property
-    def _state(self) -> State:
+    def _state(self) -> RobotState:
         assert self._poses.latest is not None
         return self._poses.latest
 

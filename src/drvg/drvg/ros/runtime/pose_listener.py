@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from drvg.control.controller import State
+from drvg.control.controller import RobotState
 from drvg.errors import BadInput
 from drvg.geometry.pose import composed
 from drvg.ros.runtime import convert
@@ -22,8 +22,10 @@ class PoseListener:
         period: Seconds since the state before; 0 for the first, and after the clock was set back.
     """
 
-    def __init__(self, node: DrvgNode, odom_frame: str, report: Callable[[State], None]) -> None:
-        self.latest: State | None = None
+    def __init__(
+        self, node: DrvgNode, odom_frame: str, report: Callable[[RobotState], None]
+    ) -> None:
+        self.latest: RobotState | None = None
         self.period = 0.0
         self._global_frame, self._base_frame = node.global_frame(), node.base_frame()
         self._odom_frame, self._report = odom_frame, report
@@ -43,7 +45,7 @@ class PoseListener:
             self.latest, self.period = state, max(elapsed, 0) / convert.SECOND
             self._report(state)
 
-    def _newer_state(self) -> State | None:
+    def _newer_state(self) -> RobotState | None:
         frames, frame = self._frames, self._global_frame
         if self._odom_frame in frames.ancestors(self._base_frame):
             frame = self._odom_frame
@@ -54,10 +56,10 @@ class PoseListener:
             return None
         odom = convert.from_transform(link)
         if frame == self._global_frame:
-            return State(odom, odom, stamp)
+            return RobotState(odom, odom, stamp)
         correction = frames.at(stamp, self._global_frame, frame) or frames.newest(
             self._global_frame, frame
         )
         if correction is None:
             return None
-        return State(composed(convert.from_transform(correction), odom), odom, stamp)
+        return RobotState(composed(convert.from_transform(correction), odom), odom, stamp)

@@ -1,0 +1,110 @@
+"""The ways out of a stall, which take turns: a departure, and driving the route's own poses."""
+
+import math
+from collections.abc import Callable
+
+from drvg.arrays import Floats
+from drvg.control.predictive.departure import Departure, DepartureSearch
+from drvg.control.predictive.guidance import Guidance, Leg
+from drvg.control.predictive.local_view import LocalView
+from drvg.geometry.pose import Pose
+from drvg.mapping.local_grid import Window
+
+EXACT_TRAVEL = 2.0
+"""After a stall the robot drives the route's own poses for this many of its radii."""
+SETTING_OFF = 3.0
+"""A robot that has driven this many radii has a track to back along, and may not creep blind."""
+MOST_BLIND_DEPARTURES = 4
+"""This many blind departures may follow one another directly."""
+
+
+class StallRecovery:
+    """This holds what is being done about the stalls on one route. Poses are in `odom`.
+
+    Attributes:
+        stalls: How many there have been since a departure last succeeded.
+        needed_creep: How far the robot would have to creep to set off, if it may not; else 0.
+    """
+
+    def __init__(
+        self,
+        radius: float,
+        view: LocalView,
+        search: DepartureSearch,
+        guide_along: Callable[[Floats], Guidance],
+    ) -> None:
+        self._radius, self._view = radius, view
+        self._search, self._guide_along = search, guide_along
+        self.stalls = 0
+        self.needed_creep = 0.0
+        self._departure: Departure | None = None
+        self._guidance: Guidance | None = None
+        """This leads the first part of the departure, before the route takes over."""
+        self._has_departed = False
+        self._exact_until = -math.inf
+        self._opened: tuple[Window, Window, int] | None = None
+        """This is the last window, its copy with a blind departure's cells freed, and how many."""
+
+    @property
+    def is_departing(self) -> bool:
+        return self._guidance is not None
+
+    @property
+    def is_blind(self) -> bool:
+        """Whether a departure still needs ground that has not been seen."""
+        return bool(self._departure and self._opened and self._opened[2])
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the robot is to drive the route's own poses."""
+        return self._view.travel < self._exact_until
+
+    def window(self) -> Window:
+        """Return the ground that the robot may drive on."""
+        window = self._view.grid.window
+        if not (self._departure and self._departure.blind_reach):
+            return window
+        if self._opened is None or self._opened[0] is not window:
+            copy = window.copied()
+            self._opened = window, copy, self._departure.open_up(copy)
+        return self._opened[1]
+
+    def leg(self, pose: Pose) -> Leg | None:
+        """Return the leg of the departure that is being driven, if one is."""
+        if departure := self._departure:
+            if self._guidance and not departure.is_driven(pose):
+                return self._guidance.leg(pose, 0.0, exactly=True)
+            self._guidance = None
+            if departure.is_left(pose):
+                self._departure, self.stalls = None, 0
+        return None
+
+    def recover(self, pose: Pose, way_on: float) -> Departure | None:
+        """Begin the next way out, and return it if it is a departure towards that heading."""
+        last, self._departure, self._guidance, self._opened = self._departure, None, None, None
+        self.stalls += 1
+        # A blind departure may have shown the wall that has stopped it.
+        has_seen_more = last and last.blind_reach and self.stalls <= MOST_BLIND_DEPARTURES
+        if (self.stalls % 2 or has_seen_more) and (found := self._find(pose, way_on)):
+            self._departure, self._has_departed = found, True
+            self._guidance = self._guide_along(found.route())
+            return found
+        distance = -math.inf if self.is_exact else EXACT_TRAVEL * self._radius
+        self._exact_until = self._view.travel + distance
+        return None
+
+    def _find(self, pose: Pose, way_on: float) -> Departure | None:
+        view = self._view
+        is_setting_off = view.travel_on_grid < SETTING_OFF * self._radius
+        creep_origin = (view.creep_origin or pose) if is_setting_off else None
+        if (found := self._search.find(view.grid.window, pose, way_on, creep_origin)) is None:
+            return None
+        if found.blind_reach > self._search.blind_limit:
+            self.needed_creep = found.blind_reach
+            return None
+        if found.blind_reach:
+            view.creep_origin = creep_origin
+            return found
+        # Room to turn was not enough the last time, so now the robot does turn, and looks.
+        found = found._replace(must_turn=self._has_departed)
+        return None if found.is_driven(pose) else found
