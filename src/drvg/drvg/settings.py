@@ -16,6 +16,7 @@ RANDOM_PLANNERS = ("rrtx", "eitstar")
 SENSING = ("footprint", "center")
 DRIVES = ("holonomic", "differential")
 PREDICTIVE, REST_TO_REST = CONTROLLERS = ("predictive", "rest_to_rest")
+PERFECT_BASE, ORDINARY_BASE = BASES = ("perfect", "ordinary")
 MIN_LAYERS = 3
 MAX_SEED = 2**31 - 1
 
@@ -36,7 +37,7 @@ class Settings:
         shorten: Whether routes are shortened into few, long motions before they are driven.
         cell: The side of a baseline's lattice cell, in map units. 0 is a tenth of the robot's
             radius.
-        seed: Where the random planners' numbers start.
+        seed: Where the numbers of the random planners, and of simulated noise, start.
 
     Raises:
         BadInput: A value is out of range, or the planner cannot honour it.
@@ -95,6 +96,10 @@ class Settings:
         """Whether the planner must be shown the whole map as its one scan."""
         return self.planner == "rvg"
 
+    @property
+    def needs_exact_scans(self) -> bool:
+        return self.is_baseline or self.needs_full_map
+
     def overridden(self, changes: Mapping[str, Any]) -> "Settings":
         """Return a copy with some values changed. The holonomic drive lifts a ban on reversing."""
         implied: dict[str, Any] = {"reverse": True} if changes.get("drive") == "holonomic" else {}
@@ -107,6 +112,10 @@ class Settings:
                 "eitstar needs OMPL, which is not installed. In drvg's source folder, run "
                 "`pip install '.[ompl]'`; or anywhere, `pip install ompl==1.7.0`"
             )
+
+
+def require_base(name: str) -> None:
+    _require_choice("base", name, BASES)
 
 
 def require_controller(name: str) -> None:

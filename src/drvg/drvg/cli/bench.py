@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
@@ -83,6 +84,9 @@ def bench(
     footprint: options.FootprintOption = None,
     start: options.StartOption = None,
     goal: options.GoalOption = None,
+    base: options.BaseOption = None,
+    source: options.SourceOption = None,
+    controller: options.ControllerOption = None,
     **common: Any,
 ) -> None:
     """Compare planners on scenarios, and write a report. Run it again to resume.
@@ -95,18 +99,22 @@ def bench(
     if protocol is not None and protocol not in PROTOCOLS:
         raise BadInput(f"unknown protocol {protocol!r}: choose from {', '.join(PROTOCOLS)}")
     preset, (index, count) = PROTOCOLS.get(protocol or "", PLAIN), _parse_shard(share)
+    simulation_for = partial(
+        options.chosen_simulation, base=base, source=source, controller=controller
+    )
     matrix = settings_matrix(
         Settings(**common),
         planner or preset.planners,
         layers or preset.layer_counts,
         cell or preset.cells,
         seed or preset.seeds,
+        simulation_for,
     )
     scenarios = [
         options.load_with_overrides(name, footprint, start, goal)
         for name in expand_folders(sources)
     ]
-    log, jobs = RunLog(out), shard(list_jobs(scenarios, matrix), index, count)
+    log, jobs = RunLog(out), shard(list_jobs(scenarios, matrix, simulation_for), index, count)
     left = log.open_for(jobs)
     if len(left) < len(jobs):
         typer.echo(f"{len(jobs) - len(left)} of {len(jobs)} runs are already recorded.", err=True)

@@ -16,6 +16,19 @@ OutOption = Annotated[
     Path, typer.Option("--out", metavar="DIR", help="Where runs.jsonl and the report go.")
 ]
 
+Columns = dict[str, tuple[str, str]]
+"""This maps each column's heading to the field of a `Summary` that it shows, and its format."""
+PLANNING: Columns = {
+    "planning (s)": ("planning_time", ".3f"),
+    "cost": ("cost", ".5g"),
+    "scans": ("scans", "g"),
+}
+DRIVING: Columns = {
+    "to goal (s)": ("time_to_goal", ".1f"),
+    "stops": ("stops", "g"),
+    "clearance": ("least_clearance", ".3g"),
+}
+
 
 def merge(
     folders: Annotated[
@@ -48,15 +61,18 @@ def report_on(log: "RunLog") -> None:
             typer.echo("There are no runs to report on.")
             return
         write_report(log, runs)
-    _print_table(summarize(runs))
+    _print_table(summaries := summarize(runs), PLANNING)
+    if is_driven := any(row.time_to_goal for row in summaries):
+        _print_table(summaries, DRIVING)
+    measures = "The figures" if is_driven else "Planning, cost and scans"
     typer.echo(
-        "Planning, cost and scans are medians of the solved runs.\n"
+        f"{measures} are medians of the solved runs.\n"
         f"Every run is in {printable(str(log.path))}\n"
         f"The report is {printable(str(log.folder / 'report.html'))}"
     )
 
 
-def _print_table(summaries: Sequence["Summary"]) -> None:
+def _print_table(summaries: Sequence["Summary"], columns: Columns) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -66,7 +82,7 @@ def _print_table(summaries: Sequence["Summary"]) -> None:
 
     has_cells = any(row.group.cell for row in summaries)
     table = Table("planner", box=box.SIMPLE_HEAD)
-    for heading in ("layers", *["cell"] * has_cells, "solved", "planning (s)", "cost", "scans"):
+    for heading in ("layers", *["cell"] * has_cells, "solved", *columns):
         table.add_column(heading, justify="right")
     for row in summaries:
         table.add_row(
@@ -74,8 +90,6 @@ def _print_table(summaries: Sequence["Summary"]) -> None:
             str(row.group.layers),
             *[str(row.group.cell or "-")] * has_cells,
             f"{row.solved}/{row.runs}",
-            median(row.planning_time, ".3f"),
-            median(row.cost, ".5g"),
-            median(row.scans, "g"),
+            *(median(getattr(row, field), style) for field, style in columns.values()),
         )
     Console(markup=False).print(table)

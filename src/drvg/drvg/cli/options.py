@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from drvg.errors import BadInput
-from drvg.settings import DRIVES, PLANNER_NAMES, Settings
+from drvg.settings import BASES, CONTROLLERS, DRIVES, PLANNER_NAMES, Settings
 from drvg.world.bundled import bundled_scenarios
 
 if TYPE_CHECKING:
     from drvg.geometry.footprint import Footprint
+    from drvg.simulation.setup import Simulation
     from drvg.world.scenario import Scenario
 
 DEFAULTS = Settings()
@@ -22,7 +23,8 @@ PLANNER_HELP = f"One of {', '.join(PLANNER_NAMES)}."
 LAYERS_HELP = "Intervals that headings are divided into."
 CELL_HELP = "The side of a baseline's lattice cell, in map units."
 DEFAULT_CELL = "a tenth of the robot's radius"
-SEED_HELP = "Where the random numbers of rrtx and eitstar start."
+SEED_HELP = "Where the random numbers of rrtx, eitstar and simulated noise start."
+BASE_HELP = f"The simulated base: {' or '.join(BASES)}, which lags, slips and drifts."
 
 ScenarioArgument = Annotated[
     str,
@@ -81,6 +83,33 @@ GoalOption = Annotated[
     Triple | None,
     typer.Option("--goal", metavar="X Y THETA", help="Another goal, with THETA in radians."),
 ]
+BaseOption = Annotated[
+    str | None,
+    typer.Option(
+        "--base",
+        metavar="NAME",
+        help=f"{BASE_HELP} With one, a controller drives in simulated time, and a margin of 0 "
+        "becomes 1% of the robot's radius.  [default: none; routes are followed exactly]",
+    ),
+]
+SourceOption = Annotated[
+    str | None,
+    typer.Option(
+        "--source",
+        metavar="NAME",
+        help="With --base, where scans come from: ideal or lidar.  "
+        "[default: lidar; ideal for rvg and the baselines]",
+    ),
+]
+ControllerOption = Annotated[
+    str | None,
+    typer.Option(
+        "--controller",
+        metavar="NAME",
+        help=f"What drives the base: {' or '.join(CONTROLLERS)}.  "
+        "[default: predictive with a lidar or an ordinary base, else rest_to_rest]",
+    ),
+]
 JsonOption = Annotated[
     Path | None, typer.Option("--json", metavar="FILE", help="Write the result as JSON.")
 ]
@@ -120,6 +149,30 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
     signature = inspect.Signature([argument, *parameters.values()])
     command.__signature__ = signature  # type: ignore[attr-defined]
     return command
+
+
+def chosen_simulation(
+    settings: Settings, base: str | None, source: str | None, controller: str | None
+) -> "Simulation | None":
+    """Return what `--base`, `--source` and `--controller` describe, or None without a base.
+
+    Raises:
+        BadInput: One is unknown, or does not suit the planner or the others.
+    """
+    if base is None:
+        if source is not None or controller is not None:
+            raise BadInput(
+                f"--source and --controller need a base to drive: add --base {' or '.join(BASES)}"
+            )
+        return None
+
+    from drvg.ros.bringup.stack import require_source
+    from drvg.simulation.setup import Simulation
+
+    if source is None:
+        source = "ideal" if settings.needs_exact_scans else "lidar"
+    require_source(source, settings)
+    return Simulation.choose(base, source, controller)
 
 
 def parse_footprint(text: str) -> "Footprint":

@@ -59,4 +59,4 @@ def _describe(result: "Result") -> str:
         f"{result.planning_time:.3f} s of planning "
         f"({result.settings.planner}, {result.settings.layers} layers)"
     )
-    return f"{line}\n{result.reason}" if result.reason else line
+    return "\n".join(filter(None, (line, result.describe_driving(), result.reason)))

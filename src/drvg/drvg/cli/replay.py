@@ -109,7 +109,7 @@ def _describe(done: "Replay") -> str:
         f"{len(differing)} of {len(done.choices)} choices differ from the recorded run",
     ]
     for choice in differing[:MOST_LISTED]:
-        instead = f"to {choice.route.end}" if choice.route else choice.reason or "no route"
+        instead = f"to {choice.target}" if choice.target else choice.reason or "no route"
         lines.append(f"  scan {choice.scan}: {instead}; recorded: {choice.recorded or 'no route'}")
     if len(differing) > MOST_LISTED:
         lines.append("  --json has the rest")

@@ -9,10 +9,13 @@ from drvg.settings import Settings
 
 @options.with_settings
 def run(
-    source: options.ScenarioArgument,
+    scenario_name: options.ScenarioArgument,
     footprint: options.FootprintOption = None,
     start: options.StartOption = None,
     goal: options.GoalOption = None,
+    base: options.BaseOption = None,
+    source: options.SourceOption = None,
+    controller: options.ControllerOption = None,
     json_file: options.JsonOption = None,
     plot_file: options.PlotOption = None,
     **chosen: Any,
@@ -22,9 +25,16 @@ def run(
     Exits 0 on arrival, 1 on no_path or timeout, and 2 on bad input.
     """
     settings = Settings(**chosen)
-    scenario = options.load_with_overrides(source, footprint, start, goal)
+    simulation = options.chosen_simulation(settings, base, source, controller)
+    scenario = options.load_with_overrides(scenario_name, footprint, start, goal)
     check_outputs(scenario, json_file, plot_file)
 
-    from drvg.evaluation.episode import run_episode
+    if simulation is None:
+        from drvg.evaluation.episode import run_episode
 
-    conclude(scenario, run_episode(scenario, settings), json_file, plot_file)
+        result = run_episode(scenario, settings)
+    else:
+        from drvg.evaluation.driven_episode import drive_episode
+
+        result = drive_episode(scenario, settings, simulation)
+    conclude(scenario, result, json_file, plot_file)

@@ -13,11 +13,12 @@ from drvg.cli.options import DEFAULTS
 from drvg.cli.outcome import check_outputs, conclude
 from drvg.cli.ros import interrupt_on_stop_signals, require_ros
 from drvg.errors import BadInput
-from drvg.settings import DRIVES, Settings
+from drvg.settings import DRIVES, PERFECT_BASE, Settings
 
 if TYPE_CHECKING:
     from drvg.evaluation.result import Result
     from drvg.ros.bringup.stack import Parameters
+    from drvg.simulation.setup import Simulation
     from drvg.world.scenario import Scenario
 
 MarginOption = Annotated[
@@ -45,6 +46,7 @@ SourceOption = Annotated[
         help="Where scans come from: ideal, lidar, or camera for a microMVP on a virtual table.",
     ),
 ]
+BaseOption = Annotated[str, typer.Option("--base", metavar="NAME", help=options.BASE_HELP)]
 FactorOption = Annotated[
     float,
     typer.Option(
@@ -78,6 +80,8 @@ def up(
     start: options.StartOption = None,
     goal: options.GoalOption = None,
     source: SourceOption = "ideal",
+    base: BaseOption = PERFECT_BASE,
+    controller: options.ControllerOption = None,
     real_time_factor: FactorOption = 0.0,
     serve: ServeOption = False,
     domain_id: DomainOption = None,
@@ -91,7 +95,8 @@ def up(
     Exits 0 on arrival, 1 on no_path, timeout or the death of a node, and 2 on bad input.
     """
     from drvg.ros.bringup.processes import StackFailed
-    from drvg.ros.bringup.stack import CAMERA, SOURCES, default_margin, online_stack, require_source
+    from drvg.ros.bringup.stack import CAMERA, SOURCES, online_stack, require_source
+    from drvg.simulation.setup import Simulation, default_margin
 
     if not 0 <= real_time_factor < float("inf"):
         raise BadInput(f"--real-time-factor must be finite and 0 or more, not {real_time_factor}")
@@ -103,7 +108,7 @@ def up(
     )
     usual = Settings(margin=default_margin(scenario.robot))
     if source == CAMERA:
-        from drvg.ros.bringup.micromvp_stack import CAR_SETTINGS, table_stack
+        from drvg.ros.bringup.micromvp_stack import CAR, CAR_SETTINGS, table_stack
 
         usual = CAR_SETTINGS
     settings = Settings(
@@ -114,6 +119,11 @@ def up(
     if settings.margin == 0:
         raise BadInput("--margin must be above 0: a driven robot needs room for its tracking error")
     require_source(source, settings, (*SOURCES, CAMERA))
+    simulation = Simulation.choose(base, source, controller)
+    if source == CAMERA:
+        if base != PERFECT_BASE:
+            raise BadInput("the car under the camera has flaws of its own: leave --base out")
+        simulation = simulation._replace(base=CAR)
     check_outputs(scenario, json_file, plot_file)
     if record is not None:
         from drvg.evaluation.bags.writer import require_new
@@ -126,13 +136,17 @@ def up(
     try:
         with TemporaryDirectory(prefix="drvg-") as folder:
             if source == CAMERA:
-                fitted = table_stack(scenario, real_time_factor, Path(folder))
+                fitted = table_stack(
+                    scenario, real_time_factor, Path(folder), simulation.controller
+                )
             else:
-                fitted = online_stack(scenario, real_time_factor, source, settings.planner)
+                fitted = online_stack(
+                    scenario, real_time_factor, source, settings.planner, base, controller
+                )
             stack = {name: own | asdict(settings) for name, own in fitted.items()}
             if record is not None:
                 stack["recorder"] = {"bag": str(record.absolute()), "use_sim_time": True}
-            result = _run_nodes(stack, scenario, settings, domain_id, serve=serve)
+            result = _run_nodes(stack, scenario, settings, simulation, domain_id, serve=serve)
     except StackFailed as failure:
         typer.echo(f"drvg: {failure}", err=True)
         raise typer.Exit(1) from None
@@ -144,17 +158,18 @@ def _run_nodes(
     stack: "dict[str, Parameters]",
     scenario: "Scenario",
     settings: Settings,
+    simulation: "Simulation",
     domain: int | None,
     *,
     serve: bool,
 ) -> "Result | None":
-    from drvg.planners.factory import load_for_live_scans
+    from drvg.evaluation.driven_episode import load_for_driving
     from drvg.ros.bringup.processes import running_nodes, stay_on_this_machine, unused_domain
     from drvg.ros.bringup.trial import Trial
     from drvg.ros.runtime.node import ros_context
 
     interrupt_on_stop_signals()
-    load_for_live_scans(settings)  # here, or every node would compile them at once
+    load_for_driving(settings, simulation)  # here, or every node would compile them at once
     stay_on_this_machine()
     with ExitStack() as scope:
         if domain is None:
@@ -168,4 +183,4 @@ def _run_nodes(
         scope.enter_context(ros_context(domain))
         trial = Trial(scenario, nodes)
         scope.callback(trial.destroy_node)
-        return trial.drive(settings)
+        return trial.drive(settings, simulation)

@@ -6,8 +6,8 @@ from pathlib import PurePath
 
 import numpy as np
 import shapely
-from matplotlib.collections import PolyCollection
-from matplotlib.colors import to_rgba
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import LinearSegmentedColormap, Normalize, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch, Polygon
@@ -25,6 +25,7 @@ from drvg.world.scenario import Scenario
 INK, FAINT = "#27303f", "#7b8494"
 UNSEEN, SEEN, UNLIT, LIGHT = "#c9cfda", "#fff0c6", "#fffcf2", "#ffc233"
 ROUTE, TRAIL, SCAN, START, GOAL = "#1f63d6", "#c4ddff", "#f59300", "#12a074", "#e0405e"
+SPEED_COLOURS = LinearSegmentedColormap.from_list("speed", [SCAN, "#d6336c", "#7b2cbf", "#14287d"])
 _MAX_FOOTPRINTS = 300
 _MAX_BEAMS = 40
 """Each scan adds a beam of light, but more beams than this blur and only make the file large."""
@@ -32,6 +33,7 @@ _MAX_BEAMS = 40
 # In inches.
 _WIDTH, _MAP_HEIGHT = 9.6, 7.2
 _SIDE, _ABOVE, _BELOW = 0.75, 0.85, 0.8
+_BAR_ROOM, _BAR_WIDTH, _BAR_HEIGHT = 0.5, 3.2, 0.11
 
 
 class Drawing:
@@ -61,6 +63,7 @@ class Drawing:
         self._lay_out()
         self._draw_map()
         self._draw_robot()
+        self._speed_line = None if result.speeds is None else self._draw_speeds(result.speeds)
         self._draw_text()
 
     def advance_to(self, progress: float) -> None:
@@ -68,7 +71,10 @@ class Drawing:
         path, scans = self._result.path, self._result.scans
         rows = int(np.searchsorted(self._progress, progress, side="right"))
         here = self._pose_at(progress)
-        self._route.set_data(*np.vstack([path[:rows], here])[:, :2].T)
+        points = np.vstack([path[:rows], here])[:, :2]
+        self._route.set_data(*points.T)
+        if self._speed_line:
+            self._speed_line.set_segments(list(np.stack([points[:-1], points[1:]], axis=1)))
         self._robot.set_xy(self._outline(here))
         self._robot.set_visible(0 < progress < self.length or self._stopped_short)
         marks = self._footprint_marks[self._footprint_marks <= progress]
@@ -101,12 +107,13 @@ class Drawing:
         low, high = low - self._wall, high + self._wall
         scale = min(np.array([_WIDTH - 2 * _SIDE, _MAP_HEIGHT]) / (high - low))
         width, height = (high - low) * scale
-        page_width, page_height = max(width + 2 * _SIDE, 8.8), height + _ABOVE + _BELOW
+        below = _BELOW + _BAR_ROOM * (self._result.speeds is not None)
+        page_width, page_height = max(width + 2 * _SIDE, 8.8), height + _ABOVE + below
         self.figure.set_size_inches(page_width, page_height)
         self._axes = self.figure.add_axes(
             (
                 (1 - width / page_width) / 2,
-                _BELOW / page_height,
+                below / page_height,
                 width / page_width,
                 height / page_height,
             ),
@@ -151,6 +158,32 @@ class Drawing:
         self._axes.add_line(self._route)
         self._axes.add_line(self._scan_marks)
 
+    def _draw_speeds(self, speeds: Floats) -> LineCollection:
+        """Colour the route by speed, above the marks of scans, and add a colour bar."""
+        line = LineCollection(
+            [],
+            array=np.append(speeds[1:], 0.0),
+            cmap=SPEED_COLOURS,
+            norm=Normalize(0.0, speeds.max() or 1.0),
+            lw=3,
+            capstyle="round",
+            zorder=10,
+        )
+        self._axes.add_collection(line, autolim=False)
+        self._route.set_visible(False)
+        self._scan_marks.set(ms=6.5, mfc=FAINT)
+        width, height = self.figure.get_size_inches()
+        box = np.array([(width - _BAR_WIDTH) / 2, _BELOW - _BAR_HEIGHT, _BAR_WIDTH, _BAR_HEIGHT])
+        axes = self.figure.add_axes(tuple(box / (width, height, width, height)))
+        self.figure.colorbar(line, cax=axes, orientation="horizontal")
+        axes.spines[:].set_visible(False)
+        axes.tick_params(length=0, labelsize=8, labelcolor=FAINT)
+        axes.set_ylabel("speed", rotation=0, ha="right", va="center", size=9.5, color=INK)
+        if driving := self._result.describe_driving():
+            right, top = 1 - _SIDE / width, 1 - 0.4 / height
+            self.figure.text(right, top, driving, ha="right", size=9.5, color=INK)
+        return line
+
     def _body(self, pose: Pose, colour: str, label: str, zorder: int) -> Polygon:
         body = Polygon(
             self._outline(pose), fc=to_rgba(colour, 0.85), ec=colour, label=label, zorder=zorder
@@ -191,8 +224,9 @@ class Drawing:
             Patch(fc=UNSEEN, ec=FAINT, lw=0.4, label="unseen"),
             Patch(fc=INK, label="obstacle"),
         ]
+        route = [] if self._speed_line else [self._route]
         self.figure.legend(
-            handles=[self._start, self._goal, self._route, self._scan_marks, *areas],
+            handles=[self._start, self._goal, *route, self._scan_marks, *areas],
             loc="lower center",
             ncols=7,
             frameon=False,

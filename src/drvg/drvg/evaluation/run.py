@@ -3,7 +3,7 @@
 import json
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import Any, NamedTuple, get_args
@@ -14,6 +14,7 @@ from drvg import limits
 from drvg.arrays import Floats
 from drvg.errors import BadInput
 from drvg.evaluation.result import FORMAT, Status
+from drvg.settings import BASELINES
 
 CONDITIONS = ("sensing", "range", "margin", "drive", "reverse", "shorten", "budget")
 """The settings that runs must share to be compared."""
@@ -51,6 +52,9 @@ class Run:
     planning_time: float
     cpu_time: float | None
     vertices: int
+    time_to_goal: float | None
+    stops: int | None
+    least_clearance: float | None
     load: float | None
     started: str | None
     machine: dict[str, Any]
@@ -71,6 +75,11 @@ class Run:
         return self.fault not in ("hang", "crash", "memory")
 
     @property
+    def is_driven(self) -> bool:
+        """Whether a controller drove the robot in simulated time."""
+        return self.record.get("base") is not None
+
+    @property
     def is_solved(self) -> bool:
         return self.status == "reached"
 
@@ -89,6 +98,8 @@ def read_run(record: object) -> Run:
         raise BadInput(f"'status' must be one of {', '.join(get_args(Status))}")
     for key in ("range", "margin", "budget"):
         _number(record, key, int | float | None, most=sys.float_info.max)
+    for key in ("base", "source", "controller"):
+        _word(record, key, str | None)
     return Run(
         record=record,
         scenario=_value(record, "scenario", str),
@@ -106,6 +117,9 @@ def read_run(record: object) -> Run:
         planning_time=_number(record, "planning_time"),
         cpu_time=_number(record, "cpu_time", int | float | None),
         vertices=_whole(_value(record, "roadmap", dict), "vertices", int),
+        time_to_goal=_number(record, "time_to_goal", int | float | None),
+        stops=_whole(record, "stops", int | None),
+        least_clearance=_number(record, "least_clearance", int | float | None),
         load=_number(record, "load", int | float | None),
         started=_word(record, "started", str | None),
         machine=_value(record, "machine", dict | None) or {},
@@ -121,18 +135,29 @@ def shared_conditions(runs: Iterable[Run]) -> dict[str, Any]:
     conditions: dict[str, Any] = {}
     digests: dict[Path, str] = {}
     for run in runs:
-        for key in CONDITIONS:
-            if key not in run.record or (key, run.planner) == ("shorten", "eitstar"):
-                continue
-            if conditions.setdefault(key, run.record[key]) != run.record[key]:
-                values = " and ".join(map(json.dumps, (conditions[key], run.record[key])))
+        for key, value in _conditions(run):
+            if conditions.setdefault(key, value) != value:
+                values = " and ".join(map(json.dumps, (conditions[key], value)))
                 raise BadInput(f"runs with {key} {values} cannot be compared")
         if (
             run.digest
             and digests.setdefault(Path(run.scenario).absolute(), run.digest) != run.digest
         ):
             raise BadInput(f"{run.scenario} has had another map, robot, start or goal in some runs")
+    if conditions.get("base") is None:
+        conditions.pop("base", None)
     return conditions
+
+
+def _conditions(run: Run) -> Iterator[tuple[str, Any]]:
+    yield "base", run.record.get("base")
+    if run.is_driven:
+        # These planners cannot use a lidar, so they may differ from the others that can.
+        whose = " of rvg and the baselines" if run.planner in ("rvg", *BASELINES) else ""
+        yield from ((key + whose, run.record.get(key)) for key in ("source", "controller"))
+    for key in CONDITIONS:
+        if key in run.record and (key, run.planner) != ("shorten", "eitstar"):
+            yield key, run.record[key]
 
 
 def _value(record: dict[str, Any], key: str, kind: Any) -> Any:

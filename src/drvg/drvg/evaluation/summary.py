@@ -41,6 +41,9 @@ class Summary(NamedTuple):
     cost_ratio: Quartiles | None
     vertices: Quartiles | None
     scans: Quartiles | None
+    time_to_goal: Quartiles | None
+    stops: Quartiles | None
+    least_clearance: Quartiles | None
 
 
 class Ablation(NamedTuple):
@@ -104,6 +107,9 @@ def summarize(runs: Sequence[Run]) -> list[Summary]:
                 cost_ratio=_quartiles(map(ratios.of, solved)),
                 vertices=_quartiles(run.vertices for run in solved),
                 scans=_quartiles(run.scans for run in solved),
+                time_to_goal=_quartiles(run.time_to_goal for run in solved),
+                stops=_quartiles(run.stops for run in solved),
+                least_clearance=_quartiles(run.least_clearance for run in solved),
             )
         )
     return summaries

@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from drvg.arrays import Floats
+from drvg.evaluation.result import Result
 from drvg.geometry.pose import wrap_angle
 from drvg.settings import Settings
 from drvg.world.scenario import Scenario
@@ -20,17 +21,41 @@ CHECKS_PER_STEP = 40
 COARSEST_STEP = 0.002
 """No step is longer than this, in robot radii and in radians, whatever the cell and layers."""
 CHUNK = 4096
+DRIVEN_MISS = 0.5
+"""Besides its margin, a driven robot may end this many radii and radians from its goal in all.
+
+That covers the controller's goal tolerance and the localiser's error.
+"""
 
 
-def path_fault(scenario: Scenario, settings: Settings, path: Floats, arrives: bool) -> str | None:
+def result_fault(scenario: Scenario, result: Result) -> str | None:
+    """Return what is wrong with a run, whether it was driven or its routes were followed."""
+    settings, slack = result.settings, FORGIVEN
+    if result.simulation:
+        slack = DRIVEN_MISS + settings.margin / scenario.robot.radius
+        if result.least_clearance == 0:  # the simulated base stops just short of what it hits
+            return result.reason
+    return path_fault(scenario, settings, result.path, result.status == "reached", slack)
+
+
+def path_fault(
+    scenario: Scenario,
+    settings: Settings,
+    path: Floats,
+    arrives: bool,
+    goal_slack: float = FORGIVEN,
+) -> str | None:
     """Return what is wrong with a path: its start, its goal or the first motion that collides."""
     robot = scenario.robot
     if not np.isfinite(path).all():
         return "the path is not finite"
-    required = ("start", path[0], scenario.start), ("goal", path[-1], scenario.goal)
-    for name, pose, wanted in required if arrives else required[:1]:
+    required = (
+        ("start", path[0], scenario.start, FORGIVEN),
+        ("goal", path[-1], scenario.goal, goal_slack),
+    )
+    for name, pose, wanted, slack in required if arrives else required[:1]:
         miss = math.dist(pose[:2], wanted[:2]) / robot.radius + abs(wrap_angle(pose[2] - wanted[2]))
-        if miss > FORGIVEN:
+        if miss > slack:
             return f"the path misses the {name}"
 
     # Near the origin, because shapely's buffer cannot resolve the forgiven overlap in UTM.

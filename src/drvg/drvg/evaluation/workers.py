@@ -11,15 +11,18 @@ from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from datetime import datetime, timezone
+from functools import partial
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import Any
 
 from drvg.errors import DrvgError
 from drvg.evaluation.bench import Job
+from drvg.evaluation.driven_episode import drive_episode, load_for_driving
 from drvg.evaluation.episode import run_with_sensor
 from drvg.evaluation.machine import describe_machine
-from drvg.evaluation.validation import path_fault
+from drvg.evaluation.result import Result
+from drvg.evaluation.validation import result_fault
 from drvg.geometry.pose import Pose
 from drvg.planners.baselines import ompl_link
 from drvg.planners.factory import load_planner
@@ -37,8 +40,10 @@ Promise = Callable[[float], None]
 
 def load_planners(jobs: Sequence[Job]) -> None:
     """Compile once, here, what every worker then inherits."""
-    for settings in {job.settings.planner: job.settings for job in jobs}.values():
-        load_planner(settings)
+    for job in {job.settings.planner: job for job in jobs}.values():
+        load_planner(job.settings)
+        if job.simulation:
+            load_for_driving(job.settings, job.simulation)
     ompl_link.stop()
 
 
@@ -157,13 +162,20 @@ class _WatchedSensor:
 
 
 def _perform(job: Job, promise: Promise) -> Record:
-    scenario, _, settings = job
-    promise(settings.budget + GRACE)
+    promise(job.settings.budget + GRACE)
+    result = _run(job, promise)
+    promise(math.inf)
+    record = job.record(result) | {"fault": None}
+    if reason := result_fault(job.scenario, result):
+        return record | _failure("collision", reason) | {"time_to_goal": None}
+    return record
+
+
+def _run(job: Job, promise: Promise) -> Result:
+    scenario, _, settings, simulation = job
+    if simulation:
+        sign_of_life = partial(promise, settings.budget + GRACE)
+        return drive_episode(scenario, settings, simulation, before_step=sign_of_life)
     load_planner(settings)
     sensor = make_sensor(scenario.free_space, scenario.robot, settings)
-    result = run_with_sensor(scenario, settings, _WatchedSensor(sensor, promise, settings.budget))
-    promise(math.inf)
-    record = result.to_json() | {"fault": None}
-    if reason := path_fault(scenario, settings, result.path, result.status == "reached"):
-        return record | _failure("collision", reason)
-    return record
+    return run_with_sensor(scenario, settings, _WatchedSensor(sensor, promise, settings.budget))

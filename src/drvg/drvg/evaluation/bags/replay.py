@@ -29,13 +29,14 @@ class Choice(NamedTuple):
     scan: int
     route: Route | None
     reason: str
+    target: Pose | None
     recorded: Pose | None
     differs: bool
 
     def to_json(self) -> dict[str, Any]:
         return {
             "scan": self.scan,
-            "target": self.route and self.route.end,
+            "target": self.target,
             "reaches_goal": bool(self.route and self.route.reaches_goal),
             "reason": self.reason,
             "recorded": self.recorded,

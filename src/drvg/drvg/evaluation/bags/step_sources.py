@@ -1,16 +1,18 @@
 """What to put to a planner: the steps that one took, or steps along anyone's recorded way."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol, get_args
 
 import numpy as np
+import shapely
 
 from drvg.arrays import Floats
 from drvg.errors import BadInput
 from drvg.evaluation.bags.sources import STEP, Source
 from drvg.evaluation.result import Status
-from drvg.geometry.path import arc_lengths
+from drvg.geometry.path import arc_lengths, nearest_on
 from drvg.geometry.pose import Pose, wrap_angle
 from drvg.messages.fields import from_floats, from_time, from_triple, from_visible_region
 from drvg.messages.placement import Placement
@@ -21,6 +23,8 @@ from drvg.roadmap.protocol import Route
 POSE = "geometry_msgs/msg/PoseStamped"
 HORIZON = 3.0
 """A route is compared with the path that was driven for this many robot diameters."""
+SAMPLES = 200
+"""Two guiding routes are compared at their corners, and at this many even steps along each."""
 
 
 class Turn(NamedTuple):
@@ -38,14 +42,25 @@ class Goal(NamedTuple):
     reason: str = "the bag ends before the robot arrives"
 
 
+class Verdict(NamedTuple):
+    """A verdict says where a replayed route leads, where the recorded run went, and if they differ.
+
+    For two guiding routes, which both end at the goal, the poses are where they lie farthest apart.
+    """
+
+    target: Pose | None
+    recorded: Pose | None
+    differs: bool
+
+
 class StepSource(Protocol):
     goals: list[Goal]
     """Their outcomes are known once all turns have been taken."""
 
     def turns(self) -> Iterator[Turn]: ...
 
-    def judge(self, turn: Turn, route: Route | None, reason: str) -> tuple[Pose | None, bool]:
-        """Return where the recorded run went from there, and whether the route differs."""
+    def judge(self, turn: Turn, route: Route | None, reason: str) -> Verdict:
+        """Compare the planner's answer to a turn with the recorded run."""
         ...
 
 
@@ -61,11 +76,14 @@ class Recorded:
         self.goals: list[Goal] = []
         expected, is_open = 0, False
         for _, time, message in source.bag.read(source.topic):
-            if message.number != expected:
+            if has_gap := message.number != expected:
                 source.bag.warn(f"steps are missing before step {message.number}")
             pose, expected = from_triple(message.goal), message.number + 1
-            if not is_open or pose != self.goals[-1].pose:
+            # A goal moves with its own frame. Only a gap can hide that one goal followed another.
+            if not is_open or (has_gap and self._is_elsewhere(pose)):
                 self.goals.append(Goal(time, pose))
+            elif not message.status:
+                self.goals[-1] = self.goals[-1]._replace(pose=pose)
             is_open = not message.status
             if message.status in get_args(Status):
                 self.goals[-1] = self.goals[-1]._replace(
@@ -89,14 +107,22 @@ class Recorded:
                 Route(path, message.reaches_goal) if len(path) else None,
             )
 
-    def judge(self, turn: Turn, route: Route | None, reason: str) -> tuple[Pose | None, bool]:
+    def judge(self, turn: Turn, route: Route | None, reason: str) -> Verdict:
         if turn.recorded is None:
-            return None, route is not None
+            return Verdict(route.end if route else None, None, route is not None)
         end, robot = turn.recorded.end, self._source.setup.robot
         if route is None:
-            return end, True
+            return Verdict(None, end, True)
+        if turn.step.ask == Ask.GUIDE:
+            paths = (_ahead_of(turn.step.scan.pose, each.path) for each in (route, turn.recorded))
+            target, recorded = _farthest_apart(*paths)
+            return Verdict(target, recorded, math.dist(target[:2], recorded[:2]) > robot.radius)
         turned = abs(wrap_angle(route.end.theta - end.theta)) * robot.radius
-        return end, max(*np.abs(np.subtract(route.end, end)[:2]).tolist(), turned) > robot.tolerance
+        apart = max(*np.abs(np.subtract(route.end, end)[:2]).tolist(), turned)
+        return Verdict(route.end, end, apart > robot.tolerance)
+
+    def _is_elsewhere(self, goal: Pose) -> bool:
+        return math.dist(goal[:2], self.goals[-1].pose[:2]) > self._source.setup.robot.radius
 
 
 class Improvised:
@@ -130,7 +156,7 @@ class Improvised:
         self._current = len(self.goals) - 1
         self._note_arrival(Pose.of(self._trail.path[-1]))
 
-    def judge(self, turn: Turn, route: Route | None, reason: str) -> tuple[Pose | None, bool]:
+    def judge(self, turn: Turn, route: Route | None, reason: str) -> Verdict:
         """Count a route as different if it sets off over 60 degrees from the driven path."""
         goal = self.goals[self._current]
         if goal.status != "reached":
@@ -139,12 +165,13 @@ class Improvised:
         row = self._trail.row_at(turn.stamp)
         ahead = min(HORIZON * self._robot.diameter, self._driven[-1] - self._driven[row])
         if route is None:
-            return _along(self._trail.path, self._driven, self._driven[row] + ahead), True
+            went = _along(self._trail.path, self._driven, self._driven[row] + ahead)
+            return Verdict(None, went, True)
         lengths = arc_lengths(route.path)
         ahead = min(ahead, lengths[-1])
         went = _along(self._trail.path, self._driven, self._driven[row] + ahead)
         apart = np.subtract(_along(route.path, lengths, ahead), went)[:2]
-        return went, bool(np.hypot(*apart) > max(ahead, self._robot.radius))
+        return Verdict(route.end, went, bool(np.hypot(*apart) > max(ahead, self._robot.radius)))
 
     def _note_arrival(self, pose: Pose) -> None:
         goal = self.goals[self._current]
@@ -169,6 +196,31 @@ class Improvised:
                 yield Goal(record.time, placement.flattened())
             except BadInput as error:
                 source.bag.warn(f"a goal is left out: {error}")
+
+
+def _ahead_of(pose: Pose, path: Floats) -> Floats:
+    """Return what is left of a guiding route, which may have been planned from farther back."""
+    path = np.vstack([path, path[-1]])  # a route may be a single pose
+    row, nearest = nearest_on(path, pose)
+    return np.vstack([nearest, path[row + 1 :]])
+
+
+def _farthest_apart(first: Floats, second: Floats) -> tuple[Pose, Pose]:
+    """Return a pose on each path, such that the distance between them is the Hausdorff distance."""
+    here, there = _farthest_from(second, first), _farthest_from(first, second)
+    pairs = (
+        (here, Pose.of(nearest_on(second, here)[1])),
+        (Pose.of(nearest_on(first, there)[1]), there),
+    )
+    return max(pairs, key=lambda pair: math.dist(pair[0][:2], pair[1][:2]))
+
+
+def _farthest_from(other: Floats, path: Floats) -> Pose:
+    lengths = arc_lengths(path)
+    travels = np.concatenate([lengths[::-1], np.linspace(0, lengths[-1], SAMPLES)])
+    points = shapely.points(*(np.interp(travels, lengths, axis) for axis in path.T[:2]))
+    gaps = shapely.distance(points, shapely.LineString(other[:, :2]))
+    return _along(path, lengths, travels[gaps.argmax()])
 
 
 def _along(path: Floats, lengths: Floats, travel: float) -> Pose:

@@ -71,6 +71,9 @@ def _properties(ratios: CostRatios) -> dict[str, Callable[[Run], float | None]]:
         "cost ratio REAL": ratios.of,
         "graph states INTEGER": lambda run: run.vertices,
         "scans INTEGER": lambda run: run.scans,
+        "time to goal REAL": lambda run: run.time_to_goal,
+        "stops INTEGER": lambda run: run.stops,
+        "solution clearance REAL": lambda run: run.least_clearance if run.is_solved else None,
     }
 
 

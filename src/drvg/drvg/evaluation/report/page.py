@@ -56,6 +56,7 @@ def page(runs: Sequence[Run], scenario_of: Callable[[Run], Scenario | None]) -> 
         f"be of different scenarios. A cost ratio is against {yardstick} with the same scenario "
         "and layers.</p>",
         *_comparison(summaries),
+        *_driving(summaries),
         *_ablation(runs, summaries),
         *_faults(runs),
         *_conditions(runs),
@@ -90,6 +91,24 @@ def _comparison(summaries: Sequence[Summary]) -> Iterator[str]:
             ),
         )
         yield "</details>"
+
+
+def _driving(summaries: Sequence[Summary]) -> Iterator[str]:
+    if not any(summary.time_to_goal for summary in summaries):
+        return
+    yield "<h2>Driving</h2><p>A stop is a halt away from the start and the goal.</p>"
+    yield _table(
+        "Planner|Layers|Cell|Solved|Time to goal (s)|Stops|Least clearance",
+        (
+            [
+                *(escape(s.group.planner), str(s.group.layers), str(s.group.cell or "&ndash;")),
+                f"{s.solved}/{s.runs}",
+                *(_spread(s.time_to_goal, ",.1f"), _spread(s.stops, "g")),
+                _spread(s.least_clearance, ".3g"),
+            ]
+            for s in summaries
+        ),
+    )
 
 
 def _ablation(runs: Sequence[Run], summaries: Sequence[Summary]) -> Iterator[str]:
@@ -135,8 +154,9 @@ def _faults(runs: Sequence[Run]) -> Iterator[str]:
 
 def _conditions(runs: Sequence[Run]) -> Iterator[str]:
     yield "<h2>Conditions</h2>"
+    unset = {"margin": "1% of the robot's radius"}
     facts = {
-        name: "unlimited" if value is None else str(value).lower()
+        name: unset.get(name, "unlimited") if value is None else str(value).lower()
         for name, value in shared_conditions(runs).items()
     }
     if seeds := sorted({run.seed for run in runs if run.seed is not None}):

@@ -9,6 +9,8 @@ from drvg.evaluation.run import Run
 from drvg.evaluation.summary import Ablation, CostRatios, Group, ablate, by_group, summarize
 
 MEASURES = ("planning_time", "cpu_time", "cost", "cost_ratio", "vertices", "scans")
+DRIVING = ("time_to_goal", "stops", "least_clearance")
+"""These columns come last, so that the others keep their places."""
 
 
 def runs_csv(runs: Sequence[Run]) -> str:
@@ -18,11 +20,12 @@ def runs_csv(runs: Sequence[Run]) -> str:
             *(_as_text(run.scenario), *group, run.seed, run.outcome),
             *(_measure(run, name, ratios) for name in MEASURES),
             run.load,
+            *(_measure(run, name, ratios) for name in DRIVING),
         ]
         for group, members in by_group(runs).items()
         for run in members
     )
-    return _csv(["scenario", *Group._fields, "seed", "outcome", *MEASURES, "load"], rows)
+    return _csv(["scenario", *Group._fields, "seed", "outcome", *MEASURES, "load", *DRIVING], rows)
 
 
 def _measure(run: Run, name: str, ratios: CostRatios) -> object:
@@ -38,11 +41,12 @@ def _as_text(file: str) -> str:
 
 
 def summary_csv(runs: Sequence[Run]) -> str:
-    columns = [f"{name}_{part}" for name in MEASURES for part in ("q1", "median", "q3")]
+    names = MEASURES + DRIVING
+    columns = [f"{name}_{part}" for name in names for part in ("q1", "median", "q3")]
     rows = (
         [
             *(*summary.group, summary.solved, summary.runs),
-            *(value for name in MEASURES for value in getattr(summary, name) or [None] * 3),
+            *(value for name in names for value in getattr(summary, name) or [None] * 3),
         ]
         for summary in summarize(runs)
     )

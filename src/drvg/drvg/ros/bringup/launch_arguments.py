@@ -10,7 +10,7 @@ from drvg.geometry.footprint import Footprint
 from drvg.ros.bringup.description import Arguments, Given
 from drvg.ros.bringup.params_file import EVERY_NODE, read_sections
 from drvg.ros.bringup.stack import described_robot, require_source
-from drvg.settings import DRIVES, PLANNER_NAMES, Settings
+from drvg.settings import CONTROLLERS, DRIVES, PLANNER_NAMES, Settings, require_controller
 from drvg.world.load import load_scenario
 from drvg.world.scenario import Scenario
 
@@ -21,6 +21,7 @@ SCENARIO = {
 REAL_TIME_FACTOR = {
     "real_time_factor": ("1.0", "The most that the clock may gain on real time; 0 for no limit")
 }
+CONTROLLER = {"controller": ("", f"What drives the base: {' or '.join(CONTROLLERS)}")}
 SHARED = {
     "footprint": ("", 'The robot, as "[[x, y], [x, y], [x, y]]"'),
     "robot_radius": ("", "A round robot, unless a footprint is given"),
@@ -91,6 +92,18 @@ def file_parameters(given: Given) -> dict[str, Any]:
 def chosen_planner(given: Given) -> str:
     """Return the argument's planner, or else the file's. It decides which nodes start."""
     return given["planner"] or str(file_parameters(given).get("planner", Settings.planner))
+
+
+def chosen_controller(given: Given) -> dict[str, Any]:
+    """Return the parameter `controller` if the argument gives it.
+
+    Raises:
+        BadInput: There is no such controller.
+    """
+    if not given["controller"]:
+        return {}
+    require_controller(given["controller"])
+    return {"controller": given["controller"]}
 
 
 def chosen_scenario(given: Given) -> Scenario:

@@ -8,12 +8,14 @@ from drvg.micromvp.virtual.car import CREEP_SPEED
 from drvg.micromvp.virtual.layout import BLOCK_MARKER, RED_HUES, Layout
 from drvg.micromvp.virtual.render import RED
 from drvg.ros.bringup.stack import Parameters
-from drvg.settings import Settings
+from drvg.settings import REST_TO_REST, Settings
 from drvg.world.scenario import Scenario
 
 PERCEPTION = "overhead_perception"
 BRIDGE = "micromvp_bridge"
 TABLE = "virtual_table"
+CAR = "micromvp"
+"""A result names the car's base so."""
 
 CAR_SETTINGS = Settings(drive="differential", margin=0.01)
 TRACKING: Parameters = {
@@ -51,7 +53,9 @@ def hardware_stack(config: Path) -> dict[str, Parameters]:
     }
 
 
-def table_stack(scenario: Scenario, real_time_factor: float, folder: Path) -> dict[str, Parameters]:
+def table_stack(
+    scenario: Scenario, real_time_factor: float, folder: Path, controller: str = REST_TO_REST
+) -> dict[str, Parameters]:
     """The same nodes and the virtual table, whose files and serial port are put in the folder.
 
     Raises:
@@ -69,6 +73,8 @@ def table_stack(scenario: Scenario, real_time_factor: float, folder: Path) -> di
         stack[PERCEPTION] |= {"obstacle_hues": RED_HUES, "obstacle_min_height": BLOCK_MARKER.height}
     stack[BRIDGE] |= MEASURED_WHEELS
     stack["path_executor"] |= MEASURED_TRACKING
+    for name in ("sensing_goal_server", "path_executor"):
+        stack[name]["controller"] = controller
     stack[TABLE] = {
         "scenario": scenario.name,
         "start": list(scenario.start),

@@ -7,15 +7,13 @@ import numpy as np
 
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
-from drvg.settings import BASELINES, PREDICTIVE, Settings
+from drvg.settings import BASELINES, PERFECT_BASE, PREDICTIVE, Settings
+from drvg.simulation.setup import Simulation, speed_limits
+from drvg.simulation.setup import default_margin as default_margin
 from drvg.world.scenario import Scenario
 
 Parameters = dict[str, object]
 
-SIMULATED_SPEED = 2.0
-"""Robot radii, and radians, per second."""
-SIMULATED_ACCELERATION = 4.0
-"""Robot radii, and radians, per second squared."""
 CIRCLE_SIDES = 16
 TF_REMAPPINGS = (("/tf", "tf"), ("/tf_static", "tf_static"))
 """A namespace has a tf tree of its own, as in Nav2."""
@@ -47,11 +45,6 @@ def described_robot(footprint: str, robot_radius: float) -> Footprint | None:
     return Footprint(corners * robot_radius / math.cos(half_side))
 
 
-def default_margin(robot: Footprint) -> float:
-    """Return a margin that covers a simulated robot's tracking error, and suits tight maps."""
-    return 0.01 * robot.radius
-
-
 def require_source(source: str, settings: Settings, known: Collection[str] = SOURCES) -> None:
     """Raise `BadInput` unless the source is known, and gives what the planner needs."""
     if source not in known:
@@ -81,11 +74,17 @@ def online_stack(
     real_time_factor: float,
     source: str = "ideal",
     planner: str = Settings.planner,
+    base: str = PERFECT_BASE,
+    controller: str | None = None,
 ) -> dict[str, Parameters]:
     """Each executable, and the parameters that fit it to the scenario's robot and scale.
 
     The planner's settings are left to the caller, who gives the same ones to every node.
+
+    Raises:
+        BadInput: There is no such base or controller.
     """
+    driver = {"controller": Simulation.choose(base, source, controller).controller}
     robot: Parameters = {"footprint": str(scenario.robot)}
     on_sim_time: Parameters = {**robot, "use_sim_time": True}
     roadmap = () if planner in BASELINES else ("roadmap_server",)
@@ -96,16 +95,11 @@ def online_stack(
             "start": list(scenario.start),
             "real_time_factor": real_time_factor,
             "source": source,
+            "base": base,
         },
         # These never read the time, and a fast /clock would only keep them busy.
         **dict.fromkeys(SOURCES[source], robot | OPEN_FIELD),
         **{name: dict(robot) for name in roadmap},
-        goal_server_for(planner): on_sim_time,
-        "path_executor": {
-            **on_sim_time,
-            "max_linear_speed": SIMULATED_SPEED * scenario.robot.radius,
-            "max_angular_speed": SIMULATED_SPEED,
-            "max_linear_acceleration": SIMULATED_ACCELERATION * scenario.robot.radius,
-            "max_angular_acceleration": SIMULATED_ACCELERATION,
-        },
+        goal_server_for(planner): {**on_sim_time, **driver},
+        "path_executor": {**on_sim_time, **driver, **speed_limits(scenario.robot.radius)},
     }

@@ -2,15 +2,14 @@
 
 from collections.abc import Callable
 
-import numpy as np
-from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import NavigateToPose
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 
 from drvg.evaluation.result import Result, Status
-from drvg.geometry.pose import Pose, wrap_angle
+from drvg.evaluation.trace import Trace
+from drvg.geometry.pose import Pose
 from drvg.ros.bringup.processes import RunningNodes, StackFailed
 from drvg.ros.navigation.remote_roadmap import RemoteRoadmap
 from drvg.ros.navigation.step_log import WITH_HISTORY
@@ -19,6 +18,7 @@ from drvg.ros.runtime.faults import Fault
 from drvg.ros.runtime.goal_client import GoalClient
 from drvg.ros.runtime.node import BEAT, DrvgNode, ShuttingDown
 from drvg.settings import Settings
+from drvg.simulation.setup import Simulation
 from drvg.world.scenario import Scenario
 from drvg_msgs.msg import ErrorCode, GoalReport, PlanningStep
 
@@ -37,10 +37,7 @@ class Trial(DrvgNode):
         self._scenario = scenario
         self._nodes = nodes
         self._checked_at = -1
-        self._path = [scenario.start]
-        self._rows: dict[int, int] = {}
-        """For each stamp of the ground truth, its row in the path."""
-        self._last_truth: Pose | None = None
+        self._trace = Trace(scenario)
         self._contact: Pose | None = None
         self._navigate = GoalClient(self, NavigateToPose, "navigate_to_pose")
         self._roadmap = RemoteRoadmap(self, FRAME, self.wait_until)
@@ -65,17 +62,19 @@ class Trial(DrvgNode):
             listeners = 1 + ("recorder" in self._nodes.processes)
             if self.count_subscribers("planning_step") < listeners:
                 return False
-            return bool(self._rows) and self._navigate.is_ready() and self._roadmap.can_tell_size()
+            has_pose = self._trace.stamp is not None
+            return has_pose and self._navigate.is_ready() and self._roadmap.can_tell_size()
 
         self.wait_until(lambda: ready() or self.beats > START_UP / BEAT)
         if not ready():
             raise StackFailed(f"the nodes did not find each other within {START_UP:g} s")
 
-    def drive(self, settings: Settings) -> Result:
+    def drive(self, settings: Settings, simulation: Simulation) -> Result:
         """Drive to the scenario's goal. A contact ends the run, as `no_path`."""
         goal = convert.to_pose_stamped(self._scenario.goal, convert.to_header(FRAME, 0))
         try:
             self._wait_until_ready()
+            sent_at = self._trace.stamp or 0
             self._navigate.send(NavigateToPose.Goal(pose=goal))
             self.wait_until(lambda: self._navigate.has_ended() or self._contact)
             if self._contact:
@@ -93,41 +92,36 @@ class Trial(DrvgNode):
         status, reason = _STATUS.get(outcome.error_code, "no_path"), outcome.error_msg
         if self._contact:
             status, reason = "no_path", f"the robot hit an obstacle at {self._contact}"
+        trace, has_touched = self._trace, self._contact is not None
+        driving = trace.measure(sent_at, has_arrived=status == "reached", has_touched=has_touched)
+        scans = [convert.from_visible_region(step.scan) for step in self._steps if not step.status]
         return Result(
             scenario=self._scenario.name,
             settings=settings,
+            simulation=simulation,
             status=status,
             reason=reason,
-            path=np.array(self._path),
-            scans=[self._row_at(stamp) for stamp in report.scan_stamps],
+            path=trace.path,
+            scans=[trace.row_at(convert.from_time(stamp)) for stamp in report.scan_stamps],
             step_times=list(report.step_times),
             sensing_time=report.sensing_time,
             roadmap=size,
-            sensed=[
-                (self._row_at(step.scan.header.stamp), convert.from_visible_region(step.scan))
-                for step in self._steps
-                if not step.status
-            ],
+            sensed=[(trace.row_at(scan.stamp), scan) for scan in scans],
+            **driving._asdict(),
         )
 
-    def _row_at(self, stamp: Time) -> int:
-        return self._rows.get(convert.from_time(stamp), 0)
-
     def _catch_up(self) -> None:
-        """Read the ground truth up to the present."""
+        """Read the ground truth up to the present, and on until the base has stopped rolling."""
         ticks: list[Clock] = []
         self.create_subscription(Clock, "/clock", ticks.append, qos.LATEST)
         self.wait_until(
-            lambda: ticks and next(reversed(self._rows)) > convert.from_time(ticks[0].clock)
+            lambda: ticks and (self._trace.stamp or 0) > convert.from_time(ticks[0].clock)
         )
+        self.wait_until(lambda: self._trace.is_at_rest)
 
     def _on_truth(self, message: Odometry) -> None:
-        pose = convert.from_pose(message.pose.pose)
-        if self._last_truth not in (None, pose):
-            heading = self._path[-1].theta
-            self._path.append(pose._replace(theta=heading + wrap_angle(pose.theta - heading)))
-        self._last_truth = pose
-        self._rows[convert.from_time(message.header.stamp)] = len(self._path) - 1
+        stamp = convert.from_time(message.header.stamp)
+        self._trace.add(stamp, convert.from_pose(message.pose.pose))
 
     def _on_contact(self, message: PoseStamped) -> None:
         self._contact = convert.from_pose(message.pose)

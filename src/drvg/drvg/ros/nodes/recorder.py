@@ -17,7 +17,7 @@ from tf2_msgs.msg import TFMessage
 from drvg.errors import BadInput
 from drvg.ros.runtime import qos
 from drvg.ros.runtime.node import DrvgNode, ShuttingDown, run_node
-from drvg_msgs.msg import GoalReport, PlanningStep, VisibleRegion
+from drvg_msgs.msg import GoalReport, MovingObstacles, PlanningStep, VisibleRegion
 
 FLUSH_PERIOD, LAST_CALL = 0.5, 2.0
 """Wall seconds between two writes to the disk, and for reading the queued messages at the end."""
@@ -33,6 +33,7 @@ TOPICS: dict[str, tuple[Any, QoSProfile]] = {
     "scan": (sensor.LaserScan, ANYONE),
     "camera_info": (sensor.CameraInfo, ANYONE),
     "visible_region": (VisibleRegion, qos.LOSSLESS),
+    "moving_obstacles": (MovingObstacles, ANYONE),
     "goal_pose": (PoseStamped, ANYONE),
     "plan": (navigation.Path, LATCHED),
     "goal_report": (GoalReport, LATCHED),

@@ -4,6 +4,9 @@ With `use_sim_time` it owns the clock and runs in lock-step. While the robot is 
 advances once a twist has answered the newest pose and perception has kept up, so no node is ever
 outrun. While the robot rests, time passes as on the wall. Lock-step needs stamped twists: without
 them it always does.
+
+An imperfect base rolls on after a zero twist. It counts as driven for as long as it rolls and
+twists keep answering its poses, because a controller may send a zero twist in mid-route.
 """
 
 import math
@@ -17,7 +20,7 @@ from visualization_msgs.msg import MarkerArray
 
 from drvg.control.health import Health, Level
 from drvg.errors import BadInput
-from drvg.geometry.pose import ORIGIN, Pose, composed, frame_between, relative
+from drvg.geometry.pose import Pose, composed
 from drvg.kinematics.factory import make_motion_model
 from drvg.kinematics.twist import STOP, Twist
 from drvg.ros.bringup.stack import require_source
@@ -27,9 +30,11 @@ from drvg.ros.display.topic import Display
 from drvg.ros.runtime import convert, qos
 from drvg.ros.runtime.diagnostics import Diagnostics
 from drvg.ros.runtime.node import BEAT, FAULT_TIMEOUT, DrvgNode, run_node
+from drvg.ros.simulation.chassis import Chassis
 from drvg.ros.simulation.initial_pose import InitialPose
 from drvg.ros.simulation.sensors import SENSORS
-from drvg.simulation.base import SimulatedBase
+from drvg.settings import PERFECT_BASE
+from drvg.simulation.setup import flaws_of
 from drvg.simulation.world import SimulatedWorld
 from drvg.world.load import load_scenario
 from drvg.world.scenario import Scenario
@@ -38,6 +43,7 @@ from drvg_msgs.srv import SetObstacle
 
 STEP = BEAT
 """Simulated seconds between two poses."""
+STAMP_STEP = round(STEP * convert.SECOND)
 ODOM_FRAME = "odom"
 LATE_TWIST = convert.SECOND // 2
 """A twist without a stamp may answer a pose that is up to this old."""
@@ -58,14 +64,20 @@ class Simulator(DrvgNode):
 
         cmd_vel_type = self.cmd_vel_type()
         self._in_lock_step = self._owns_clock and cmd_vel_type is TwistStamped
-        self._base = SimulatedBase(scenario, make_motion_model(settings))
+        self._chassis = Chassis(
+            scenario,
+            make_motion_model(settings),
+            flaws_of(self.parameter("base", PERFECT_BASE), scenario.robot.radius),
+            settings.seed,
+            is_localised=self._frame != ODOM_FRAME,
+        )
+        self._base = self._chassis.base
         self._world = SimulatedWorld(scenario)
         source = self.parameter("source", "ideal")
         require_source(source, settings)
         self._sensor = SENSORS[source](self, scenario.robot, settings)
         self._sensor.look_at(self._world.free_space)
         self._sensed_at = self._perceived_at = self._perceived_beat = 0
-        self._odom_origin = ORIGIN if self._frame == ODOM_FRAME else scenario.start
         self._stamp, self._placed_at = 0, -math.inf
         self._twist, self._twist_stamp, self._twist_beat = STOP, 0, 0
 
@@ -96,15 +108,14 @@ class Simulator(DrvgNode):
     def run(self) -> None:
         twist, was_clear = STOP, True
         while True:
-            step = round(STEP * convert.SECOND)
-            self._stamp = self._stamp + step if self._owns_clock else self.now()
-            self._publish(twist if was_clear else STOP)
-            self._sense(at_rest=twist == STOP or not was_clear)
+            self._stamp = self._stamp + STAMP_STEP if self._owns_clock else self.now()
+            self._publish()
+            self._sense(at_rest=(twist == STOP and not self._chassis.is_rolling) or not was_clear)
             twist = self._answer() if self._in_lock_step else self._held_twist()
             if self._place_robot():
                 twist = STOP
             self._display.refresh()
-            clear = self._base.move(twist, STEP)
+            clear = self._chassis.move(twist, STEP)
             if was_clear and not clear:
                 self._health = Health(
                     Level.ERROR, f"the robot hit an obstacle at {self._base.pose}"
@@ -115,17 +126,16 @@ class Simulator(DrvgNode):
             was_clear = clear
 
     def _place_robot(self) -> bool:
-        odometry = relative(self._base.pose, self._odom_origin)
+        odometry = self._chassis.odom
         if not self._initial_pose.place_robot():
             return False
-        if self._frame != ODOM_FRAME:  # wheels do not notice that they are carried
-            self._odom_origin = frame_between(odometry, self._base.pose)
+        self._chassis.settle(odometry)
         self._twist, self._placed_at = STOP, self._stamp
         return True
 
     def _frames(self) -> dict[str, Pose]:
         mounted = {name: composed(self._base.pose, at) for name, at in self._sensor.frames.items()}
-        return mounted | {ODOM_FRAME: self._odom_origin}
+        return mounted | {ODOM_FRAME: self._chassis.odom_frame}
 
     def _draw_world(self) -> MarkerArray:
         return pictures.world(self._pen, self._world.free_space)
@@ -151,7 +161,9 @@ class Simulator(DrvgNode):
         self._display.show(self._draw_world)
 
     def _is_driven(self) -> bool:
-        return self._twist != STOP and self.beats - self._twist_beat <= self._timeout_beats
+        is_steered = self._chassis.is_rolling and self._stamp - self._twist_stamp <= STAMP_STEP
+        is_fresh = self.beats - self._twist_beat <= self._timeout_beats
+        return is_fresh and (self._twist != STOP or is_steered)
 
     def _held_twist(self) -> Twist:
         """The twist for the next step on the wall clock: the newest, unless it is stale."""
@@ -179,25 +191,28 @@ class Simulator(DrvgNode):
             time.sleep(max(0.0, began + STEP / self._factor - time.monotonic()))
         return self._twist
 
-    def _publish(self, twist: Twist) -> None:
-        pose, stamp = self._base.pose, self._stamp
+    def _publish(self) -> None:
+        chassis, stamp, base_frame = self._chassis, self._stamp, self._base_frame
         on_map, in_odom = (convert.to_header(frame, stamp) for frame in (self._frame, ODOM_FRAME))
-        odometry = relative(pose, self._odom_origin)
         if self._owns_clock:
             self._clock_out.publish(Clock(clock=on_map.stamp))
-        links = [convert.to_transform(odometry, in_odom, self._base_frame)]
+        links = [convert.to_transform(chassis.odom, in_odom, base_frame)]
         if self._frame != ODOM_FRAME:
-            links.append(convert.to_transform(self._odom_origin, on_map, ODOM_FRAME))
+            links.append(convert.to_transform(chassis.odom_frame, on_map, ODOM_FRAME))
         self._tf.publish(TFMessage(transforms=links))
-        self._truth.publish(convert.to_odometry(pose, twist, on_map, self._base_frame))
+        self._truth.publish(
+            convert.to_odometry(self._base.pose, chassis.velocity, on_map, base_frame)
+        )
         if self._odom.get_subscription_count():
-            self._odom.publish(convert.to_odometry(odometry, twist, in_odom, self._base_frame))
+            self._odom.publish(
+                convert.to_odometry(chassis.odom, chassis.wheels, in_odom, base_frame)
+            )
 
     def _sense(self, *, at_rest: bool) -> None:
         period = self._sensor.resting_period if at_rest else self._sensor.moving_period
         if (self._stamp - self._sensed_at) / convert.SECOND > period - STEP / 2:
             self._sensed_at = self._stamp
-            self._sensor.publish(self._base.pose, self._stamp)
+            self._sensor.publish(self._base.pose, self._chassis.believed_pose, self._stamp)
 
 
 def main() -> None:

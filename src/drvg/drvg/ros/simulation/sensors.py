@@ -9,7 +9,7 @@ from tf2_msgs.msg import TFMessage
 
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
-from drvg.geometry.pose import Pose
+from drvg.geometry.pose import Pose, frame_between
 from drvg.ros.runtime import convert, laser, qos
 from drvg.ros.runtime.node import DrvgNode
 from drvg.sensing.ideal import make_sensor
@@ -34,8 +34,11 @@ class SimulatedSensor(Protocol):
         """See this world from now on."""
         ...
 
-    def publish(self, pose: Pose, stamp: int) -> None:
-        """Send a reading, which is to end up on `visible_region` with that stamp."""
+    def publish(self, pose: Pose, believed_pose: Pose, stamp: int) -> None:
+        """Send a reading from the true pose.
+
+        It is to end up on `visible_region` with that stamp, placed at the believed pose.
+        """
         ...
 
 
@@ -54,11 +57,13 @@ class Ideal:
         self._sensor = make_sensor(free_space, self._robot, self._settings)
         self._scan: Scan | None = None
 
-    def publish(self, pose: Pose, stamp: int) -> None:
+    def publish(self, pose: Pose, believed_pose: Pose, stamp: int) -> None:
         if self._scan is None or self._scan.pose != pose:
             self._scan = self._sensor.scan(pose)
-        header = convert.to_header(self._frame, stamp)
-        self._publisher.publish(convert.to_visible_region(self._scan, header))
+        scan, header = self._scan, convert.to_header(self._frame, stamp)
+        if believed_pose != pose:
+            scan = scan.transformed(frame_between(pose, believed_pose))
+        self._publisher.publish(convert.to_visible_region(scan, header))
 
 
 class Lidar:
@@ -82,7 +87,7 @@ class Lidar:
     def look_at(self, free_space: shapely.Geometry) -> None:
         self._lidar = SimulatedLidar(free_space, self._mount, seed=self._seed)
 
-    def publish(self, pose: Pose, stamp: int) -> None:
+    def publish(self, pose: Pose, believed_pose: Pose, stamp: int) -> None:
         header = convert.to_header(LIDAR_FRAME, stamp)
         self._publisher.publish(laser.to_laser_scan(self._lidar.sweep(pose), header))
 

@@ -9,8 +9,10 @@ from drvg.export.scene import BASE_FRAME, Scene, spell
 from drvg.ros.bringup.description import Given, LaunchPlan, Node
 from drvg.ros.bringup.external_stack import Link, external_stack
 from drvg.ros.bringup.launch_arguments import (
+    CONTROLLER,
     SCENARIO,
     SHARED,
+    chosen_controller,
     chosen_scenario,
     chosen_settings,
     file_parameters,
@@ -24,6 +26,7 @@ ARGUMENTS = {
     **SCENARIO,
     "real_time_factor": ("1.0", "How fast the clock runs; below 1 for a slow computer"),
     **SHARED,
+    **CONTROLLER,
 }
 
 
@@ -58,6 +61,7 @@ def plan_navigation(
     """Plan drvg's nodes, and publishers of the fixed transforms that the simulator leaves out."""
     # What the world was made with wins over the parameter file.
     chosen = chosen_settings(given, "lidar") | {
+        **chosen_controller(given),
         "footprint": str(scene.robot),
         "robot_base_frame": BASE_FRAME,
         "enable_stamped_cmd_vel": is_stamped,

@@ -3,7 +3,9 @@
 from drvg.errors import BadInput
 from drvg.ros.bringup.description import Given, Launch, LaunchPlan
 from drvg.ros.bringup.launch_arguments import (
+    CONTROLLER,
     SHARED,
+    chosen_controller,
     chosen_parameters,
     chosen_robot,
     chosen_settings,
@@ -22,6 +24,7 @@ PARAMETERS = {
 TOPICS = {"scan": "The lidar's topic", "cmd_vel": "The base's topic"}
 ARGUMENTS = {
     **SHARED,
+    **CONTROLLER,
     **{name: ("", description) for name, (_, description) in PARAMETERS.items()},
     **{name: (name, description) for name, description in TOPICS.items()},
 }
@@ -29,6 +32,7 @@ ARGUMENTS = {
 
 def _plan(given: Given) -> LaunchPlan:
     chosen = chosen_settings(given, "lidar") | chosen_parameters(given, PARAMETERS)
+    chosen |= chosen_controller(given)
     if robot := chosen_robot(given):
         chosen["footprint"] = str(robot)
     elif not any(
