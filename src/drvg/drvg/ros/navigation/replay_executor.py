@@ -12,7 +12,7 @@ from drvg.ros.runtime.goal_server import GoalServer
 from drvg.ros.runtime.node import DrvgNode
 from drvg_msgs.action import FollowRoute
 from drvg_msgs.msg import VisibleRegion
-from drvg_msgs.srv import ExtendRoute
+from drvg_msgs.srv import ExtendRoute, ReplaceRoute
 
 
 class ReplayExecutor:
@@ -27,6 +27,7 @@ class ReplayExecutor:
         self.newest: VisibleRegion | None = None
         node.create_subscription(VisibleRegion, "visible_region", self._on_region, qos.LATEST)
         node.offer(ExtendRoute, "extend_route", lambda *_: None)
+        node.offer(ReplaceRoute, "replace_route", lambda *_: None)
         self._routes = GoalServer(node, FollowRoute, "follow_route")
 
     def serve(self) -> None:
