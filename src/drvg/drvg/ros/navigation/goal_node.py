@@ -103,6 +103,7 @@ class GoalNode(DrvgNode, ABC):
         # Goals are only offered once they can be served, so a client need only wait for the server.
         self.wait_at_startup("the path executor", self._path_executor.is_ready)
         self.wait_at_startup("a scan on visible_region", lambda: self._scans.has_heard)
+        self.wait_at_startup("/clock", self.now)  # the navigator times its steps by it
         self._goals = GoalServer(self, NavigateToPose, "navigate_to_pose")
         own_client = ActionClient(self, NavigateToPose, "navigate_to_pose", **qos.ACTION)
         self.wait_until(own_client.server_is_ready)
