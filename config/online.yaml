@@ -4,6 +4,10 @@
 # For every node. A launch argument of the same name wins.
 /**:
   ros__parameters:
+    # The simulated base: perfect, or ordinary, which lags, slips and drifts.
+    base: perfect
+    # Unless it is set, this is predictive with a lidar or an ordinary base, else rest_to_rest.
+    # controller: predictive
     planner: drvg-guided
     layers: 36
     sensing: footprint

@@ -4,6 +4,8 @@
 # For every node. A launch argument of the same name wins.
 /**:
   ros__parameters:
+    # Or rest_to_rest, which stops at each corner of its route.
+    controller: predictive
     planner: drvg-guided
     # Fine headings win back the room that the wide margin takes in a doorway.
     layers: 180
