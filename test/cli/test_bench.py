@@ -1,3 +1,4 @@
+import csv
 import json
 import multiprocessing
 import os
@@ -41,6 +42,25 @@ def test_the_sensor_and_the_drive_reach_every_run(drvg):
     assert settings == [(4, "differential", False)] * 2
 
 
+def test_driven_runs_are_reported_and_kept_apart_from_others(drvg):
+    line = "bench narrow-door tabletop-1 --planner rvg --planner drvg-guided --seed 1 --out out"
+    code, out, _ = drvg(f"{line} --base perfect --budget 60")
+    runs = recorded()
+    assert (code, [run["fault"] for run in runs]) == (0, [None] * 4)
+    facts = [(run["source"], run["controller"], run["seed"], run["margin"]) for run in runs]
+    assert facts == [("ideal", "rest_to_rest", None, None), ("lidar", "predictive", 1, None)] * 2
+    seconds = (runs[0]["time_to_goal"] + runs[2]["time_to_goal"]) / 2
+    assert ["rvg", "36", "2/2", f"{seconds:.1f}"] in [row.split()[:4] for row in out.splitlines()]
+    rows = csv.DictReader(Path("out/summary.csv").read_text().splitlines())
+    assert float([*rows][-1]["time_to_goal_median"]) == pytest.approx(seconds)
+    assert f"<td>{seconds:.1f} <small>" in Path("out/report.html").read_text()
+
+    assert "4 of 4 runs are already" in drvg(f"{line} --base perfect --budget 60").err
+    assert 'base "perfect" and null cannot be compared' in drvg(f"{line} --budget 60").err
+    refusal = drvg(f"{line} --base perfect --source ideal --budget 60").err
+    assert 'source "lidar" and "ideal" cannot be compared' in refusal
+
+
 def test_unsolved_runs_still_exit_0(drvg):
     code, out, _ = drvg("bench narrow-door --budget 1e-9 --out out")
     assert code == 0
@@ -53,6 +73,11 @@ def test_unsolved_runs_still_exit_0(drvg):
     [
         *("absent.xml", "--planner rvg --planner rrt", "--layers 1", "--cell -1", "--seed -1"),
         *("--shard 0/2", "--shard 3/2", "--shard half", "--jobs 0", "--protocol mine"),
+        *(
+            "--base wobbly",
+            "--controller predictive",
+            "--base perfect --planner rvg --source lidar",
+        ),
         "--planner drvg --planner rrtx --drive differential",
     ],
 )

@@ -3,6 +3,7 @@
 import ast
 import json
 import signal
+from collections import ChainMap
 from pathlib import Path
 
 import pytest
@@ -97,6 +98,8 @@ def test_the_arguments_are_listed_with_their_defaults(drvg, name):
         ("robot robot_radius:=1 planner:=astar", "needs exact scans"),
         ("robot robot_radius:=1 namespace:=my-robot", "letters, digits and underscores"),
         ("robot robot_radius:=1 scan:=front-scan", "letters, digits and underscores"),
+        ("robot robot_radius:=1 controller:=pid", "choose from predictive, rest_to_rest"),
+        ("online base:=wobbly", "choose from perfect, ordinary"),
         ("online layers:=many", "layers must be of type int"),
         ("online params_file:=none.yaml", "no such file: none.yaml"),
         ("online rviz:=true", "RViz is not installed"),
@@ -187,6 +190,34 @@ def test_a_real_robot_keeps_the_callers_domain_and_clock_and_gets_its_topics(com
 def test_a_simulated_robot_may_start_in_an_open_field(commands, installed, line):
     started = commands(*line.split(), "scenario:=narrow-door")
     assert parameters(started["lidar_perception"])[0]["start_in_open_field"]
+
+
+@pytest.mark.parametrize(
+    ("line", "in_file", "controller"),
+    [
+        ("online", {}, "rest_to_rest"),
+        ("online source:=lidar", {}, "predictive"),
+        ("online base:=ordinary", {}, "predictive"),
+        ("online", {"/**": {"base": "ordinary"}}, "predictive"),
+        ("online", {"/**/simulator": {"base": "ordinary"}}, "predictive"),
+        ("online base:=perfect", {"/**": {"base": "ordinary"}}, "rest_to_rest"),
+        ("online source:=lidar", {"/**": {"controller": "rest_to_rest"}}, "rest_to_rest"),
+        ("online controller:=predictive", {"/**": {"controller": "rest_to_rest"}}, "predictive"),
+        ("robot robot_radius:=1", {}, "predictive"),
+        ("robot robot_radius:=1 controller:=rest_to_rest", {}, "rest_to_rest"),
+        ("gazebo scenario:=narrow-door", {}, "predictive"),
+        ("stage scenario:=narrow-door controller:=rest_to_rest", {}, "rest_to_rest"),
+    ],
+)
+def test_the_executor_and_the_goal_server_get_one_controller(
+    commands, installed, tmp_path, line, in_file, controller
+):
+    file = tmp_path / "params.yaml"
+    sections = {"/**": {"budget": 9}} | in_file
+    file.write_text(json.dumps({name: {"ros__parameters": x} for name, x in sections.items()}))
+    started = commands(*line.split(), f"params_file:={file}")
+    for node in ("sensing_goal_server", "path_executor"):
+        assert ChainMap(*reversed(parameters(started[node])))["controller"] == controller
 
 
 def test_rviz_opens_if_there_is_a_screen_and_may_be_closed(commands, installed, monkeypatch):

@@ -7,6 +7,17 @@ from PIL import Image
 
 from drvg.settings import Settings
 
+SIMULATION = ("base", "source", "controller")
+DRIVING = ("time_to_goal", "stops", "least_clearance")
+ROOM = {
+    "format": 1,
+    "robot": {"rectangle": [[-0.4, -0.3], [0.4, 0.3]]},
+    "workspace": {"rectangle": [[0, 0], [8, 5]]},
+    "obstacles": [{"rectangle": [[3.8, 0], [4.2, 2]]}],
+    "start": [1, 1, 0],
+    "goal": [7, 1, 0],
+}
+
 
 def test_arrival_exits_0_and_writes_the_result_and_the_picture(drvg):
     code, out, _ = drvg("run narrow-door --json run.json --plot run.png")
@@ -16,6 +27,31 @@ def test_arrival_exits_0_and_writes_the_result_and_the_picture(drvg):
     assert (result["format"], result["scenario"], result["status"]) == (1, "narrow-door", "reached")
     assert (result["planner"], result["layers"]) == (Settings().planner, Settings().layers)
     assert Path("run.png").read_bytes().startswith(b"\x89PNG")
+    assert [result[key] for key in (*SIMULATION, *DRIVING, "speeds")] == [None] * 7
+
+
+@pytest.mark.parametrize(
+    ("options", "simulation", "has_stopped"),
+    [
+        ("--base ordinary", ["ordinary", "lidar", "predictive"], False),
+        ("--base perfect --planner rvg", ["perfect", "ideal", "rest_to_rest"], True),
+        (
+            "--base perfect --source ideal --controller predictive",
+            ["perfect", "ideal", "predictive"],
+            False,
+        ),
+    ],
+)
+def test_a_base_is_driven_in_simulated_time(drvg, options, simulation, has_stopped):
+    Path("room.yaml").write_text(json.dumps(ROOM))
+    code, out, _ = drvg(f"run room.yaml {options} --json run.json")
+    result = json.loads(Path("run.json").read_text())
+    assert (code, [result[key] for key in SIMULATION]) == (0, simulation)
+    assert result["margin"] == pytest.approx(0.005)
+    assert 6 < result["time_to_goal"] < 20
+    assert (result["stops"] > 0) == has_stopped
+    assert len(result["speeds"]) == len(result["path"])
+    assert out.splitlines()[1].startswith(f"{result['time_to_goal']:.1f} s to the goal")
 
 
 def test_options_reach_the_planner_and_numbers_may_be_negative(drvg):
@@ -54,6 +90,11 @@ def test_failure_exits_1_and_still_writes_the_result(drvg, options, status):
         ("absent.yaml", "absent.yaml: no such file"),
         ("narrow-door --start 4 1 0", "narrow-door: at the start (4, 1, 0) the robot collides"),
         ("rooms --goal 1 nan 0", "the goal is not finite"),
+        ("rooms --base wobbly", "unknown base 'wobbly': choose from perfect, ordinary"),
+        ("rooms --source lidar", "add --base perfect or ordinary"),
+        ("rooms --base perfect --source camera", "choose from ideal, lidar"),
+        ("rooms --base perfect --source lidar --planner astar", "needs exact scans"),
+        ("rooms --base perfect --controller pid", "choose from predictive, rest_to_rest"),
         ("rooms --goal 1 2", "--goal"),
         ("rooms --footprint [[0,0],[1,1],[1,0],[0,1]]", "--footprint: the robot crosses"),
         ("rooms --footprint round", "--footprint: the footprint must look like"),

@@ -13,6 +13,8 @@ import pytest
         ("--source lidar --planner rvg", "needs the full map"),
         ("--real-time-factor nan", "--real-time-factor"),
         ("--goal 4 1 0", "collides"),
+        ("--base wobbly", "choose from perfect, ordinary"),
+        ("--controller pid", "choose from predictive, rest_to_rest"),
         ("--serve", "--json"),
     ],
 )
@@ -27,6 +29,7 @@ def test_bad_input_is_named(drvg, options, cause):
     [
         ("rooms", "the virtual camera covers"),
         ("tabletop-1 --drive holonomic", "cannot move sideways"),
+        ("tabletop-1 --base ordinary", "leave --base out"),
     ],
 )
 def test_it_refuses_what_no_table_can_do(drvg, arguments, cause):

@@ -53,6 +53,16 @@ def test_the_far_room_is_unseen_until_the_robot_looks_into_it(tmp_path):
     assert share(went, drawing.ROUTE) > 3 * share(stayed, drawing.ROUTE)
 
 
+def test_a_route_with_speeds_is_coloured_by_them(tmp_path):
+    def shares(*speeds):
+        run = dataclasses.replace(result(THROUGH, [0, 2]), speeds=np.array(speeds))
+        image = png(tmp_path, DOOR, run)
+        return [share(image, drawing.SPEED_COLOURS(end)[:3]) for end in (0.0, 1.0)]
+
+    (slow, _), (bar, fast) = shares(0, 0, 2, 0), shares(0, 2, 2, 2)
+    assert min(slow, fast) > 10 * bar > 0
+
+
 def test_what_another_sensor_saw_is_drawn_in_place_of_the_ideal_view(tmp_path):
     sensor = make_sensor(DOOR.free_space, DOOR.robot, Settings(range=1))
     sensed = [(row, sensor.scan(Pose.of(pose))) for row, pose in enumerate(THROUGH)]

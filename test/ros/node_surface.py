@@ -19,7 +19,9 @@ OF_RCLPY = ("rcl_interfaces/", "type_description_interfaces/", "start_type_descr
 
 def lidar_nodes(folder):
     recorder = {"bag": str(folder / "bag"), "use_sim_time": True}
-    return online_stack(load_scenario("narrow-door"), 1.0, "lidar") | {"recorder": recorder}
+    # The released goal tolerances are the defaults of this controller, which a lone node still has.
+    stack = online_stack(load_scenario("narrow-door"), 1.0, "lidar", controller="rest_to_rest")
+    return stack | {"recorder": recorder}
 
 
 def baseline_nodes(_):

@@ -36,10 +36,10 @@ def test_a_pose_in_another_frame_moves_the_robot_and_not_its_odometry(probe, fra
     probe.estimate.click(Pose(2, -0.5, 1), frame)
     expected = (2.5, 3, START.theta + 1)
     assert probe.rest() == pytest.approx(expected)
-    on_map, in_odom = (PoseListener(probe, name, "base_link") for name in ("map", "odom"))
-    probe.wait_until(lambda: on_map.latest and in_odom.latest)
-    assert on_map.latest.pose == pytest.approx(expected)
-    assert in_odom.latest.pose == pytest.approx((0, 0, 0), abs=1e-9)
+    poses = PoseListener(probe, "odom", lambda _: None)
+    probe.wait_until(lambda: poses.latest)
+    assert poses.latest.pose == pytest.approx(expected)
+    assert poses.latest.odom == pytest.approx((0, 0, 0), abs=1e-9)
 
 
 @pytest.mark.parametrize(

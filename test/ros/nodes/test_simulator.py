@@ -9,6 +9,7 @@ from ros.harness import box, probed, write_scenario
 
 from drvg.kinematics.twist import Twist
 from drvg.ros.runtime import convert, qos
+from drvg.ros.runtime.frames import Frames
 from drvg.ros.runtime.pose_listener import PoseListener
 from drvg_msgs.msg import ErrorCode, VisibleRegion
 from drvg_msgs.srv import SetObstacle
@@ -44,9 +45,44 @@ def test_two_wheels_on_plain_twists_do_not_move_sideways(tmp_path):
         probe.create_timer(0.05, lambda: twists.publish(convert.to_twist(Twist(0.2, 0.2, 0))))
         probe.wait_until(lambda: probe.truth and probe.pose.x > 1)
         assert probe.pose.y == 1
-        poses = PoseListener(probe, "odom", "base_link")
-        probe.wait_until(lambda: poses.latest)
-        assert poses.latest.pose.y == 1
+        frames = Frames(probe)
+        probe.wait_until(lambda: frames.newest("odom", "base_link"))
+        assert convert.from_transform(frames.newest("odom", "base_link")).y == 1
+
+
+def test_an_ordinary_base_rolls_on_and_places_its_scans_where_it_believes_it_is(tmp_path):
+    parameters = {"scenario": str(write_scenario(tmp_path)), "use_sim_time": True}
+    parameters |= {"base": "ordinary", "real_time_factor": 0.0, "cmd_vel_timeout": 60.0}
+    with probed({"simulator": parameters}) as probe:
+        twists = probe.create_publisher(TwistStamped, "cmd_vel", qos.LATEST)
+        odometry = probe.record(Odometry, "odom")
+        probe.wait_until(lambda: probe.truth and odometry and twists.get_subscription_count() == 2)
+
+        def answer(speed):
+            """Answer the newest pose, and return the speed that the base then has."""
+            count, twist = len(probe.truth), convert.to_twist(Twist(speed, 0, 0))
+            twists.publish(TwistStamped(twist=twist))
+            probe.wait_until(lambda: len(probe.truth) > count)
+            return probe.truth[-1].twist.twist.linear.x
+
+        speeds = [answer(1.0) for _ in range(40)]
+        assert (speeds[0], speeds[-1]) == pytest.approx((0, 0.975), abs=1e-3)
+        assert answer(0.0) == pytest.approx(0.975, abs=1e-3)
+        count = len(probe.truth)
+        probe.wait_until(probe.countdown(0.3))
+        assert len(probe.truth) == count  # in lock-step, the clock waits while the base rolls
+        while answer(0.0) > 1e-9:
+            pass
+
+        truth, states = probe.pose, []
+        PoseListener(probe, "odom", states.append)
+        regions = probe.record(VisibleRegion, "visible_region")
+        probe.wait_until(lambda: states and regions)
+        believed, counted = states[-1].pose, convert.from_pose(odometry[-1].pose.pose)
+        assert counted == pytest.approx(((truth.x - 1) / 0.975, 0, 0), abs=1e-3)
+        assert truth.theta == pytest.approx(-0.006 * counted.x)
+        assert 1e-3 < math.dist(believed[:2], truth[:2]) < 0.1
+        assert convert.from_visible_region(regions[-1]).pose == pytest.approx(believed, abs=1e-6)
 
 
 def test_the_robot_stops_when_twists_stop_coming(probe):
@@ -60,7 +96,7 @@ def test_the_robot_stops_when_twists_stop_coming(probe):
 
 def test_tf_odometry_and_scans_agree_with_the_truth(probe):
     pose = probe.rest()
-    poses = PoseListener(probe, "map", "base_link")
+    poses = PoseListener(probe, "odom", lambda _: None)
     odometry = probe.record(Odometry, "odom")
     regions = probe.record(VisibleRegion, "visible_region")
     probe.wait_until(lambda: poses.latest and odometry and regions)

@@ -1,3 +1,4 @@
+import math
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 
@@ -56,6 +57,20 @@ def assert_replays(bag, world, run):
         offers = {each.topic: each.ext.offered_qos_profiles[0] for each in reader.connections}
     assert offers["/plan"].durability.name == "TRANSIENT_LOCAL"
     assert offers["/cmd_vel"].durability.name == "VOLATILE"
+
+
+def assert_guiding_routes_replay(bag, run):
+    """Check a predictive run: its planner repeats it, and one with a wide margin does not."""
+    with source_of(bag) as (source, warnings):
+        again = replay(source)
+    assert (again.result.status, warnings, again.disagreements) == ("reached", [], [])
+    assert len(again.choices) == len(run["scans"]) > 3
+    with source_of(bag, settings={"margin": 0.65}) as (source, _):
+        differing = [choice for choice in replay(source).disagreements if choice.route]
+    assert differing
+    for choice in differing:
+        assert choice.route.end[:2] == pytest.approx(again.goals[0].pose[:2])
+        assert math.dist(choice.target[:2], choice.recorded[:2]) > 0.5
 
 
 def test_a_recorder_that_is_paused_and_then_killed_leaves_every_goal_to_replay(tmp_path):

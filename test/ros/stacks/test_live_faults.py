@@ -2,6 +2,7 @@
 
 After each, the fixture checks that nothing was touched and that the next goal is reached. These are
 the faults that need real processes and messages: test/navigation has the policy's other cases.
+The predictive controller drives, except in the last tests, which start a second stack.
 """
 
 import math
@@ -26,6 +27,7 @@ from drvg.ros.bringup.stack import online_stack
 from drvg.ros.runtime import convert, qos
 from drvg.ros.runtime.bond import SILENCE
 from drvg.ros.runtime.node import BEAT
+from drvg.settings import PREDICTIVE, REST_TO_REST
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import ErrorCode, PlanningStep
 
@@ -40,14 +42,17 @@ PARAMETERS = {
 }
 PERCEPTION, ROADMAP = "lidar_perception", "roadmap_server"
 GOAL_SERVER, EXECUTOR = "sensing_goal_server", "path_executor"
+resting_between_routes = pytest.mark.parametrize("stack", [REST_TO_REST], indirect=True)
 
 
 @pytest.fixture(scope="module")
-def stack(tmp_path_factory):
+def stack(request, tmp_path_factory):
     room = {"workspace": box(0, 0, 6, 3.5), "obstacles": [box(2.9, 0, 3.1, 1.2)], "goal": AWAY}
     file = write_scenario(tmp_path_factory.mktemp("faults"), **room)
     load_kernels("holonomic")  # here, or every node would compile them at once
-    nodes = online_stack(load_scenario(file), 0.0, "lidar")
+    nodes = online_stack(
+        load_scenario(file), 0.0, "lidar", controller=getattr(request, "param", PREDICTIVE)
+    )
     with unused_domain() as domain, probe_in(domain) as probe, ExitStack() as scope:
 
         def start(name):
@@ -203,15 +208,19 @@ def test_the_robot_does_not_drive_on_without_its_goal_server(probe, fault):
         wait_for_report(probe, EXECUTOR, "the last goal failed: the goal server")
 
 
-def test_a_restarted_simulator_has_the_robot_elsewhere_and_the_clock_set_back(probe):
+def restart_the_simulator_on_the_way(probe):
     # It restarts at home, which must not lie on the route.
     assert_reaches(probe, start := probe.pose._replace(y=2.2))
     probe.navigate.send(order(probe, probe.goal._replace(y=2.2)))
     probe.wait_until(lambda: abs(probe.pose.x - start.x) > 0.2)
     with killed(probe, "simulator"):
         wait_for_report(probe, EXECUTOR, "clock stands still")
-    assert_ends(probe, ErrorCode.OFF_ROUTE, "the robot")
-    assert probe.rest() == pytest.approx(HOME, abs=MARGIN)
+
+
+def test_a_goal_outlives_a_restarted_simulator_that_sets_the_robot_and_the_clock_back(probe):
+    restart_the_simulator_on_the_way(probe)
+    assert_ends(probe, ErrorCode.NONE)
+    assert math.dist(probe.rest()[:2], (probe.goal.x, 2.2)) < MARGIN
 
 
 @pytest.mark.parametrize(
@@ -261,23 +270,10 @@ def test_a_goal_outlives_corrections_that_are_dated_ahead(probe):
     assert not was_cleared(probe)
 
 
-def test_after_a_jump_a_base_that_rolls_on_is_at_rest_before_it_looks_again(probe):
-    probe.relay.rolling_steps, probe.relay.step_time = 8, BEAT
-    probe.relay.map_shift += 3 * MARGIN
-    probe.wait_until(lambda: was_cleared(probe))
-    probe.relay.step_time = 0.0
-    afresh = next(step for step in probe.steps if step.forget == Forget.SCANS)
-    assert probe.began < probe.relay.rolled_at < convert.from_time(afresh.scan.header.stamp)
-    assert_ends(probe, ErrorCode.NONE)
-    assert probe.feedback[-1].number_of_recoveries
-
-
-def test_a_large_jump_ends_the_goal_and_the_next_begins_with_an_empty_map(probe):
+def test_after_a_large_jump_the_robot_goes_to_where_the_goal_now_is(probe):
     probe.relay.map_shift -= 1.5  # by the old map, the wall is now out of the way
-    assert_ends(probe, ErrorCode.OFF_ROUTE, "jumped by 1.5")
-    assert_stopped_within(probe, 0)
-    assert_reaches(probe, probe.pose._replace(y=probe.pose.y + 0.3))
-    probe.wait_until(lambda: was_cleared(probe))
+    assert_ends(probe, ErrorCode.NONE)
+    assert math.dist(probe.rest()[:2], (probe.goal.x, probe.goal.y + 1.5)) < MARGIN
 
 
 def test_wheels_that_spin_end_the_goal(probe):
@@ -302,3 +298,31 @@ def test_every_goal_of_a_burst_gets_its_result(probe):
     assert last.status == GoalStatus.STATUS_SUCCEEDED
     assert_ends(probe, ErrorCode.REPLACED)
     client.destroy()
+
+
+@resting_between_routes
+def test_after_a_jump_a_base_that_rolls_on_is_at_rest_before_it_looks_again(probe):
+    probe.relay.rolling_steps, probe.relay.step_time = 8, BEAT
+    probe.relay.map_shift += 3 * MARGIN
+    probe.wait_until(lambda: was_cleared(probe))
+    probe.relay.step_time = 0.0
+    afresh = next(step for step in probe.steps if step.forget == Forget.SCANS)
+    assert probe.began < probe.relay.rolled_at < convert.from_time(afresh.scan.header.stamp)
+    assert_ends(probe, ErrorCode.NONE)
+    assert probe.feedback[-1].number_of_recoveries
+
+
+@resting_between_routes
+def test_a_large_jump_ends_the_goal_and_the_next_begins_with_an_empty_map(probe):
+    probe.relay.map_shift -= 1.5  # by the old map, the wall is now out of the way
+    assert_ends(probe, ErrorCode.OFF_ROUTE, "jumped by 1.5")
+    assert_stopped_within(probe, 0)
+    assert_reaches(probe, probe.pose._replace(y=probe.pose.y + 0.3))
+    probe.wait_until(lambda: was_cleared(probe))
+
+
+@resting_between_routes
+def test_a_restarted_simulator_ends_the_goal_of_a_robot_that_must_keep_to_its_route(probe):
+    restart_the_simulator_on_the_way(probe)
+    assert_ends(probe, ErrorCode.OFF_ROUTE, "the robot")
+    assert probe.rest() == pytest.approx(HOME, abs=MARGIN)

@@ -41,7 +41,9 @@ def probe(request, tmp_path_factory):
     scenario = load_scenario(file)
     shared = {"planner": planner, "drive": drive, "margin": 0.06, "layers": 16}
     load_planner(Settings(**shared))  # here, or every node would compile at once
-    stack = {n: own | shared for n, own in online_stack(scenario, 0.0, source, planner).items()}
+    # This controller drives to sensing goals, and gives a goal up if the robot is moved.
+    fitted = online_stack(scenario, 0.0, source, planner, controller="rest_to_rest")
+    stack = {name: own | shared for name, own in fitted.items()}
     with viewed(stack, scenario, "drvg.rviz", missing) as probe:
         probe.planner = planner
         yield probe

@@ -97,13 +97,41 @@ def test_by_lidar_it_drives_on_down_a_hall_longer_than_it_sees(tmp_path):
     hall = {"workspace": box(0, 0, 14, 3), "obstacles": [], "goal": [13, 1, 0]}
     scenario = write_scenario(tmp_path, **hall)
     options = "--source", "lidar", "--range", 4, "--margin", 0.05, "--seed", 3
-    code, output, result = run_up(scenario, *options)
+    code, output, result = run_up(scenario, *options, "--controller", "rest_to_rest")
     assert code == 0, output
     assert_arrived_untouched(scenario, result)
     assert result["scans"] == sorted(result["scans"])
     steps = np.diff(np.array(result["path"])[:, 0])
     is_fast = steps > steps.max() / 4
     assert (is_fast[:-1] & ~is_fast[1:]).sum() < 3  # it cannot see a third of the way
+
+
+def test_an_ordinary_base_arrives_by_lidar_untouched_and_its_bag_replays(tmp_path):
+    pytest.importorskip("rosbags", reason="drvg[bags] is not installed")
+    from ros.stacks.test_bags import assert_guiding_routes_replay
+
+    file = write_scenario(
+        tmp_path, workspace=box(0, 0, 6, 6), obstacles=[box(2.9, 0, 3.1, 2)], goal=[5, 1, 0]
+    )
+    options = "--source", "lidar", "--base", "ordinary", "--margin", 0.05
+    code, output, result = run_up(file, *options, "--record", tmp_path / "bag")
+    assert code == 0, output
+    scenario, path = load_scenario(file), np.array(result["path"])
+    assert (result["base"], result["controller"]) == ("ordinary", "predictive")
+    assert math.dist(path[-1, :2], scenario.goal[:2]) < 0.15
+    bodies = [scenario.robot.at(Pose.of(pose)) for pose in path]
+    assert shapely.covers(scenario.free_space, bodies).all()
+    clearance = shapely.distance(scenario.free_space.boundary, bodies).min()
+    assert result["least_clearance"] == pytest.approx(clearance)
+    assert clearance > result["margin"] / 2
+    steps = np.hypot(*np.diff(path[:, :2], axis=0).T)
+    assert result["speeds"] == pytest.approx([0, *steps / 0.05])
+    assert max(result["speeds"]) == pytest.approx(0.975, abs=0.01)  # the wheels slip
+    assert result["speeds"][-1] < 0.01
+    assert result["time_to_goal"] > steps.sum() / max(result["speeds"])
+    assert result["stops"] <= 1
+    assert_records_the_run(result)
+    assert_guiding_routes_replay(tmp_path / "bag", result)
 
 
 def test_a_spent_budget_is_a_timeout(tmp_path):

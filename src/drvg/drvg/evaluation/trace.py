@@ -81,12 +81,12 @@ class Trace:
 
     def _stops(self) -> int:
         """Count the halts more than a radius from the start and the goal, turns on the spot too."""
-        scenario, speeds = self._scenario, np.array(self._speeds)
-        top = speeds.max()
-        speeds[self._halts] = 0.0
+        scenario, top, halts = self._scenario, max(self._speeds), np.array(self._halts, int)
+        speeds = np.insert(self._speeds, halts + 1, 0.0)
+        path = np.insert(self.path, halts + 1, self.path[halts], axis=0)
         rows = np.flatnonzero((speeds < HALTED * top) | (speeds > UNDER_WAY * top))
         is_halted = speeds[rows] < HALTED * top
-        places = self.path[rows[1:][is_halted[1:] & ~is_halted[:-1]], None, :2]
+        places = path[rows[1:][is_halted[1:] & ~is_halted[:-1]], None, :2]
         gaps = np.linalg.norm(places - (scenario.start[:2], scenario.goal[:2]), axis=2)
         return int((gaps > scenario.robot.radius).all(axis=1).sum())
 
