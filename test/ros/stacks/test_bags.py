@@ -1,6 +1,7 @@
 import math
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 import pytest
@@ -19,7 +20,7 @@ from drvg.evaluation.bags.bag import open_bag
 from drvg.evaluation.bags.choose import choose_source
 from drvg.evaluation.bags.replay import replay
 from drvg.geometry.footprint import Footprint
-from drvg.geometry.pose import Pose
+from drvg.geometry.pose import Pose, relative
 from drvg.ros.bringup.processes import unused_domain
 from drvg.ros.bringup.replay_stack import NAMESPACE
 from drvg.ros.bringup.stack import online_stack
@@ -75,18 +76,23 @@ def assert_guiding_routes_replay(bag, run):
 
 def test_a_recorder_that_is_paused_and_then_killed_leaves_every_goal_to_replay(tmp_path):
     scenario, bag = load_scenario(write_scenario(tmp_path, start=[4, 3.8, 0])), tmp_path / "bag"
-    fitted = online_stack(scenario, 0.0, "lidar")
+    fitted = online_stack(scenario, 0.0, "lidar", base="ordinary")
     stack = {name: own | {"margin": 0.05, "range": 3.0} for name, own in fitted.items()}
     goals = [Pose(5.9, 4.4, 0), Pose(5, 3, 0), Pose(6.3, 4.5, 1)]
     with probed(stack | {"recorder": {"bag": str(bag), "use_sim_time": True}}) as probe:
         steps = probe.record(PlanningStep, "planning_step", WITH_HISTORY)
         client = probe.client(NavigateToPose, "navigate_to_pose")
         probe.wait_until(lambda: probe.count_subscribers("planning_step") == 2)
+        assert "/moving_obstacles" in dict(
+            probe.get_subscriber_names_and_types_by_node("recorder", "/")
+        )
         for goal in goals:
             if goal == goals[-1]:
                 probe.call(Empty, "roadmap/clear")
             with paused(probe, "recorder") if goal == goals[-1] else nullcontext():
-                client.send(goal_at(goal))
+                # The localiser moves the first goal, which is in `odom`, from step to step.
+                in_odom = goal_at(relative(goal, scenario.start), "odom")
+                client.send(in_odom if goal == goals[0] else goal_at(goal))
                 assert (probe.result(client).error_code == ErrorCode.NONE) == (goal != goals[1])
         probe.wait_until(lambda: sum(bool(step.status) for step in steps) == 3)
 
@@ -114,6 +120,8 @@ def test_a_recorder_that_is_paused_and_then_killed_leaves_every_goal_to_replay(t
         again = replay(source)
     assert "never closed" in warnings[0]
     assert [goal.status for goal in again.goals] == ["reached", "no_path", "reached"]
+    first = takewhile(lambda step: not step.status, steps)
+    assert len({tuple(step.goal) for step in first}) > 1
     assert not again.disagreements
     for choice, step in zip(again.choices, [step for step in steps if step.ask], strict=True):
         assert list(step.poses) == (choice.route.path.ravel().tolist() if choice.route else [])

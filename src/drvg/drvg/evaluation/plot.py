@@ -67,9 +67,13 @@ def _seen_regions(scenario: Scenario, result: Result) -> list[shapely.Geometry]:
         region = scan.region()
         due = min(bisect_left(result.scans, row), len(regions) - 1)
         regions[due].append(region if region.is_valid else region.buffer(0))
-    seen = [shapely.union_all(parts) for parts in regions]
+    seen: list[shapely.Geometry] = [shapely.union_all(parts) for parts in regions]
     # A robot that errs about its pose places its scans partly inside the walls.
-    return [area & scenario.free_space for area in seen] if result.simulation else seen
+    return (
+        [shapely.intersection(area, scenario.free_space) for area in seen]
+        if result.simulation
+        else seen
+    )
 
 
 def _animate(drawing: Drawing, file: io.BytesIO) -> None:
