@@ -77,7 +77,8 @@ def assert_guiding_routes_replay(bag, run):
 def test_a_recorder_that_is_paused_and_then_killed_leaves_every_goal_to_replay(tmp_path):
     scenario, bag = load_scenario(write_scenario(tmp_path, start=[4, 3.8, 0])), tmp_path / "bag"
     fitted = online_stack(scenario, 0.0, "lidar", base="ordinary")
-    stack = {name: own | {"margin": 0.05, "range": 3.0} for name, own in fitted.items()}
+    shared = {"margin": 0.05, "range": 3.0, "blocked_timeout": 1}
+    stack = {name: own | shared for name, own in fitted.items()}
     goals = [Pose(5.9, 4.4, 0), Pose(5, 3, 0), Pose(6.3, 4.5, 1)]
     with probed(stack | {"recorder": {"bag": str(bag), "use_sim_time": True}}) as probe:
         steps = probe.record(PlanningStep, "planning_step", WITH_HISTORY)
