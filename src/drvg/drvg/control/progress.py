@@ -12,8 +12,10 @@ from drvg.kinematics.twist import Twist
 
 AIM = 0.6
 """The robot drives on until it is within this share of the tolerances."""
-RELEASE = 2.5
-"""A position that was reached counts until it is this many tolerances away."""
+HOLD = 0.9
+"""A robot that has been that near, or that has stalled, need only be within this share."""
+RELEASE = 1.5
+"""A position that was reached stays fixed until the goal has moved by this many tolerances."""
 PROGRESS_TRAVEL, PROGRESS_TURN = 0.5, 1.0
 """Progress is this many robot radii of travel, or that many radians of turning."""
 STANDING = 0.05
@@ -35,22 +37,27 @@ def longest_step(radius: float, limits: TwistLimits) -> float:
 
 
 class GoalChecker:
-    """As in Nav2, a position that has been reached stays so while the robot turns there.
+    """This fixes the goal's position in the odometry frame while the robot turns there.
 
     Otherwise a localiser's jitter would send a two-wheeled robot back and forth for ever.
+
+    Attributes:
+        position: That position, once the robot is at it.
     """
 
     def __init__(self, tolerance: GoalTolerance) -> None:
         self.tolerance = tolerance
-        self.is_at_position = False
+        self.position: tuple[float, float] | None = None
 
     def is_reached(self, pose: Pose, goal: Pose, *, is_stalled: bool) -> bool:
-        """Judge the pose at which the robot would come to rest. If stalled it can get no nearer."""
-        share = 1.0 if is_stalled else AIM
-        most = (RELEASE if self.is_at_position else share) * self.tolerance.xy
-        self.is_at_position = math.dist(pose[:2], goal[:2]) <= most
+        """Judge the pose at which the robot would come to rest. Both are in the odometry frame."""
+        share, xy, position = HOLD if is_stalled else AIM, self.tolerance.xy, self.position
+        if position and math.dist(position, goal[:2]) <= RELEASE * xy:
+            self.position = position if math.dist(pose[:2], position) <= HOLD * xy else None
+        else:
+            self.position = goal[:2] if math.dist(pose[:2], goal[:2]) <= share * xy else None
         turn = abs(wrap_angle(pose.theta - goal.theta))
-        return self.is_at_position and turn <= share * self.tolerance.yaw
+        return self.position is not None and turn <= share * self.tolerance.yaw
 
 
 class ProgressChecker:

@@ -165,8 +165,6 @@ class PredictiveController:
         self._goal_checker, self._progress = GoalChecker(self._tolerance), ProgressChecker(radius)
         self._stalls = StallDetector(radius, self._limits)
         self._recovery = StallRecovery(radius, self._view, self._departures, self._guide_along)
-        self._final_position: tuple[float, float] | None = None
-        """This is where in the odometry frame the robot is to stop, once that is near enough."""
         self._unplanned_for = math.inf
         self._planner.optimizer.reset()
         self._planner.forget_leg()
@@ -187,14 +185,9 @@ class PredictiveController:
             return False
         rest = advance(Pose(*state[:3]), state.velocity, response.lag)
         rest = advance(rest, state.command, braking_time(state.command, self._limits) / 2)
-        in_map = composed(frame_between(self._state.odom, self._state.pose), rest)
-        goal, checker = Pose.of(self._guidance.path[-1]), self._goal_checker
-        has_arrived = checker.is_reached(in_map, goal, is_stalled=self._recovery.stalls > 0)
-        if not checker.is_at_position:
-            self._final_position = None
-        elif self._final_position is None:
-            self._final_position = rest[:2]
-        return has_arrived
+        to_odom = frame_between(self._state.pose, self._state.odom)
+        goal = composed(to_odom, Pose.of(self._guidance.path[-1]))
+        return self._goal_checker.is_reached(rest, goal, is_stalled=self._recovery.stalls > 0)
 
     def _leg(self) -> Leg:
         """Return the leg to drive, in the odometry frame."""
@@ -205,8 +198,8 @@ class PredictiveController:
             state.pose, self._planner.look_ahead, exactly=self._recovery.is_exact
         )
         path = transformed(leg.path, frame_between(state.pose, state.odom))
-        if self._final_position and leg.is_last:
-            path = np.array([(*self._final_position, path[-1, 2])])
+        if (position := self._goal_checker.position) and leg.is_last:
+            path = np.array([(*position, path[-1, 2])])
             return Leg(path, ends_at_pose=True, is_straight=True, is_last=True)
         return leg._replace(path=path)
 
@@ -218,7 +211,8 @@ class PredictiveController:
         self._unplanned_for += period
         if self._unplanned_for >= PLANNING_PERIOD:
             near = self._tolerance.xy if leg.is_last else NEAR_WAYPOINT * self._robot.radius
-            self._planner.improve(leg, near / 2, base, limits, surroundings, self._unplanned_for)
+            turn_within = near if self._goal_checker.position else near / 2
+            self._planner.improve(leg, turn_within, base, limits, surroundings, self._unplanned_for)
             self._unplanned_for = 0.0
         optimizer = self._planner.optimizer
         wanted = blended(self.twist, optimizer.first_twist, min(period / optimizer.plan.step, 1.0))
@@ -233,7 +227,7 @@ class PredictiveController:
         if is_yielding:
             self._stalls.reset()
         elif self._stalls.has_stalled(pose, self._estimator.velocity, plan.twists, period):
-            departure = self._recovery.recover(pose, self._planner.way_on(leg, pose))
+            departure = self._recovery.recover(pose, leg, self._planner.way_on(leg, pose))
             if departure and departure.blind_reach:
                 self._warn(
                     "the robot sees no way to set off, and creeps up to "

@@ -14,6 +14,8 @@ EXACT_TRAVEL = 2.0
 """After a stall the robot drives the route's own poses for this many of its radii."""
 SETTING_OFF = 3.0
 """A robot that has driven this many radii has a track to back along, and may not creep blind."""
+CLOSE = 3.0
+"""A pose within this many robot radii is close."""
 MOST_BLIND_DEPARTURES = 4
 """This many blind departures may follow one another directly."""
 
@@ -79,13 +81,17 @@ class StallRecovery:
                 self._departure, self.stalls = None, 0
         return None
 
-    def recover(self, pose: Pose, way_on: float) -> Departure | None:
+    def recover(self, pose: Pose, leg: Leg, way_on: float) -> Departure | None:
         """Begin the next way out, and return it if it is a departure towards that heading."""
         last, self._departure, self._guidance, self._opened = self._departure, None, None, None
         self.stalls += 1
         # A blind departure may have shown the wall that has stopped it.
         has_seen_more = last and last.blind_reach and self.stalls <= MOST_BLIND_DEPARTURES
-        if (self.stalls % 2 or has_seen_more) and (found := self._find(pose, way_on)):
+        # Given only room to turn, the robot would back into its blind sector again for a pose that
+        # is close. So it must then turn, and look, as it must if room has not helped before.
+        is_close = leg.ends_at_pose and math.dist(pose[:2], leg.path[-1, :2]) < CLOSE * self._radius
+        must_turn = is_close or self._has_departed
+        if (self.stalls % 2 or has_seen_more) and (found := self._find(pose, way_on, must_turn)):
             self._departure, self._has_departed = found, True
             self._guidance = self._guide_along(found.route())
             return found
@@ -93,7 +99,7 @@ class StallRecovery:
         self._exact_until = self._view.travel + distance
         return None
 
-    def _find(self, pose: Pose, way_on: float) -> Departure | None:
+    def _find(self, pose: Pose, way_on: float, must_turn: bool) -> Departure | None:
         view = self._view
         is_setting_off = view.travel_on_grid < SETTING_OFF * self._radius
         creep_origin = (view.creep_origin or pose) if is_setting_off else None
@@ -105,6 +111,5 @@ class StallRecovery:
         if found.blind_reach:
             view.creep_origin = creep_origin
             return found
-        # Room to turn was not enough the last time, so now the robot does turn, and looks.
-        found = found._replace(must_turn=self._has_departed)
+        found = found._replace(must_turn=must_turn)
         return None if found.is_driven(pose) else found
