@@ -59,7 +59,7 @@ class LocalPlanner:
         self._window, self._nearest = window, self._walls.of(window)
         self._source: tuple[float, float] | None = None
         """This is where the navigation function leads, or None if it is out of date."""
-        self._age = 0.0
+        self._age = self._turn_within = 0.0
 
     def improve(
         self,
@@ -86,6 +86,7 @@ class LocalPlanner:
         elif not self._source or (leg.ends_at_pose and math.dist(self._source, (x, y)) > spacing):
             self._cost_to_go.update(self._nearest, leg.path[:, :2] - corner, (start.x, start.y))
             self._source = x, y
+        self._turn_within = turn_within
         if limits.sideways:
             turn_within = math.inf if leg.is_straight else TURN_ON_THE_WAY * self._body.radius
         target = Target(
@@ -124,9 +125,12 @@ class LocalPlanner:
     def way_on(self, leg: Leg, pose: Pose) -> float:
         """Return the heading that the robot should turn to, for the leg of the last step."""
         x, y, heading = leg.path[-1].tolist()
-        if leg.ends_at_pose and math.dist(pose[:2], (x, y)) < self._body.radius / 2:
+        if leg.ends_at_pose and math.dist(pose[:2], (x, y)) < 2 * self._turn_within:
             return float(heading)
-        if leg.is_straight:
+        if (
+            leg.is_straight
+            or math.dist(pose[:2], (x, y)) < EXACT_NODES * self._cost_to_go.field.spacing
+        ):
             return math.atan2(y - pose.y, x - pose.x)
         window = self._window
         _, dx, dy = cost_and_direction(
