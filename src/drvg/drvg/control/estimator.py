@@ -1,32 +1,18 @@
-"""Measures a base's velocity from its odometry, and learns how it responds to twists.
-
-A bank of models, each with its own delay and lag, is fed the twists that were sent. Of those that
-explain the odometry about equally well, the slowest is used. So the estimate starts out cautious.
-"""
+"""Measures a base's velocity from its odometry, and learns how it responds to twists."""
 
 import math
 from collections import deque
+from itertools import chain
 
 import numpy as np
 
 from drvg.arrays import Floats
 from drvg.control.dynamics import BaseState, Response, TwistLimits, lag_shares, stepped
+from drvg.control.model_bank import DELAYS, LAGS, advance_bank, make_bank, mean_twist
 from drvg.geometry.pose import Pose, relative, wrap_angle
 from drvg.kinematics.twist import STOP, Twist
 from drvg.stamps import SECOND
 
-DELAYS = np.linspace(0.0, 0.5, 21)
-LAGS = np.array([0.005, 0.04, 0.08, 0.12, 0.17, 0.23, 0.3, 0.4, 0.55, 0.75])
-"""The bank has a model for each pair of these, in seconds."""
-MEMORY = 30.0
-"""Evidence fades over this many seconds of driving."""
-TIE = 1.15
-"""A model is as good as the best if its squared error is at most this factor larger."""
-LEAST_EVIDENCE = 1e-5
-"""So is one whose squared error is at most this much larger."""
-GAIN_PRIOR = 0.1
-"""The gains start at 1, with the weight of this many seconds at full speed."""
-GAIN_RANGE = (0.6, 1.4)
 SMOOTHING = 0.1
 """What the model does not explain of the measured velocity is averaged over this many seconds."""
 LONGEST_GAP = 0.5
@@ -42,18 +28,14 @@ class ResponseEstimator:
 
     Attributes:
         velocity: The base's present velocity.
+        response: The model that fits the base best so far.
         period: The usual seconds between two poses.
         has_jumped: Whether the odometry was reset at the last pose.
     """
 
     def __init__(self, limits: TwistLimits) -> None:
         self._scale = np.array([limits.forward, limits.forward, limits.turn])
-        bank = (len(DELAYS), len(LAGS))
-        self._models = np.zeros((*bank, 3))
-        """Each model's velocity, as a share of the limits."""
-        self._sums = np.zeros((3, *bank, 2))
-        """The sums of model times model, model times odometry, and odometry times odometry."""
-        self._slowness = DELAYS[:, None] + LAGS
+        self._bank = make_bank()
         self._sent: deque[tuple[int, Twist]] = deque([(0, STOP)])
         self._last: tuple[int, Pose] | None = None
         """This is the last pose that the velocity was measured to."""
@@ -61,7 +43,7 @@ class ResponseEstimator:
         self.period, self.has_jumped = 0.0, False
         self._unexplained = np.zeros(3)
         self.velocity = STOP
-        self._choose()
+        self.response = Response(float(DELAYS[-1]), LAGS[-1], 1.0, 1.0)
 
     @property
     def command(self) -> Twist:
@@ -88,16 +70,14 @@ class ResponseEstimator:
         measured = np.array(self.velocity) / self._scale if self.has_jumped else moved / seconds
         while len(self._sent) > 1 and self._sent[1][0] < last[0] - DELAYS[-1] * SECOND:
             self._sent.popleft()
-        inputs = self._mean_twists(stamp, -DELAYS, seconds)[:, None] / self._scale
-        at_end = -np.expm1(-seconds / LAGS)[:, None]
-        means = inputs + (self._models - inputs) * (at_end * LAGS[:, None] / seconds)
-        self._models += at_end * (inputs - self._models)
-        if inputs.any():  # a base that someone else drives says nothing about its response
-            self._learn(means, measured, seconds)
-        gains = np.array([self.response.gain, self.response.gain, self.response.turn_gain])
-        surprise = measured - gains * means[self._chosen] - self._unexplained
+        times, twists = self._history(stamp)
+        row, column = advance_bank(self._bank, times, twists / self._scale, measured, seconds)
+        model = self._bank[row, column]
+        gains = model["gain"]
+        self.response = Response(float(DELAYS[row]), LAGS[column], *gains[1:].tolist())
+        surprise = measured - gains * model["mean"] - self._unexplained
         self._unexplained += -math.expm1(-seconds / SMOOTHING) * surprise
-        estimate = (gains * self._models[self._chosen] + self._unexplained) * self._scale
+        estimate = (gains * model["velocity"] + self._unexplained) * self._scale
         self.velocity = Twist(*estimate.tolist())
 
     def forecast(self) -> BaseState:
@@ -107,37 +87,15 @@ class ResponseEstimator:
         state = BaseState(pose.x, pose.y, pose.theta, self.velocity, self.command)
         if steps := math.ceil(response.delay / 0.1):
             seconds = response.delay / steps
-            shares, ends = (
-                lag_shares(response, seconds),
-                np.linspace(seconds - response.delay, 0.0, steps),
-            )
-            for row in self._mean_twists(stamp, ends, seconds).tolist():
-                twist = Twist(*row)
+            shares, (times, twists) = lag_shares(response, seconds), self._history(stamp)
+            for step in range(steps, 0, -1):
+                twist = Twist(*mean_twist(times, twists, -step * seconds, (1 - step) * seconds))
                 state = stepped(state._replace(command=twist), twist, response, shares, seconds)
         return state._replace(command=self.command)
 
-    def _mean_twists(self, stamp: int, ends: Floats, seconds: float) -> Floats:
-        """Return the mean twist sent in intervals of one length, whose ends count from a stamp."""
-        times = np.array([(sent - stamp) / SECOND for sent, _ in self._sent] + [math.inf])
-        times[0] = -math.inf
-        held = np.diff(times.clip(ends[:, None] - seconds, ends[:, None]))
-        means: Floats = held @ np.array([twist for _, twist in self._sent]) / seconds
-        return means
-
-    def _learn(self, means: Floats, measured: Floats, seconds: float) -> None:
-        products = np.stack(
-            [means * means, means * measured, np.broadcast_to(measured**2, means.shape)]
-        )
-        products[..., 1] += products[..., 0]  # the two linear axes share one gain
-        self._sums += seconds * (products[..., 1:] - self._sums / MEMORY)
-        self._choose()
-
-    def _choose(self) -> None:
-        own, shared, measured = self._sums
-        gains = ((shared + GAIN_PRIOR) / (own + GAIN_PRIOR)).clip(*GAIN_RANGE)
-        errors = (measured - gains * (2 * shared - gains * own)).sum(axis=2)
-        is_good = errors <= TIE * errors.min() + LEAST_EVIDENCE
-        self._chosen = row, column = divmod(int((is_good * self._slowness).argmax()), len(LAGS))
-        self.response = Response(
-            float(DELAYS[row]), float(LAGS[column]), *gains[row, column].tolist()
+    def _history(self, stamp: int) -> tuple[Floats, Floats]:
+        """Return when each recent twist was sent, in seconds from a stamp, and the twists."""
+        times = np.array([(sent - stamp) / SECOND for sent, _ in self._sent])
+        return times, np.fromiter(chain.from_iterable(x for _, x in self._sent), float).reshape(
+            -1, 3
         )

@@ -28,6 +28,6 @@ def load_controller(name: str) -> None:
         controller.see(Scan(ORIGIN, np.zeros((1, 2)), room, np.array([3]), walls, 0.01))
         controller.see_moving(MovingObstacles(np.full((1, 2), 4.0), np.ones((1, 2)), np.ones(1), 0))
         controller.follow(Route(np.array([ORIGIN, (8.0, 0.0, 0.0)]), reaches_goal=True))
-        for step in range(2):
+        for step in range(3):
             controller.observe(RobotState(ORIGIN, ORIGIN, step * SECOND // 10))
             controller.next_twist(0.1)

@@ -56,12 +56,21 @@ def cut_at(path: Floats, length: float) -> Floats:
 
 def nearest_on(path: Floats, pose: Pose) -> tuple[int, Floats]:
     """Return the first pose of a path that lies nearest to a position, and the row before it."""
-    starts, steps = path[:-1], np.diff(path, axis=0)
-    squares = np.maximum(steps[:, 0] ** 2 + steps[:, 1] ** 2, 1e-300)
-    shares = ((pose[:2] - starts[:, :2]) * steps[:, :2]).sum(axis=1) / squares
-    poses = starts + shares.clip(0, 1)[:, None] * steps
-    row = int(np.hypot(poses[:, 0] - pose.x, poses[:, 1] - pose.y).argmin())
-    return row, poses[row]
+    row, share = _nearest_motion(np.ascontiguousarray(path), float(pose.x), float(pose.y))
+    return row, path[row] + share * (path[row + 1] - path[row])
+
+
+@kernel
+def _nearest_motion(path: Floats, x: float, y: float) -> tuple[int, float]:
+    least, nearest = math.inf, (0, 0.0)
+    for row in range(len(path) - 1):
+        dx, dy = path[row + 1, 0] - path[row, 0], path[row + 1, 1] - path[row, 1]
+        to_x, to_y = x - path[row, 0], y - path[row, 1]
+        share = min(max((to_x * dx + to_y * dy) / max(dx * dx + dy * dy, 1e-300), 0.0), 1.0)
+        square = (to_x - share * dx) ** 2 + (to_y - share * dy) ** 2
+        if square < least:
+            least, nearest = square, (row, share)
+    return nearest
 
 
 def joined(first: Floats, second: Floats) -> Floats:

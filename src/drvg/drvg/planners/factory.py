@@ -10,6 +10,7 @@ import shapely
 
 from drvg.errors import NoPath
 from drvg.geometry.footprint import Footprint
+from drvg.geometry.path import nearest_on
 from drvg.geometry.pose import Pose
 from drvg.jit import on_first_compile
 from drvg.mapping.moving import MovingObstacles
@@ -116,6 +117,7 @@ def load_map_kernels() -> None:
                 local.convert(Scan(here, np.zeros((1, 2)), room, np.array([3]), walls, noise))
             )
         local.snapshot_for(here)
+        nearest_on(np.zeros((2, 3)), here)
         walker = MovingObstacles(np.zeros((1, 2)), np.zeros((1, 2)), np.ones(1), 0)
         walker.removed_from(Scan(here, np.zeros((1, 2)), room, np.array([3]), walls, noise))
 

@@ -27,7 +27,7 @@ from drvg.ros.runtime.node import DrvgNode
 from drvg.sensing.scan import Scan
 
 PERIOD = 0.1
-"""The seconds between two poses of the trail, and the wall seconds between two drawings."""
+"""The wall seconds between two drawings."""
 
 
 class NavigationDisplay:
@@ -45,9 +45,7 @@ class NavigationDisplay:
         self._goals_display = self.add(MarkerArray, "display/goals")
         self._view_display = self.add(MarkerArray, "display/view")
         self._show_goals(None)
-        # The trail must keep up with a fast clock, and drawing must go on while that is paused.
-        node.create_timer(PERIOD, self._follow_robot)
-        node.every(PERIOD, self._refresh)
+        node.every(PERIOD, self._refresh)  # drawing must go on while the clock is paused
 
     def add(self, message_type: type, topic: str) -> Display:
         """Return a new topic that is refreshed with the others."""
@@ -70,6 +68,7 @@ class NavigationDisplay:
         self._plan.publish(convert.to_path(route.path, header))
 
     def show_scan(self, scan: Scan) -> None:
+        self._follow_robot()  # with each scan too, because the trail must keep up with a fast clock
         if not np.array_equal(scan.points, self._viewed):
             self._viewed = scan.points
             self._view_display.show(partial(pictures.view, self.pen, scan))
@@ -89,6 +88,7 @@ class NavigationDisplay:
                 self._trail_display.show(self._draw_trail)
 
     def _refresh(self) -> None:
+        self._follow_robot()
         for display in self._displays:
             display.refresh()
 

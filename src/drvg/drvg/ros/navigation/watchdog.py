@@ -30,6 +30,7 @@ class Watchdog:
         self.pose_timeout = node.seconds("pose_timeout", 0.5)
         self._scan_timeout = node.scan_timeout()
         self._clock_topic = node.resolve_topic_name("/clock")
+        self._clock_checked_at, self._has_lost_clock = -1, False
         self._scan_stamp = -math.inf
         self._time = self._ticked_at = 0
         node.create_subscription(VisibleRegion, "visible_region", self._on_scan, qos.LATEST)
@@ -41,7 +42,10 @@ class Watchdog:
     def fault(self) -> DrvgError | None:
         """Return why the robot must not move now, if it must not."""
         node, fix = self._node, self._poses.latest
-        if node.get_clock().ros_time_is_active and not node.count_publishers(self._clock_topic):
+        if self._clock_checked_at != node.beats:  # asking the graph takes long
+            self._clock_checked_at, is_simulated = node.beats, node.get_clock().ros_time_is_active
+            self._has_lost_clock = is_simulated and not node.count_publishers(self._clock_topic)
+        if self._has_lost_clock:
             return Fault(ErrorCode.STALE_POSE, f"nothing publishes {self._clock_topic} any more")
         if fix is None or self._age(fix.stamp) > self.pose_timeout:
             return Fault(
