@@ -35,6 +35,8 @@ PERSONAL_SPACE = 0.55
 """A moving obstacle is preferred this many metres away."""
 PERSONAL_SPACE_GROWTH = 0.1
 """That grows by this many metres for each second ahead."""
+ROLLING = 0.2
+"""A robot under this share of its top speed is coming to rest."""
 
 # These weights are costs for each second, at full speed where speed matters.
 NEAR_WALL = 0.4  # along the margin, in proportion to the speed
@@ -45,6 +47,7 @@ NEAR_PERSON = 4.0  # touching a moving obstacle, even at rest
 FAST_NEAR_PERSON = 3.0  # more for touching one, in proportion to the speed
 REVERSING = 0.3  # where the route does not reverse
 REVERSING_AMONG_PEOPLE = 1.5  # more while anything is seen to move
+HALTING = 0.5  # for a moving robot that comes to rest on the way
 EFFORT = 0.04  # at full linear acceleration
 TURN_EFFORT = 0.08  # at full angular acceleration
 
@@ -171,6 +174,9 @@ def rollout_cost(problem: Problem, twists: Floats, law: Steering, bound: float) 
     reversing = REVERSING * (problem.target.reverse_cost > 1)
     reversing += REVERSING_AMONG_PEOPLE * (len(problem.moving) > 0)
     reversing /= max(limits.backward, 1e-9)
+    # A turn on the move takes hardly longer than one on the spot, and spares the robot a stop.
+    is_on_the_way = problem.target.reverse_cost > 1 and not len(problem.moving)
+    halting = HALTING * (is_on_the_way and state.command.forward > ROLLING / 2 * limits.forward)
     cost = travelled = 0.0
     has_collided = False
     for row in range(count):
@@ -192,10 +198,15 @@ def rollout_cost(problem: Problem, twists: Floats, law: Steering, bound: float) 
             room, unknown = clearance(body, problem.window, problem.nearest, pose, minds_unknown)
             has_collided = unknown > unknown_now or room < min(0.0, room_now - problem.margin / 2)
             if not has_collided:
-                time_left = aim_from(problem, state.x, state.y, state.heading).time
+                aim = aim_from(problem, state.x, state.y, state.heading)
+                time_left = aim.time
                 rate = _wall_cost(problem, state.velocity, pace, room, room_now)
                 rate += _effort(command, last, limits, step)
                 rate += reversing * max(-command.forward, 0.0)
+                if aim.distance > 2 * body.radius:
+                    rate += halting * max(
+                        1 - max(command.forward, 0.0) / (ROLLING * limits.forward), 0.0
+                    )
                 if len(problem.moving):
                     rate += _person_cost(problem, pose, pace, (row + 1) * step)
         cost += rate * step + (1 - FINAL_SHARE) * time_left / count
