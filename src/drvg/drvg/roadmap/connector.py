@@ -41,6 +41,16 @@ class Connector:
             self._approaches[goal] = self.endpoints.goal_approach(there, self._wall_error_at(there))
         return self._approaches[goal]
 
+    def guiding_goal(self, goal: Pose) -> Pose:
+        """Return where a guiding route leaves the graph. Raises as `graph_goal` does.
+
+        If only the margin is short at the goal, the controller's sharper view is left to decide.
+        """
+        there, endpoints = self._frame.local(goal), self.endpoints
+        if endpoints.bare_body.collides(there, there):
+            return self.graph_goal(goal)
+        return endpoints.goal_approach(Pose.of(there), endpoints.snapshot.wall_error)
+
     def connected(self, start: Pose, path: Floats, goal: Pose | None) -> tuple[Floats, bool]:
         """Add the start connection to a path of the graph, and the goal connection if it is seen.
 

@@ -124,7 +124,7 @@ class DynamicRoadmap:
 
     def _guiding_route(self, start: Pose, goal: Pose) -> Route | None:
         connector = self._connector(self._drive.search_envelope, self._local.snapshot_for(goal))
-        here, last = Pose.of(self._frame.local(start)), connector.graph_goal(goal)
+        here, last = Pose.of(self._frame.local(start)), connector.guiding_goal(goal)
         self._last_search, planner = self._guiding_search_and_planner
         if (path := planner.plan(connector.endpoints, here, last)) is None:
             return None

@@ -34,11 +34,13 @@ class Endpoints:
 
     Attributes:
         body: The checker of the padded robot.
+        bare_body: The checker of the footprint alone.
     """
 
     def __init__(self, vehicle: Vehicle, envelope: Envelope | None, snapshot: MapSnapshot) -> None:
         self.vehicle, self.snapshot, self._envelope = vehicle, snapshot, envelope
         self.body = CollisionChecker(vehicle.body, snapshot)
+        self.bare_body = CollisionChecker(vehicle.bare_body, snapshot)
 
     def start_connection(self, start: Pose, last_path: Floats | None) -> Floats:
         """Return a checked path from the start to a pose that is seen to be free.
@@ -53,9 +55,8 @@ class Endpoints:
             return path
         if self.is_seen_free(here):
             return here[None]
-        bare_body = CollisionChecker(self.vehicle.bare_body, self.snapshot)
-        if not bare_body.is_seen(here, here):
-            if bare_body.collides(here, here):
+        if not self.bare_body.is_seen(here, here):
+            if self.bare_body.collides(here, here):
                 raise StartBlocked("the robot overlaps an obstacle")
             raise NoPath("the scans do not show all the ground under the robot")
         if (path := self.departure(start, self.is_seen_free)) is None:
@@ -90,7 +91,7 @@ class Endpoints:
                 step = share * wall_error * np.array([math.cos(bearing), math.sin(bearing), 0])
                 if self.clears_walls(there + step):
                     return Pose.of(there + step)
-            if CollisionChecker(self.vehicle.bare_body, self.snapshot).collides(there, there):
+            if self.bare_body.collides(there, there):
                 raise GoalBlocked("the goal is blocked by an obstacle")
             raise GoalBlocked("the goal is closer to an obstacle than the margin")
         lengths = CONNECTION_LENGTHS * self.vehicle.footprint.radius
