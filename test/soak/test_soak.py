@@ -14,8 +14,8 @@ from soak.drives import judge_drive, make_drive
 from soak.judge import Unsound, judge
 
 ONCE_FAULTY = {310: "a baseline's route ends where it began"}
-ONCE_STUCK = (72, 87, 311)
-"""A fork and a disc with a lidar on the nose, and a wedge with one that sees only ahead."""
+ONCE_STUCK = (72, 156, 311, 1190)
+"""A fork and a disc with a lidar on the nose, a wedge blind behind, and a goal by a wall."""
 SPECK = Case("speck", [make_scenario([box(0, 0, 1e-3, 1e-3)], (-5, 0, 0), (5, 0, 0))], Settings())
 
 

@@ -9,7 +9,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from drvg.arrays import Floats
 from drvg.control.controller import RobotState
 from drvg.control.dynamics import BaseState, Response, TwistLimits, blended, braking_time, limited
 from drvg.control.errors import NoProgress, Obstructed
@@ -164,20 +163,17 @@ class PredictiveController:
         radius = self._robot.radius
         self._goal_checker, self._progress = GoalChecker(self._tolerance), ProgressChecker(radius)
         self._stalls = StallDetector(radius, self._limits)
-        self._recovery = StallRecovery(radius, self._view, self._departures, self._guide_along)
+        self._recovery = StallRecovery(radius, self._view, self._departures)
         self._unplanned_for = math.inf
-        self._planner.optimizer.reset()
+        self._planner.optimizer.hold(STOP)
         self._planner.forget_leg()
 
     def _take(self, route: Route) -> None:
         require_finite(route.path)
-        self._guidance = self._guide_along(route.path)
+        radius, margin = self._robot.radius, self._monitor.outline.margin
+        self._guidance = Guidance(route.path, radius, margin, reverses=not self._limits.sideways)
         self._tolerance = self._goal_tolerance if route.reaches_goal else self._sensing_tolerance
         self._planner.forget_leg()
-
-    def _guide_along(self, path: Floats) -> Guidance:
-        reverses = not self._limits.sideways
-        return Guidance(path, self._robot.radius, self._monitor.outline.margin, reverses=reverses)
 
     def _has_arrived(self, state: BaseState, response: Response) -> bool:
         """Return whether braking now would end the route."""
@@ -192,8 +188,6 @@ class PredictiveController:
     def _leg(self) -> Leg:
         """Return the leg to drive, in the odometry frame."""
         state = self._state
-        if departure := self._recovery.leg(state.odom):
-            return departure._replace(is_last=False)
         leg = self._guidance.leg(
             state.pose, self._planner.look_ahead, exactly=self._recovery.is_exact
         )
@@ -209,12 +203,17 @@ class PredictiveController:
         """Improve the plan if that is due, and return the twist that it begins with."""
         limits = self._limits.slowed(CREEP) if self._recovery.is_blind else self._limits
         self._unplanned_for += period
+        (state, response), optimizer = base, self._planner.optimizer
+        rolled = advance(Pose(*state[:3]), state.velocity, response.lag)
+        if departing := self._recovery.twist(rolled, limits):
+            departing = limited(departing, self.twist, limits, period)
+            optimizer.hold(departing)
+            return departing
         if self._unplanned_for >= PLANNING_PERIOD:
             near = self._tolerance.xy if leg.is_last else NEAR_WAYPOINT * self._robot.radius
             turn_within = near if self._goal_checker.position else near / 2
             self._planner.improve(leg, turn_within, base, limits, surroundings, self._unplanned_for)
             self._unplanned_for = 0.0
-        optimizer = self._planner.optimizer
         wanted = blended(self.twist, optimizer.first_twist, min(period / optimizer.plan.step, 1.0))
         return limited(wanted, self.twist, limits, period)
 

@@ -23,12 +23,8 @@ from drvg.mapping.moving import NOTHING_MOVES
 
 MOVES = np.linspace(0.0, 2.5, 16)
 """Straight moves of these lengths are tried, in robot radii."""
-OVERSHOOT = 0.5
-"""A move through seen space aims this many robot radii farther, so that it ends at speed."""
-ARRIVED, LEAVING = 0.3, 1.2
-"""The robot is at the turn within this many of its radii, and has left it beyond that many."""
-TURNED = 0.3
-"""A turn is as good as made within this many radians."""
+LEAVING = 1.2
+"""The robot has left a departure this many of its radii from the turn."""
 SEEN, PADDING = 0.75, 1.5
 """A seen departure keeps this many cells from unknown ones, and a blind one frees that many."""
 
@@ -38,8 +34,6 @@ class Departure(NamedTuple):
 
     Attributes:
         blind_reach: The farthest from the robot's outline that it may enter unknown space.
-        must_turn: Whether the turn is to be made even after a move through seen space. If not, the
-            controller goes on by itself from where there is room.
     """
 
     robot: Footprint
@@ -47,22 +41,6 @@ class Departure(NamedTuple):
     corner: Pose
     turned: Pose
     blind_reach: float = 0.0
-    must_turn: bool = False
-
-    def route(self) -> Floats:
-        """Return the poses to drive before the controller goes on by itself."""
-        start, corner = np.array(self.start), np.array(self.corner)
-        if self.blind_reach or self.must_turn or not (length := math.dist(start, corner)):
-            return np.array([start, corner, self.turned])
-        return np.array([start, corner + (corner - start) * OVERSHOOT * self.robot.radius / length])
-
-    def is_driven(self, pose: Pose) -> bool:
-        """Return whether the controller can go on by itself from a pose."""
-        start, corner = self.start[:2], self.corner[:2]
-        if not (self.blind_reach or self.must_turn) and start != corner:
-            return math.dist(pose[:2], start) >= math.dist(corner, start)
-        has_turned = abs(wrap_angle(self.turned.theta - pose.theta)) < TURNED
-        return has_turned and math.dist(pose[:2], corner) <= ARRIVED * self.robot.radius
 
     def is_left(self, pose: Pose) -> bool:
         """Return whether a robot that has driven the departure needs its ground no longer."""

@@ -32,8 +32,9 @@ class Optimizer:
         self._candidate = np.zeros((STEPS, 3))
         self._random = np.random.default_rng(0)
 
-    def reset(self) -> None:
-        self.plan.twists[:] = 0.0
+    def hold(self, twist: Twist) -> None:
+        """Replace the plan by one twist throughout."""
+        self.plan.twists[:] = twist
 
     def advance(self, seconds: float) -> None:
         """Shift the plan by the time that has passed."""

@@ -1,13 +1,14 @@
 """The ways out of a stall, which take turns: a departure, and driving the route's own poses."""
 
 import math
-from collections.abc import Callable
 
-from drvg.arrays import Floats
+from drvg.control.dynamics import TwistLimits
 from drvg.control.predictive.departure import Departure, DepartureSearch
-from drvg.control.predictive.guidance import Guidance, Leg
+from drvg.control.predictive.guidance import Leg
 from drvg.control.predictive.local_view import LocalView
+from drvg.control.predictive.manoeuvre import Manoeuvre
 from drvg.geometry.pose import Pose
+from drvg.kinematics.twist import Twist
 from drvg.mapping.local_grid import Window
 
 EXACT_TRAVEL = 2.0
@@ -28,20 +29,13 @@ class StallRecovery:
         needed_creep: How far the robot would have to creep to set off, if it may not; else 0.
     """
 
-    def __init__(
-        self,
-        radius: float,
-        view: LocalView,
-        search: DepartureSearch,
-        guide_along: Callable[[Floats], Guidance],
-    ) -> None:
-        self._radius, self._view = radius, view
-        self._search, self._guide_along = search, guide_along
+    def __init__(self, radius: float, view: LocalView, search: DepartureSearch) -> None:
+        self._radius, self._view, self._search = radius, view, search
         self.stalls = 0
         self.needed_creep = 0.0
         self._departure: Departure | None = None
-        self._guidance: Guidance | None = None
-        """This leads the first part of the departure, before the route takes over."""
+        self._manoeuvre: Manoeuvre | None = None
+        """This drives the departure, whose ground is still needed for a while after that."""
         self._has_departed = False
         self._exact_until = -math.inf
         self._opened: tuple[Window, Window, int] | None = None
@@ -49,7 +43,7 @@ class StallRecovery:
 
     @property
     def is_departing(self) -> bool:
-        return self._guidance is not None
+        return self._manoeuvre is not None
 
     @property
     def is_blind(self) -> bool:
@@ -71,19 +65,19 @@ class StallRecovery:
             self._opened = window, copy, self._departure.open_up(copy)
         return self._opened[1]
 
-    def leg(self, pose: Pose) -> Leg | None:
-        """Return the leg of the departure that is being driven, if one is."""
+    def twist(self, pose: Pose, limits: TwistLimits) -> Twist | None:
+        """Return the twist of the departure that is being driven, if one is."""
         if departure := self._departure:
-            if self._guidance and not departure.is_driven(pose):
-                return self._guidance.leg(pose, 0.0, exactly=True)
-            self._guidance = None
+            if self._manoeuvre and (twist := self._manoeuvre.twist(pose, limits)):
+                return twist
+            self._manoeuvre = None
             if departure.is_left(pose):
                 self._departure, self.stalls = None, 0
         return None
 
     def recover(self, pose: Pose, leg: Leg, way_on: float) -> Departure | None:
         """Begin the next way out, and return it if it is a departure towards that heading."""
-        last, self._departure, self._guidance, self._opened = self._departure, None, None, None
+        last, self._departure, self._manoeuvre, self._opened = self._departure, None, None, None
         self.stalls += 1
         # A blind departure may have shown the wall that has stopped it.
         has_seen_more = last and last.blind_reach and self.stalls <= MOST_BLIND_DEPARTURES
@@ -91,15 +85,16 @@ class StallRecovery:
         # is close. So it must then turn, and look, as it must if room has not helped before.
         is_close = leg.ends_at_pose and math.dist(pose[:2], leg.path[-1, :2]) < CLOSE * self._radius
         must_turn = is_close or self._has_departed
-        if (self.stalls % 2 or has_seen_more) and (found := self._find(pose, way_on, must_turn)):
-            self._departure, self._has_departed = found, True
-            self._guidance = self._guide_along(found.route())
-            return found
+        if (self.stalls % 2 or has_seen_more) and (found := self._find(pose, way_on)):
+            manoeuvre = Manoeuvre(found, must_turn=must_turn)
+            if found.blind_reach or not manoeuvre.is_trivial:
+                self._departure, self._manoeuvre, self._has_departed = found, manoeuvre, True
+                return found
         distance = -math.inf if self.is_exact else EXACT_TRAVEL * self._radius
         self._exact_until = self._view.travel + distance
         return None
 
-    def _find(self, pose: Pose, way_on: float, must_turn: bool) -> Departure | None:
+    def _find(self, pose: Pose, way_on: float) -> Departure | None:
         view = self._view
         is_setting_off = view.travel_on_grid < SETTING_OFF * self._radius
         creep_origin = (view.creep_origin or pose) if is_setting_off else None
@@ -110,6 +105,4 @@ class StallRecovery:
             return None
         if found.blind_reach:
             view.creep_origin = creep_origin
-            return found
-        found = found._replace(must_turn=must_turn)
-        return None if found.is_driven(pose) else found
+        return found
