@@ -23,6 +23,7 @@ from drvg.simulation.closed_loop import ClosedLoop
 from drvg.simulation.imperfect import ordinary
 from drvg.simulation.robot import SimulatedLidarPerception, SimulatedRobot
 from drvg.simulation.walkers import Walker
+from drvg.world.generate import generate_scenario
 
 CART = [[-0.6, -0.3], [0.6, -0.3], [0.6, 0.3], [-0.6, 0.3]]
 LIMITS = Limits(margin=0.04, max_linear_speed=1.0, max_linear_acceleration=0.8)
@@ -50,7 +51,7 @@ class Stopwatch:
 
 def drive(seed, drive, walkers):
     """Return the seconds of each step, or None if the drive has failed."""
-    scenario = drvg.generate_scenario(seed, size=20, obstacles=25, obstacle_size=1.5, robot=CART)
+    scenario = generate_scenario(seed, size=20, obstacles=25, obstacle_size=1.5, robot=CART)
     settings, rng = drvg.Settings(margin=LIMITS.margin, drive=drive), np.random.default_rng(seed)
     people = [
         Walker(
