@@ -9,6 +9,7 @@ from shapely import affinity
 
 FORGIVEN = 1e-5
 """An overlap of up to this many robot radii counts as contact."""
+LONGEST_CHORD = 0.0501
 
 
 def body_at(robot, pose):
@@ -62,12 +63,16 @@ def assert_valid(scenario, result):
     robot, path = scenario.robot, result.path
     assert tuple(path[0]) == scenario.start
     assert stays_within(scenario.free_space, robot, path, result.settings.margin)
-    if result.settings.drive == "differential":
-        headings = np.exp(1j * path[:-1, 2])
-        steps = np.diff(path[:, :2], axis=0) @ [1, 1j] / headings / robot.radius
+    settings = result.settings
+    if settings.drive != "holonomic":
+        turns, headings = np.diff(path[:, 2]), (path[:-1, 2] + path[1:, 2]) / 2
+        steps = np.diff(path[:, :2], axis=0) @ [1, 1j] / np.exp(1j * headings) / robot.radius
         assert np.abs(steps.imag).max(initial=0) <= FORGIVEN
-        assert np.minimum(np.abs(steps), np.abs(np.diff(path[:, 2]))).max(initial=0) <= FORGIVEN
-        assert result.settings.reverse or steps.real.min(initial=0) >= -FORGIVEN
+        # A motion that both turns and travels is a short chord of an arc.
+        assert (np.abs(turns[np.abs(steps) > FORGIVEN]) <= LONGEST_CHORD).all()
+        least = 2 * settings.minimum_turning_radius * np.sin(np.minimum(np.abs(turns), math.pi) / 2)
+        assert (np.abs(steps) >= least / robot.radius - FORGIVEN).all()
+        assert settings.reverse or steps.real.min(initial=0) >= -FORGIVEN
     if result.status == "reached":
         assert math.dist(path[-1][:2], scenario.goal[:2]) <= FORGIVEN * robot.radius
         assert abs(math.remainder(path[-1][2] - scenario.goal.theta, math.tau)) <= FORGIVEN

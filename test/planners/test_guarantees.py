@@ -29,7 +29,7 @@ from worlds import (
 )
 
 from drvg.evaluation.episode import run_episode
-from drvg.geometry.envelope import layer_envelope
+from drvg.geometry.envelope import body_outline, layer_envelope
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.geometry.segments import ring_segments
@@ -37,8 +37,8 @@ from drvg.planners import factory, guided
 from drvg.planners.factory import make_planner
 from drvg.planners.protocol import navigate
 from drvg.roadmap.dynamic import DynamicRoadmap
-from drvg.rvg.enclosure import is_enclosed
 from drvg.rvg.lazy import LazyRvg
+from drvg.rvg.regions import is_enclosed
 from drvg.sensing.ideal import FullMapSensor, make_sensor
 from drvg.settings import SENSING, Settings
 
@@ -90,7 +90,8 @@ def test_no_goal_that_rvg_reaches_is_proved_enclosed(rng, layers, make_robot):
     scan = FullMapSensor(scenario.free_space).scan(start)
     walls = ring_segments(scan.points, scan.ring_ends, scan.is_wall)
     assume(LazyRvg(envelope).shortest_path(walls, start, goal, None) is not None)
-    assert not is_enclosed(walls[rng.random(len(walls)) < 0.9], envelope, goal, [start])
+    seen, body = walls[rng.random(len(walls)) < 0.9], body_outline(scenario.robot, 0)
+    assert not is_enclosed(seen, body, envelope, start, goal)
 
 
 def test_a_closet_with_a_bent_entrance_is_given_up_without_a_tour():

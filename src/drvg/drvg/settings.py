@@ -10,15 +10,23 @@ from drvg import limits
 from drvg.errors import BadInput
 
 ROADMAP_PLANNERS = ("drvg-guided", "drvg", "drvg-gh", "drvg-greedy", "rvg")
+CAR_PLANNERS = ("drvg-guided", "rvg")
 BASELINES = ("astar", "dstar-lite", "rrtx", "eitstar")
 PLANNER_NAMES = ROADMAP_PLANNERS + BASELINES
 RANDOM_PLANNERS = ("rrtx", "eitstar")
 SENSING = ("footprint", "center")
-DRIVES = ("holonomic", "differential")
+DRIVES = ("holonomic", "differential", "ackermann")
 PREDICTIVE, REST_TO_REST = CONTROLLERS = ("predictive", "rest_to_rest")
 PERFECT_BASE, ORDINARY_BASE = BASES = ("perfect", "ordinary")
 MIN_LAYERS = 3
 MAX_SEED = 2**31 - 1
+_NOT_NEGATIVE = (
+    "margin",
+    "minimum_turning_radius",
+    "xy_goal_tolerance",
+    "yaw_goal_tolerance",
+    "cell",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,8 +39,11 @@ class Settings:
         sensing: Look from the robot's centre and vertices ("footprint"), or its "center" alone.
         range: How far the sensor sees, in map units.
         margin: The clearance to keep, in map units.
-        drive: "holonomic", or "differential" for turns on the spot and straight segments.
-        reverse: Whether a differential robot may drive backwards.
+        drive: "holonomic", "differential" for two wheels, or "ackermann" for a car-like base.
+        minimum_turning_radius: That of an ackermann drive, at its rotation centre.
+        reverse: Whether a differential or ackermann robot may drive backwards.
+        xy_goal_tolerance: If the robot does not fit at a goal, it may stop this far from it.
+        yaw_goal_tolerance: It may also be off by this many radians. Pi allows any heading.
         budget: Seconds of planning allowed for one goal.
         shorten: Whether routes are shortened into few, long motions before they are driven.
         cell: The side of a baseline's lattice cell, in map units. 0 is a tenth of the robot's
@@ -49,7 +60,10 @@ class Settings:
     range: float = math.inf
     margin: float = 0.0
     drive: str = "holonomic"
+    minimum_turning_radius: float = 0.0
     reverse: bool = True
+    xy_goal_tolerance: float = 0.0
+    yaw_goal_tolerance: float = 0.0
     budget: float = 20.0
     shorten: bool = True
     cell: float = 0.0
@@ -60,7 +74,9 @@ class Settings:
         _require_choice("sensing", self.sensing, SENSING)
         _require_choice("drive", self.drive, DRIVES)
         if not self.reverse and self.drive == "holonomic":
-            raise BadInput("reversing can be forbidden only with the differential drive")
+            raise BadInput(
+                "reversing can be forbidden only with the differential and ackermann drives"
+            )
         if not (isinstance(self.layers, int) and MIN_LAYERS <= self.layers <= limits.LAYERS):
             raise BadInput(
                 f"layers must be a whole number from {MIN_LAYERS} to {limits.LAYERS}, "
@@ -68,18 +84,27 @@ class Settings:
             )
         if not self.range > 0:
             raise BadInput(f"range must be above 0, not {self.range}")
-        if not 0 <= self.margin < math.inf:
-            raise BadInput(f"margin must be finite and not negative, not {self.margin}")
+        for name in _NOT_NEGATIVE:
+            if not 0 <= (value := getattr(self, name)) < math.inf:
+                raise BadInput(f"{name} must be finite and not negative, not {value}")
+        if self.drive == "ackermann" and not self.minimum_turning_radius:
+            raise BadInput(
+                "the ackermann drive needs a turning radius above 0: give --turning-radius, "
+                "or the parameter minimum_turning_radius"
+            )
+        if self.drive != "ackermann" and self.minimum_turning_radius:
+            raise BadInput(
+                f"the {self.drive} drive has no turning radius: leave it out, or choose ackermann"
+            )
         if not self.budget > 0:
             raise BadInput(f"budget must be above 0 seconds, not {self.budget}")
-        if not 0 <= self.cell < math.inf:
-            raise BadInput(f"cell must be finite and not negative, not {self.cell}")
         if not (isinstance(self.seed, int) and 0 <= self.seed <= MAX_SEED):
             raise BadInput(f"seed must be a whole number from 0 to {MAX_SEED}, not {self.seed!r}")
-        if self.is_baseline and self.drive != "holonomic":
+        able = {"differential": ROADMAP_PLANNERS, "ackermann": CAR_PLANNERS}
+        if self.planner not in able.get(self.drive, PLANNER_NAMES):
             raise BadInput(
                 f"{self.planner} cannot plan for the {self.drive} drive: "
-                f"choose from {', '.join(ROADMAP_PLANNERS)}"
+                f"choose from {', '.join(able[self.drive])}"
             )
 
     @property
@@ -101,8 +126,10 @@ class Settings:
         return self.is_baseline or self.needs_full_map
 
     def overridden(self, changes: Mapping[str, Any]) -> "Settings":
-        """Return a copy with some values changed. The holonomic drive lifts a ban on reversing."""
-        implied: dict[str, Any] = {"reverse": True} if changes.get("drive") == "holonomic" else {}
+        """Return a copy with some values changed. A new drive drops the limits that it lacks."""
+        drive = changes.get("drive", self.drive)
+        implied: dict[str, Any] = {} if drive == "ackermann" else {"minimum_turning_radius": 0.0}
+        implied |= {"reverse": True} if changes.get("drive") == "holonomic" else {}
         return replace(self, **(implied | dict(changes)))
 
     def require_installed(self) -> None:
@@ -118,8 +145,15 @@ def require_base(name: str) -> None:
     _require_choice("base", name, BASES)
 
 
-def require_controller(name: str) -> None:
+def require_controller(name: str, drive: str = Settings.drive) -> None:
     _require_choice("controller", name, CONTROLLERS)
+    if name != PREDICTIVE == default_controller(drive):
+        raise BadInput(f"{name} cannot steer the {drive} drive: choose the controller {PREDICTIVE}")
+
+
+def default_controller(drive: str) -> str:
+    """Return the controller for exact scans and a perfect base."""
+    return PREDICTIVE if drive == "ackermann" else REST_TO_REST
 
 
 def _require_choice(name: str, value: str, choices: Collection[str]) -> None:

@@ -7,6 +7,7 @@ import typer
 
 from drvg.cli import options
 from drvg.errors import BadInput
+from drvg.settings import Settings
 
 
 def export(
@@ -14,6 +15,7 @@ def export(
     to: Annotated[str, typer.Option(metavar="SIMULATOR", help="gazebo or stage.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the files.")],
     drive: options.DriveOption = options.DEFAULTS.drive,
+    turning_radius: options.TurningRadiusOption = 0.0,
     footprint: options.FootprintOption = None,
     start: options.StartOption = None,
 ) -> None:
@@ -25,7 +27,8 @@ def export(
 
     if to not in ("gazebo", "stage"):
         raise BadInput(f"unknown simulator {to!r}: choose from gazebo, stage")
-    scene = Scene(options.load_with_overrides(scenario, footprint, start, start), drive)
+    settings = Settings(drive=drive, minimum_turning_radius=turning_radius)
+    scene = Scene(options.load_with_overrides(scenario, footprint, start, start), settings)
     files = gazebo_files(scene) if to == "gazebo" else stage_files(scene)
     write_files(out, files)
     for name in files:

@@ -51,11 +51,33 @@ MarginOption = Annotated[
 ]
 DriveOption = Annotated[
     str,
-    typer.Option("--drive", metavar="KIND", help=f"How the robot moves: {' or '.join(DRIVES)}."),
+    typer.Option("--drive", metavar="KIND", help=f"How the robot moves: {', '.join(DRIVES)}."),
+]
+TurningRadiusOption = Annotated[
+    float,
+    typer.Option(
+        "--turning-radius", metavar="R", help="The least of an ackermann drive, in map units."
+    ),
+]
+XyToleranceOption = Annotated[
+    float,
+    typer.Option(
+        "--xy-goal-tolerance",
+        metavar="D",
+        help="How far from a goal at which it does not fit the robot may stop, in map units.",
+    ),
+]
+YawToleranceOption = Annotated[
+    float,
+    typer.Option(
+        "--yaw-goal-tolerance",
+        metavar="A",
+        help="The same for its heading, in radians. 3.15 allows any.",
+    ),
 ]
 ReverseOption = Annotated[
     bool,
-    typer.Option("--reverse/--no-reverse", help="Whether a differential robot may back up."),
+    typer.Option("--reverse/--no-reverse", help="Whether a wheeled robot may back up."),
 ]
 BudgetOption = Annotated[
     float, typer.Option("--budget", metavar="SECONDS", help="Planning time allowed for a goal.")
@@ -126,7 +148,10 @@ _SETTINGS = {
     "range": RangeOption,
     "margin": MarginOption,
     "drive": DriveOption,
+    "minimum_turning_radius": TurningRadiusOption,
     "reverse": ReverseOption,
+    "xy_goal_tolerance": XyToleranceOption,
+    "yaw_goal_tolerance": YawToleranceOption,
     "budget": BudgetOption,
     "cell": CellOption,
     "seed": SeedOption,
@@ -172,7 +197,7 @@ def chosen_simulation(
     if source is None:
         source = "ideal" if settings.needs_exact_scans else "lidar"
     require_source(source, settings)
-    return Simulation.choose(base, source, controller)
+    return Simulation.choose(base, source, controller, settings.drive)
 
 
 def parse_footprint(text: str) -> "Footprint":

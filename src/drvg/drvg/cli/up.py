@@ -119,7 +119,7 @@ def up(
     if settings.margin == 0:
         raise BadInput("--margin must be above 0: a driven robot needs room for its tracking error")
     require_source(source, settings, (*SOURCES, CAMERA))
-    simulation = Simulation.choose(base, source, controller)
+    simulation = Simulation.choose(base, source, controller, settings.drive)
     if source == CAMERA:
         if base != PERFECT_BASE:
             raise BadInput("the car under the camera has flaws of its own: leave --base out")
@@ -141,9 +141,15 @@ def up(
                 )
             else:
                 fitted = online_stack(
-                    scenario, real_time_factor, source, settings.planner, base, controller
+                    scenario,
+                    real_time_factor,
+                    source,
+                    settings.planner,
+                    base,
+                    simulation.controller,
                 )
-            stack = {name: own | asdict(settings) for name, own in fitted.items()}
+            chosen = {k: x for k, x in asdict(settings).items() if x or "tolerance" not in k}
+            stack = {name: own | chosen for name, own in fitted.items()}
             if record is not None:
                 stack["recorder"] = {"bag": str(record.absolute()), "use_sim_time": True}
             result = _run_nodes(stack, scenario, settings, simulation, domain_id, serve=serve)

@@ -20,6 +20,7 @@ class TwistLimits(NamedTuple):
     turn: float
     acceleration: float
     turn_acceleration: float
+    turning_radius: float = 0.0
 
     def slowed(self, share: float) -> "TwistLimits":
         """Return limits with lower speeds, and the same accelerations."""
@@ -66,7 +67,10 @@ def limited(wanted: Twist, last: Twist, limits: TwistLimits, seconds: float) -> 
         min(max(wanted.turn, -limits.turn), limits.turn),
         limits.turn_acceleration * seconds,
     )
-    return Twist(forward, left, min(max(turn, last.turn - most), last.turn + most))
+    turn = min(max(turn, last.turn - most), last.turn + most)
+    if abs(turn) * limits.turning_radius > abs(forward):
+        turn = math.copysign(forward / limits.turning_radius, turn)
+    return Twist(forward, left, turn)
 
 
 @inlined

@@ -1,5 +1,6 @@
 """Chooses the controller, and fits it to the drive that the settings name."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -7,6 +8,7 @@ from drvg.control.controller import Controller
 from drvg.control.dynamics import TwistLimits
 from drvg.control.limits import GoalTolerance, Limits
 from drvg.control.predictive.controller import PredictiveController
+from drvg.control.progress import AIM
 from drvg.control.rest_to_rest.collision_monitor import CollisionMonitor
 from drvg.control.rest_to_rest.controller import RestToRestController
 from drvg.control.rest_to_rest.steering_laws import (
@@ -57,13 +59,22 @@ class ControlOptions:
         else:
             near = 2 * limits.tolerance
             default = GoalTolerance(max(near, _steering(settings).residual(limits)), near / radius)
+        xy, yaw = settings.xy_goal_tolerance, settings.yaw_goal_tolerance
+        default = GoalTolerance(xy or default.xy, yaw or default.yaw)
         return self.goal_tolerance or default, 2 * radius if blind is None else blind
+
+    def planners_tolerance(self, radius: float, settings: Settings) -> tuple[float, float]:
+        """Return what is left of the goal tolerances once the controller has had its share."""
+        whole = self.with_defaults(radius, settings)[0]
+        own = whole.narrowed(radius, self.limits.margin)
+        return whole.xy - AIM * own.xy, whole.yaw - AIM * own.yaw * (whole.yaw < math.pi)
 
 
 def make_controller(
     robot: Footprint, settings: Settings, options: ControlOptions, warn: Callable[[str], None]
 ) -> Controller:
     limits, (tolerance, blind) = options.limits, options.with_defaults(robot.radius, settings)
+    require_controller(options.controller, settings.drive)
     if options.controller == PREDICTIVE:
         twists = twist_limits(limits, settings)
         return PredictiveController(robot, limits, twists, tolerance, blind, warn)
@@ -80,6 +91,7 @@ def twist_limits(limits: Limits, settings: Settings) -> TwistLimits:
         turn=float(limits.max_angular_speed),
         acceleration=float(limits.max_linear_acceleration),
         turn_acceleration=float(limits.max_angular_acceleration),
+        turning_radius=model.turning_radius,
     )
 
 

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from drvg.errors import BadInput
 from drvg.kinematics.twist import Twist
 
+EASY_YAW = 0.15
+"""A robot meets a heading tolerance of this many radians with ease."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
@@ -80,6 +83,11 @@ class GoalTolerance:
 
     def __post_init__(self) -> None:
         _require_positive({f"{name}_goal_tolerance": x for name, x in vars(self).items()})
+
+    def narrowed(self, radius: float, margin: float) -> "GoalTolerance":
+        """Return tolerances no wider than a robot meets with ease, unless any heading will do."""
+        yaw = self.yaw if self.yaw >= math.pi else min(self.yaw, EASY_YAW)
+        return GoalTolerance(min(self.xy, max(2 * margin, radius / 8)), yaw)
 
 
 def _require_positive(values: dict[str, float]) -> None:

@@ -45,19 +45,20 @@ class GoalChecker:
         position: That position, once the robot is at it.
     """
 
-    def __init__(self, tolerance: GoalTolerance) -> None:
-        self.tolerance = tolerance
+    def __init__(self) -> None:
         self.position: tuple[float, float] | None = None
 
-    def is_reached(self, pose: Pose, goal: Pose, *, is_stalled: bool) -> bool:
+    def is_reached(
+        self, pose: Pose, goal: Pose, tolerance: GoalTolerance, *, is_stalled: bool
+    ) -> bool:
         """Judge the pose at which the robot would come to rest. Both are in the odometry frame."""
-        share, xy, position = HOLD if is_stalled else AIM, self.tolerance.xy, self.position
+        share, xy, position = HOLD if is_stalled else AIM, tolerance.xy, self.position
         if position and math.dist(position, goal[:2]) <= RELEASE * xy:
             self.position = position if math.dist(pose[:2], position) <= HOLD * xy else None
         else:
             self.position = goal[:2] if math.dist(pose[:2], goal[:2]) <= share * xy else None
-        turn = abs(wrap_angle(pose.theta - goal.theta))
-        return self.position is not None and turn <= share * self.tolerance.yaw
+        turn, yaw = abs(wrap_angle(pose.theta - goal.theta)), tolerance.yaw
+        return self.position is not None and (turn <= share * yaw or yaw >= math.pi)
 
 
 class ProgressChecker:

@@ -16,7 +16,18 @@ from drvg.errors import BadInput
 from drvg.evaluation.result import FORMAT, Status
 from drvg.settings import BASELINES
 
-CONDITIONS = ("sensing", "range", "margin", "drive", "reverse", "shorten", "budget")
+CONDITIONS = (
+    "sensing",
+    "range",
+    "margin",
+    "drive",
+    "minimum_turning_radius",
+    "xy_goal_tolerance",
+    "yaw_goal_tolerance",
+    "reverse",
+    "shorten",
+    "budget",
+)
 """The settings that runs must share to be compared."""
 _MOST = 1e3 * limits.MAGNITUDE
 

@@ -49,6 +49,7 @@ def path_fault(
     robot = scenario.robot
     if not np.isfinite(path).all():
         return "the path is not finite"
+    goal_slack += settings.xy_goal_tolerance / robot.radius + settings.yaw_goal_tolerance
     required = (
         ("start", path[0], scenario.start, FORGIVEN),
         ("goal", path[-1], scenario.goal, goal_slack),

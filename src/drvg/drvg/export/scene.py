@@ -42,15 +42,15 @@ class Scene:
         grain: The side of Stage's cells.
 
     Raises:
-        BadInput: The drive is unknown, or the clock would not run.
+        BadInput: The clock would not run.
     """
 
-    def __init__(self, scenario: Scenario, drive: str, real_time_factor: float = 1.0) -> None:
+    def __init__(self, scenario: Scenario, drive: Settings, real_time_factor: float = 1.0) -> None:
         if not 0 < real_time_factor < math.inf:
             raise BadInput(f"real_time_factor must be finite and above 0, not {real_time_factor}")
         self.real_time_factor = real_time_factor
         self.robot, radius = scenario.robot, scenario.robot.radius
-        self.model = make_motion_model(Settings(drive=drive))
+        self.model = make_motion_model(drive)
         self.origin = x, y = _origin(scenario.workspace)
         self.start = Pose(scenario.start.x - x, scenario.start.y - y, scenario.start.theta)
 

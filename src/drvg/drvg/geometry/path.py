@@ -16,6 +16,8 @@ from drvg.jit import inlined, kernel
 
 NO_TURN = 1e-9
 """A turn of up to this many radians counts as none."""
+CHORD_TURN = 0.05
+"""An arc is a row of chords, each of which turns by at most this many radians."""
 
 
 def require_finite(path: Floats) -> None:
@@ -40,6 +42,13 @@ def arc_lengths(path: Floats) -> Floats:
     travelled = np.zeros(len(path))
     step_lengths(path).cumsum(out=travelled[1:])
     return travelled
+
+
+def ahead_and_left(a: Floats, b: Floats) -> tuple[float, float]:
+    """Return a motion's travel along its mean heading and across it. An arc has none across."""
+    (dx, dy, turn), heading = (b - a).tolist(), float(a[2])
+    cos, sin = math.cos(heading + turn / 2), math.sin(heading + turn / 2)
+    return cos * dx + sin * dy, cos * dy - sin * dx
 
 
 def cut_at(path: Floats, length: float) -> Floats:

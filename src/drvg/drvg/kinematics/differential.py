@@ -9,7 +9,7 @@ import numpy as np
 
 from drvg.arrays import Floats
 from drvg.geometry.footprint import Footprint
-from drvg.geometry.path import turned
+from drvg.geometry.path import ahead_and_left
 from drvg.geometry.pose import Pose
 from drvg.kinematics.translation import translated
 from drvg.kinematics.twist import Twist
@@ -20,21 +20,21 @@ DEPARTURE_TURNS = (0.0, *(sign * 0.05 * 2**step for step in range(7) for sign in
 
 @dataclass(frozen=True)
 class Differential:
-    """This `MotionModel` makes paths of turns on the spot and straight segments.
+    """This `MotionModel` drives along its heading, and can turn on the spot.
 
     Attributes:
         reverse: Whether the robot may drive backward.
     """
 
     moves_sideways: ClassVar[bool] = False
+    turning_radius: ClassVar[float] = 0.0
     reverse: bool = True
 
     def constrain(self, twist: Twist) -> Twist:
         return twist._replace(left=0.0)
 
     def can_drive(self, a: Floats, b: Floats, tolerance: float) -> bool:
-        sideways = (b[1] - a[1]) * math.cos(a[2]) - (b[0] - a[0]) * math.sin(a[2])
-        return bool(abs(sideways) <= tolerance)
+        return abs(ahead_and_left(a, b)[1]) <= tolerance
 
     def connections(self, a: Floats, b: Floats, robot: Footprint) -> Iterator[Floats]:
         """Yield the motion between the poses if it is a turn on the spot."""
@@ -49,14 +49,6 @@ class Differential:
 
     def approaches(self, goal: Pose, distances: Floats) -> Iterator[Floats]:
         return translated(goal, math.pi * (1 + self._gears), distances)
-
-    def follow(self, path: Floats) -> Floats:
-        poses = [path[0]]
-        for x, y, _ in path[1:]:
-            bearing = math.atan2(y - poses[-1][1], x - poses[-1][0])
-            poses.append(turned(poses[-1], bearing))
-            poses.append(np.array([x, y, poses[-1][2]]))
-        return np.array(poses)
 
     def travel_direction_after(self, a: Floats, b: Floats) -> float | None:
         return float(b[2]) if (a[:2] == b[:2]).all() else None

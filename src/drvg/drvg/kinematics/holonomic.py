@@ -17,6 +17,7 @@ class Holonomic:
 
     moves_sideways = True
     reverse = True
+    turning_radius = 0.0
 
     def constrain(self, twist: Twist) -> Twist:
         return twist
@@ -34,9 +35,6 @@ class Holonomic:
 
     def approaches(self, goal: Pose, distances: Floats) -> Iterator[Floats]:
         return translated(goal, COMPASS, distances)
-
-    def follow(self, path: Floats) -> Floats:
-        return path
 
     def travel_direction_after(self, a: Floats, b: Floats) -> float | None:
         return None

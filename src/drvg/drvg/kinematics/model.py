@@ -25,6 +25,11 @@ class MotionModel(Protocol):
         """Whether the base may drive backward."""
         ...
 
+    @property
+    def turning_radius(self) -> float:
+        """The radius of the tightest arc, which is 0 for a base that can turn on the spot."""
+        ...
+
     def constrain(self, twist: Twist) -> Twist:
         """Return the part of a twist that the base's wheels can produce."""
         ...
@@ -43,10 +48,6 @@ class MotionModel(Protocol):
 
     def approaches(self, goal: Pose, distances: Floats) -> Iterator[Floats]:
         """Yield poses from which one motion leads to the goal, at each of the distances in turn."""
-        ...
-
-    def follow(self, path: Floats) -> Floats:
-        """Return a path that the base can drive, from a path's first pose through its positions."""
         ...
 
     def travel_direction_after(self, a: Floats, b: Floats) -> float | None:

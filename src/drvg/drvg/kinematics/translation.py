@@ -1,7 +1,8 @@
 """The poses that one translation leads to, which motion models build their manoeuvres from."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from drvg.geometry.pose import Pose
 
 COMPASS = np.arange(16) * math.tau / 16
 """These bearings are spread evenly round the circle."""
+SHIFTS = 2.0 ** np.arange(-6, 0.1, 1)
+"""A pose that is too near a wall is shifted by these many robot radii."""
 
 
 def translated(pose: Pose, bearings: Floats, distances: Floats) -> Iterator[Floats]:
@@ -18,3 +21,10 @@ def translated(pose: Pose, bearings: Floats, distances: Floats) -> Iterator[Floa
     steps = np.column_stack([np.cos(bearings), np.sin(bearings), np.zeros_like(bearings)])
     for distance in distances:
         yield from pose + distance * steps
+
+
+def least_shifted(pose: Pose, radius: float, is_wanted: Callable[[Floats], bool]) -> Pose | None:
+    """Return the pose if it passes a test, or else the least shift of it that does."""
+    poses = chain([np.array(pose, float)], translated(pose, COMPASS[::2], SHIFTS * radius))
+    found = next(filter(is_wanted, poses), None)
+    return None if found is None else Pose.of(found)

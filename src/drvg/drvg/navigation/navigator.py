@@ -141,7 +141,7 @@ class Navigator(ABC):
         return scan
 
     def _reset(self, goal: Pose) -> None:
-        self.goal = self._newest_goal = goal
+        self.goal = self._newest_goal = self._routes_goal = goal
         self.route: Route | None = None
         self.recoveries = Recoveries(self._radius, self._blocked_timeout)
         self._coverage = Coverage(self._radius)
@@ -177,7 +177,7 @@ class Navigator(ABC):
         self._enter(state, Plan(scan, ask, start, self.goal, afresh, is_on_new_ground))
 
     def _follow(self, route: Route) -> None:
-        self.route = route
+        self.route, self._routes_goal = route, self.goal
         self._enter(State.FOLLOWING, Follow(route))
 
     def _on_failed(self, error: DrvgError) -> None:
@@ -211,7 +211,9 @@ class Navigator(ABC):
             self._recover(stop.error)
         elif not self.route.reaches_goal:
             self._sense()
-        elif self._arrivals < MOST_ARRIVALS - 1 and self._is_off_goal(self.route.end, self._margin):
+        elif self._arrivals < MOST_ARRIVALS - 1 and self._is_off_goal(
+            self._routes_goal, self._margin
+        ):
             self.goal, self._arrivals = self._newest_goal, self._arrivals + 1
             self._sense()
         else:

@@ -112,7 +112,7 @@ class PredictiveNavigator(Navigator):
 
     def _on_extended(self, accepted: bool) -> None:
         if accepted:
-            self.route, self._is_guided = self._replacement, True
+            self.route, self._routes_goal, self._is_guided = self._replacement, self.goal, True
         self._enter(State.FOLLOWING)
 
     def _on_failed(self, error: DrvgError) -> None:

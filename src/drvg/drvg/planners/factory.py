@@ -26,7 +26,7 @@ from drvg.rvg import translation_finder
 from drvg.search.protocol import Search
 from drvg.sensing.ideal import make_sensor
 from drvg.sensing.scan import Scan
-from drvg.settings import DRIVES, Settings
+from drvg.settings import Settings
 
 STOPS_PER_CELL = 3
 """This many guided routes may end in one small cell of the floor."""
@@ -130,8 +130,9 @@ def load_kernels(drive: str | None = None) -> None:
     with announcing_compilation():
         _rehearse(Settings(layers=8))
         _rehearse(Settings(planner="drvg", layers=8, range=25))
-        for name in DRIVES if drive is None else [drive]:
-            _rehearse(Settings(layers=8, drive=name))
+        _rehearse(Settings(layers=8, drive="ackermann", minimum_turning_radius=2.0))  # Hybrid A*
+        if drive in (None, "differential"):
+            _rehearse(Settings(layers=8, drive="differential"))
 
 
 def announcing_compilation() -> AbstractContextManager[None]:

@@ -22,6 +22,22 @@ class Connector:
         self._start_connections: dict[Pose, Floats] = {}
         self._approaches: dict[Pose, Pose] = {}
 
+    def joins(self, start: Pose, goal: Pose) -> bool:
+        """Return whether both ends of a query can be connected to the graph."""
+        try:
+            self.graph_goal(goal), self.graph_start(start)
+        except NoPath:
+            return False
+        return True
+
+    def guides(self, start: Pose, goal: Pose) -> bool:
+        """Return whether a guiding route can both begin and end on the graph."""
+        try:
+            self.guiding_goal(goal)
+        except NoPath:
+            return False
+        return self.endpoints.clear_pose_near(Pose.of(self._frame.local(start))) is not None
+
     def graph_start(self, start: Pose) -> Pose:
         """Return where a route from the start joins the graph.
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from drvg.arrays import Records
 from drvg.geometry.envelope import Envelope, layer_envelope, turning_circle
 from drvg.geometry.footprint import Footprint
-from drvg.kinematics.factory import make_motion_model
-from drvg.roadmap.horizon import Horizon, halfway, halfway_with_room_to_turn
+from drvg.roadmap.horizon import Horizon, halfway, halfway_with_room_to_turn, in_whole_chords
 from drvg.search.differential import DifferentialSearch
+from drvg.search.no_graph import NoGraph
 from drvg.search.protocol import GraphSearch
 from drvg.search.rvg import RvgSearch
 from drvg.search.smoothing import SegmentSmoother, ShortcutSmoother, Smoother
@@ -37,8 +37,8 @@ class DriveParts(NamedTuple):
 
 def make_drive_parts(robot: Footprint, settings: Settings, body: Records) -> DriveParts:
     """Return the parts for the drive that the settings name. `body` is the padded robot."""
-    make = {"holonomic": _holonomic, "differential": _differential}[settings.drive]
-    return make(robot, settings, body)
+    makers = {"holonomic": _holonomic, "differential": _differential, "ackermann": _ackermann}
+    return makers[settings.drive](robot, settings, body)
 
 
 def _holonomic(robot: Footprint, settings: Settings, body: Records) -> DriveParts:
@@ -61,13 +61,18 @@ def _holonomic(robot: Footprint, settings: Settings, body: Records) -> DrivePart
 
 def _differential(robot: Footprint, settings: Settings, body: Records) -> DriveParts:
     # The paper's roadmap translates in any direction, which is harmless only for a circle.
-    circle, model = turning_circle(robot, settings.margin), make_motion_model(settings)
+    circle = turning_circle(robot, settings.margin)
     return DriveParts(
         graph_envelope=circle,
         search_envelope=None,
-        search=DifferentialSearch(robot, body, circle, reverse=model.reverse),
+        search=DifferentialSearch(robot, body, circle, reverse=settings.reverse),
         coarser_searches=list,
-        smoother=SegmentSmoother(robot, model, body, circle.outlines[0], shorten=settings.shorten),
-        horizon=halfway_with_room_to_turn(robot.radius, circle.outlines[0]),
+        smoother=SegmentSmoother(robot, body, circle.outlines[0], shorten=settings.shorten),
+        horizon=in_whole_chords(halfway_with_room_to_turn(robot.radius, circle.outlines[0])),
         paths_fit_graph=False,
     )
+
+
+def _ackermann(robot: Footprint, settings: Settings, body: Records) -> DriveParts:
+    parts = _differential(robot, settings, body)
+    return parts._replace(search=NoGraph(), horizon=in_whole_chords(halfway(robot.radius)))

@@ -1,5 +1,7 @@
 """The roadmap that planners use, which takes scans in and hands checked routes out."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,13 +12,13 @@ from drvg.geometry.envelope import Envelope
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.path import turned, with_turns_joined
 from drvg.geometry.pose import Pose
-from drvg.mapping.collision import SeenPart
 from drvg.mapping.snapshot import MapSnapshot
 from drvg.roadmap.clearing import ClearingRecovery
 from drvg.roadmap.connector import Connector
 from drvg.roadmap.drive import make_drive_parts
 from drvg.roadmap.endpoints import Endpoints
 from drvg.roadmap.exploration.factory import ExplorationFactory
+from drvg.roadmap.goal_region import GoalRegion
 from drvg.roadmap.guiding import GuidingPlanner
 from drvg.roadmap.horizon import whole
 from drvg.roadmap.incremental import IncrementalRoadmap
@@ -27,13 +29,17 @@ from drvg.roadmap.vehicle import Vehicle
 from drvg.rvg.sites import Sites
 from drvg.rvg.sizes import RoadmapSize
 from drvg.search.coarse_to_fine import CoarseToFine
+from drvg.search.complete import CompleteSearch
 from drvg.search.disc_corridor import DiscCorridor, RoomyCorridor
 from drvg.search.protocol import GraphSearch
+from drvg.search.tight import TightSearch
 from drvg.sensing.scan import Scan
 from drvg.settings import Settings
 
 HIDDEN_WALL = 1.0
 """A wall that runs out of sight is expected to go on for this many robot radii."""
+WIDER_TURNS = 1.15
+"""A guiding route turns this much wider than a car can, which leaves it some steering to spare."""
 SCANS_PER_PROOF = 16
 """After every so many scans the paper's planners test whether the goal is sealed off."""
 
@@ -54,31 +60,21 @@ class DynamicRoadmap:
         )
         self._incremental = IncrementalRoadmap(drive.graph_envelope, self._explorations)
         self._recovery = ClearingRecovery()
-        self._last_search: GraphSearch | CoarseToFine = drive.search
-        self._searches: list[GraphSearch | CoarseToFine] = [drive.search]
+        self._settings = settings
+        tolerance = settings.xy_goal_tolerance, settings.yaw_goal_tolerance
+        self.goals = GoalRegion(local, vehicle, tolerance)
+        self._last_search: CompleteSearch | None = None
+        self._searches: list[CompleteSearch] = []
         self._connectors: dict[int, Connector] = {}
 
     def observe(self, scan: Scan) -> None:
         self._explorations.observe(scan)
 
     def route_to_goal(self, start: Pose, goal: Pose) -> Route | None:
-        snapshot = self._local.snapshot_for(goal)
-        connector = self._connector(self._drive.graph_envelope, snapshot)
-        if direct := self._direct_route(connector, start, goal):
-            return direct
-        last, first = connector.graph_goal(goal), connector.graph_start(start)
-        if (path := self._incremental.path_to(first, last)) is not None:
-            return self._graph_route(connector, start, path, goal.theta, goal)
-        if len(self._local.map.poses) % SCANS_PER_PROOF == 0:  # it spares a tour of every site
-            self._corridor.require_unsealed(snapshot, first, last)
-        return None
+        return self.goals.plan(goal, lambda end: self._route_to_goal(start, end))
 
     def sites(self, start: Pose, goal: Pose, *, count_travel: bool) -> Sites:
-        connector = self._connector(self._drive.graph_envelope, self._local.snapshot_for(goal))
-        last, first = connector.graph_goal(goal), connector.graph_start(start)
-        sites = self._incremental.sites(first, last, count_travel)
-        sites.positions[:] += self._frame.origin
-        return sites
+        return self.goals.plan(goal, lambda end: self._sites(start, end, count_travel))
 
     def route_to_site(self, start: Pose, site: int) -> Route:
         self._incremental.require_unchanged(site)
@@ -89,60 +85,74 @@ class DynamicRoadmap:
         return self._graph_route(connector, start, path, heading, None)
 
     def optimistic_route(self, start: Pose, goal: Pose, *, coarse: bool) -> Route | None:
-        return self._recovery.plan(
-            lambda: self._optimistic_route(start, goal, coarse), self._local.map, goal
-        )
+        return self._plan(goal, lambda end: self._optimistic_route(start, end, coarse))
 
     def guiding_route(self, scan: Scan, goal: Pose) -> Route | None:
         self.observe(scan)
-        return self._recovery.plan(
-            lambda: self._guiding_route(scan.pose, goal), self._local.map, goal
-        )
+        return self._plan(goal, lambda end: self._guiding_route(scan.pose, end))
 
     def size(self) -> RoadmapSize:
-        return max(self._incremental.size(), *(search.size() for search in self._searches))
+        return max([self._incremental.size(), *(search.size() for search in self._searches)])
 
     def edges(self, most: int, *, optimistic: bool) -> Floats:
         """Return up to that many edges of the last search or the merged graph, as (n, 2, 2)."""
         graph = self._last_search if optimistic else self._incremental
-        return graph.edges(most) + self._frame.origin
+        return graph.edges(most) + self._frame.origin if graph else np.empty((0, 2, 2))
 
-    def _optimistic_route(self, start: Pose, goal: Pose, coarse: bool) -> Route | None:
-        drive, snapshot = self._drive, self._local.snapshot_for(goal)
-        connector = self._connector(drive.search_envelope, snapshot)
+    def _plan(self, goal: Pose, attempt: Callable[[Pose], Route | None]) -> Route | None:
+        return self._recovery.plan(lambda: self.goals.plan(goal, attempt), self._local.map, goal)
+
+    def _route_to_goal(self, start: Pose, goal: Pose) -> Route | None:
+        snapshot = self._local.snapshot_for(goal)
+        connector = self._connector(self._drive.graph_envelope, snapshot)
         if direct := self._direct_route(connector, start, goal):
             return direct
         last, first = connector.graph_goal(goal), connector.graph_start(start)
-        seen = (self._plan_coarsely if coarse else self._plan_finely)(snapshot, first, last)
-        if seen is None:
+        if (path := self._incremental.path_to(first, last)) is not None:
+            return self._graph_route(connector, start, path, goal.theta, goal)
+        is_due = len(self._local.map.poses) % SCANS_PER_PROOF == 0
+        if is_due and not self._corridor.find(snapshot, first, last):
+            raise self._tight.sealed(snapshot, first, last)  # it spares a tour of every site
+        return None
+
+    def _sites(self, start: Pose, goal: Pose, count_travel: bool) -> Sites:
+        connector = self._connector(self._drive.graph_envelope, self._local.snapshot_for(goal))
+        last, first = connector.graph_goal(goal), connector.graph_start(start)
+        sites = self._incremental.sites(first, last, count_travel)
+        sites.positions[:] += self._frame.origin
+        return sites
+
+    def _optimistic_route(self, start: Pose, goal: Pose, coarse: bool) -> Route | None:
+        drive, snapshot = self._drive, self._local.snapshot_for(goal)
+        search, planner = self._coarse if coarse else self._fine
+        connector = self._connector(drive.search_envelope, snapshot)
+        if direct := self._direct_route(connector, start, goal):
+            return direct
+        if not (search.is_on_graph and connector.joins(start, goal)):
+            connector = self._connector(None, snapshot)
+        self._last_search = search
+        last, first = connector.graph_goal(goal), connector.graph_start(start)
+        if (seen := planner.plan(snapshot, first, last)) is None:
             return None
         if (path := self._explorations.current.sensing_path(seen, connector.endpoints)) is None:
             return None
-        if drive.paths_fit_graph:
+        if drive.paths_fit_graph and search.is_on_graph:
             self._incremental.add_path(path)
         return self._route(connector, start, path, goal if seen.onward is None else None)
 
     def _guiding_route(self, start: Pose, goal: Pose) -> Route | None:
-        connector = self._connector(self._drive.search_envelope, self._local.snapshot_for(goal))
-        here, last = Pose.of(self._frame.local(start)), connector.guiding_goal(goal)
-        self._last_search, planner = self._guiding_search_and_planner
+        snapshot, here = self._local.snapshot_for(goal), Pose.of(self._frame.local(start))
+        connector = self._connector(self._drive.search_envelope, snapshot)
+        if not connector.guides(start, goal):
+            connector = self._connector(None, snapshot)
+        last = connector.guiding_goal(goal)
+        self._last_search, planner = self._guiding
         if (path := planner.plan(connector.endpoints, here, last)) is None:
             return None
         path = np.vstack([path, np.append(self._frame.local(goal)[:2], path[-1, 2])])
         return Route(
             with_turns_joined(path) + np.append(self._frame.origin, 0.0), reaches_goal=True
         )
-
-    def _plan_coarsely(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> SeenPart | None:
-        self._last_search, planner = self._coarse_search_and_planner
-        return planner.plan(snapshot, start, goal)
-
-    def _plan_finely(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> SeenPart | None:
-        self._last_search = self._drive.search
-        seen = OptimisticPlanner(self._drive.search, whole).plan(snapshot, start, goal)
-        if seen is None:
-            self._corridor.require_unsealed(snapshot, start, goal)
-        return seen
 
     def _direct_route(self, connector: Connector, start: Pose, goal: Pose) -> Route | None:
         """Return a route that needs no graph, and so works in places too tight for an envelope."""
@@ -187,18 +197,37 @@ class DynamicRoadmap:
         return DiscCorridor(self._vehicle.footprint, self._vehicle.margin)
 
     @cached_property
-    def _guiding_search_and_planner(self) -> tuple[CoarseToFine, GuidingPlanner]:
+    def _tight(self) -> TightSearch:
+        return TightSearch(self._vehicle.footprint, self._settings, self._frame.origin)
+
+    @cached_property
+    def _fine(self) -> tuple[CompleteSearch, OptimisticPlanner]:
+        search = self._completed(self._drive.search, self._tight, self._corridor)
+        return search, OptimisticPlanner(search, whole)
+
+    @cached_property
+    def _coarse(self) -> tuple[CompleteSearch, OptimisticPlanner]:
+        drive, radius = self._drive, self._vehicle.footprint.radius
+        searches, extension = [*drive.coarser_searches(), drive.search], HIDDEN_WALL * radius
+        search = self._completed(
+            CoarseToFine(searches, self._corridor, extension), self._tight, self._corridor
+        )
+        return search, OptimisticPlanner(search, drive.horizon, Reuse(radius, extension))
+
+    @cached_property
+    def _guiding(self) -> tuple[CompleteSearch, GuidingPlanner]:
         # Hidden walls are not extended, because that shuts a door that is seen at a slant.
         searches = [*self._drive.coarser_searches(), self._drive.search]
         corridor = RoomyCorridor(self._vehicle.footprint, self._vehicle.margin)
-        search = CoarseToFine(searches, corridor, 0.0)
-        self._searches.append(search)
+        radius = WIDER_TURNS * self._settings.minimum_turning_radius
+        settings = replace(self._settings, minimum_turning_radius=radius)
+        tight = TightSearch(self._vehicle.footprint, settings, self._frame.origin)
+        search = self._completed(CoarseToFine(searches, corridor, 0.0), tight, corridor)
         return search, GuidingPlanner(search)
 
-    @cached_property
-    def _coarse_search_and_planner(self) -> tuple[CoarseToFine, OptimisticPlanner]:
-        drive, radius = self._drive, self._vehicle.footprint.radius
-        extension = HIDDEN_WALL * radius
-        search = CoarseToFine([*drive.coarser_searches(), drive.search], self._corridor, extension)
-        self._searches.append(search)
-        return search, OptimisticPlanner(search, drive.horizon, Reuse(radius, extension))
+    def _completed(
+        self, graph: GraphSearch | CoarseToFine, tight: TightSearch, corridor: DiscCorridor
+    ) -> CompleteSearch:
+        radius = self._vehicle.footprint.radius
+        self._searches.append(CompleteSearch(graph, tight, corridor, radius))
+        return self._searches[-1]

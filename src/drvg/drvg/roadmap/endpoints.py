@@ -14,7 +14,7 @@ from drvg.arrays import Floats
 from drvg.errors import GoalBlocked, NoPath, StartBlocked
 from drvg.geometry.envelope import Envelope, body_outline, layers_at
 from drvg.geometry.pose import Pose
-from drvg.kinematics.translation import COMPASS
+from drvg.kinematics.translation import COMPASS, least_shifted
 from drvg.mapping.collision import CollisionChecker
 from drvg.mapping.snapshot import MapSnapshot
 from drvg.roadmap.vehicle import Vehicle
@@ -73,6 +73,10 @@ class Endpoints:
                 if is_wanted(path[-1]) and _is_seen(body, path):
                     return path
         return None
+
+    def clear_pose_near(self, start: Pose) -> Pose | None:
+        """Return the start if it clears the walls, or else the least shift of it that does."""
+        return least_shifted(start, self.vehicle.footprint.radius, self.clears_walls)
 
     def goal_approach(self, goal: Pose, wall_error: float = 0.0) -> Pose:
         """Return the goal, or the nearest free pose to reach it from, judging by the walls seen.

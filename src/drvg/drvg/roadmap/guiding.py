@@ -8,15 +8,14 @@ import numpy as np
 
 from drvg.arrays import Floats
 from drvg.geometry.path import arc_lengths, nearest_on
-from drvg.geometry.pose import Pose
-from drvg.kinematics.translation import COMPASS, translated
+from drvg.geometry.pose import ORIGIN, Pose
 from drvg.roadmap.endpoints import Endpoints
 from drvg.search.protocol import OptimisticPath, Search
 
-SHIFTS = 2.0 ** np.arange(-4, 0.1, 1)
-"""If a wall is too near, the search starts this many robot radii from the robot."""
-STRAYING = 1.5
-"""A robot that is this many of its radii from its route gets a new one."""
+STRAYING, CAR_STRAYING = 1.5, 0.5
+"""A robot that is this many of its radii from its route gets a new one, and so does a car."""
+STANDING, STANDING_STEPS = 0.02, 2
+"""So does one that has moved by under that many radii in each of that many steps."""
 REUSES = 5
 """A route that is still clear is kept for this many steps, and then a shorter one is looked for."""
 COMMITMENT = 0.9
@@ -29,7 +28,8 @@ class GuidingPlanner:
     def __init__(self, search: Search) -> None:
         self._search = search
         self._last: tuple[OptimisticPath, Pose] | None = None
-        self._reuses = 0
+        self._reuses = self._standing = 0
+        self._start = ORIGIN
 
     def plan(self, endpoints: Endpoints, start: Pose, goal: Pose) -> Floats | None:
         """Return a path to a goal that clears the walls, or None if the search finds none.
@@ -37,7 +37,12 @@ class GuidingPlanner:
         Raises:
             NoPath: The search gives the goal up.
         """
-        left = self._length_left(endpoints, start, goal)
+        vehicle, before, self._start = endpoints.vehicle, self._start, start
+        stands = vehicle.distance(before, start) < STANDING * vehicle.footprint.radius
+        self._standing = self._standing % STANDING_STEPS + 1 if stands else 0
+        left = (
+            None if self._standing == STANDING_STEPS else self._length_left(endpoints, start, goal)
+        )
         self._reuses += 1
         if left is None or self._reuses > REUSES:
             self._reuses = 0
@@ -47,20 +52,17 @@ class GuidingPlanner:
         return self._last[0].poses if self._last else None
 
     def _search_from(self, endpoints: Endpoints, start: Pose, goal: Pose) -> OptimisticPath | None:
-        distances = SHIFTS * endpoints.vehicle.footprint.radius
-        shifted = translated(start, COMPASS[::2], distances)
-        for pose in (np.array(start), *shifted):
-            if endpoints.clears_walls(pose):
-                return self._search.search(endpoints.snapshot, Pose.of(pose), goal)
-        return None
+        pose = endpoints.clear_pose_near(start)
+        return pose and self._search.search(endpoints.snapshot, pose, goal)
 
     def _length_left(self, endpoints: Endpoints, start: Pose, goal: Pose) -> float | None:
         """Return how much of the last path is left, or None if it no longer serves."""
         if self._last is None or self._last[1] != goal or len(self._last[0].poses) < 2:
             return None
-        path, checker = self._last[0]
+        path, checker, _ = self._last[0]
         row, nearest = nearest_on(path, start)
-        if np.hypot(*(nearest[:2] - start[:2])) > STRAYING * endpoints.vehicle.footprint.radius:
+        straying = CAR_STRAYING if endpoints.vehicle.model.turning_radius else STRAYING
+        if np.hypot(*(nearest[:2] - start[:2])) > straying * endpoints.vehicle.footprint.radius:
             return None
         rest = np.vstack([nearest, path[row + 1 :]])
         walls = checker(endpoints.snapshot)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from drvg.arrays import Floats, Records
-from drvg.geometry.path import cut_at
+from drvg.geometry.path import ahead_and_left, cut_at
 from drvg.mapping.collision import CollisionChecker
 from drvg.mapping.snapshot import MapSnapshot
 
@@ -39,6 +39,17 @@ def halfway_with_room_to_turn(radius: float, circle: Records) -> Horizon:
             if checker.is_seen(position, position):
                 return part
         return cut_at(path, 0.9 * half)
+
+    return cut
+
+
+def in_whole_chords(horizon: Horizon) -> Horizon:
+    """Never stop within the chord of an arc, for a part of one would slide sideways."""
+
+    def cut(path: Floats, length: float, snapshot: MapSnapshot) -> Floats:
+        part = horizon(path, length, snapshot)
+        slip = abs(ahead_and_left(part[-2], part[-1])[1]) if len(part) > 1 else 0.0
+        return part[:-1] if slip > snapshot.free_space.tolerance else part
 
     return cut
 

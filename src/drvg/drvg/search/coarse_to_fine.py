@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from drvg.arrays import Floats
-from drvg.errors import NoPath
+from drvg.geometry.path import path_length
 from drvg.geometry.pose import Pose
 from drvg.mapping.snapshot import MapSnapshot
 from drvg.rvg.lazy import Near
 from drvg.rvg.sizes import RoadmapSize
-from drvg.search.disc_corridor import SEALED, DiscCorridor
+from drvg.search.disc_corridor import DiscCorridor
 from drvg.search.protocol import GraphSearch, OptimisticPath
 
 
@@ -25,20 +25,13 @@ class CoarseToFine:
         """Take the searches from coarse to fine, and the length by which to extend hidden walls."""
         self._searches, self._corridor, self._wall_extension = searches, corridor, wall_extension
         self._last_used = searches[-1]
-        self._first_query: tuple[Pose, Pose] | None = None
+        self._disc_length = 0.0
 
     def search(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> OptimisticPath | None:
-        if self._first_query is None or self._first_query[1] != goal:
-            self._first_query = start, goal
         for search, walls, near in self._attempts(snapshot, start, goal):
             self._last_used = search
             if found := search.search(walls, start, goal, near):
-                return found
-        # The guarantee speaks of where the robot set out from, so that must be shut out too.
-        if self._searches[-1].proves_no_path(snapshot, [start, self._first_query[0]], goal):
-            raise NoPath(
-                "the robot does not fit through to the goal: try more layers or less margin"
-            )
+                return found._replace(disc_length=self._disc_length)
         return None
 
     def size(self) -> RoadmapSize:
@@ -57,10 +50,9 @@ class CoarseToFine:
             [snapshot.with_walls_extended(extension), snapshot] if extension else [snapshot]
         ):
             if near := self._corridor.find(walls, start, goal):
+                self._disc_length = path_length(near.path)
                 for search in self._searches:
                     yield search, walls, near
                 yield coarsest, walls, None
-        if near is None:
-            raise NoPath(SEALED)
-        for search in finer:
+        for search in finer if near else ():
             yield search, snapshot, None

@@ -80,10 +80,6 @@ class DifferentialSearch:
         checker = partial(CollisionChecker, self._chassis.body)
         return OptimisticPath(with_turns_joined(path), checker)
 
-    def proves_no_path(self, snapshot: MapSnapshot, starts: list[Pose], goal: Pose) -> bool:
-        """Prove nothing, because this search is not complete."""
-        return False
-
     def size(self) -> RoadmapSize:
         return self._size
 

@@ -9,7 +9,6 @@ import math
 import numpy as np
 import shapely
 
-from drvg.errors import NoPath
 from drvg.geometry.envelope import disc_envelope
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.path import path_length
@@ -21,7 +20,6 @@ CORRIDOR = 1.2
 """The robot may touch corners this far from the disc's path, in lengths of its own reach."""
 ROOM, DETOUR = 1 / 6, 1.15
 """A way with this many robot radii to spare on each side is worth being that many times as long."""
-SEALED = "obstacles seal the goal off"
 
 
 class DiscCorridor:
@@ -41,16 +39,11 @@ class DiscCorridor:
 
     def find(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> Near | None:
         """Return the surroundings of the disc's shortest path, if it has one."""
-        here, there = self._disc_at(start), self._disc_at(goal)
+        here, there = self.disc_at(start), self.disc_at(goal)
         path = self._rvg.shortest_path(snapshot.walls, here, there, None)
         return None if path is None else Near(path, self._reach)
 
-    def require_unsealed(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> None:
-        """Raise `NoPath` if the walls prove that no path exists at any resolution."""
-        if self.find(snapshot, start, goal) is None:
-            raise NoPath(SEALED)
-
-    def _disc_at(self, pose: Pose) -> Pose:
+    def disc_at(self, pose: Pose) -> Pose:
         x, y = place(self._centre, pose)[0].tolist()
         return Pose(x, y, math.pi)
 

@@ -18,6 +18,8 @@ class OptimisticPath(NamedTuple):
     """They lead from the start to the goal, with headings unwrapped from the start's."""
     checker: Callable[[MapSnapshot], PathChecker]
     """This builds a checker for the shape that the search kept clear of the walls."""
+    disc_length: float = 0.0
+    """This is the length of the disc's path, if the search has found that."""
 
 
 class Search(Protocol):
@@ -46,10 +48,6 @@ class GraphSearch(Search, Protocol):
         self, snapshot: MapSnapshot, start: Pose, goal: Pose, near: Near | None = None
     ) -> OptimisticPath | None:
         """Search as any `Search` does, but with `near` use only the corners in that corridor."""
-        ...
-
-    def proves_no_path(self, snapshot: MapSnapshot, starts: list[Pose], goal: Pose) -> bool:
-        """Return whether no further scan could give this search a path from any of the starts."""
         ...
 
     def edges(self, most: int) -> Floats:

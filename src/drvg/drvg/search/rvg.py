@@ -7,7 +7,6 @@ from drvg.geometry.envelope import Envelope
 from drvg.geometry.pose import Pose
 from drvg.mapping.collision import LayerChecker
 from drvg.mapping.snapshot import MapSnapshot
-from drvg.rvg.enclosure import is_enclosed
 from drvg.rvg.lazy import LazyRvg, Near
 from drvg.rvg.sizes import RoadmapSize
 from drvg.search.protocol import OptimisticPath
@@ -26,9 +25,6 @@ class RvgSearch:
         path = self._rvg.shortest_path(snapshot.walls, start, goal, near)
         self._size = max(self._size, self._rvg.size())
         return None if path is None else OptimisticPath(path, self._checker)
-
-    def proves_no_path(self, snapshot: MapSnapshot, starts: list[Pose], goal: Pose) -> bool:
-        return is_enclosed(snapshot.walls, self._rvg.envelope, goal, starts)
 
     def size(self) -> RoadmapSize:
         return self._size

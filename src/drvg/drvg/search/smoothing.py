@@ -1,11 +1,13 @@
 """Smoothers turn the paths of searches into few motions, each checked against the free space."""
 
+import math
 from typing import Protocol
+
+import numpy as np
 
 from drvg.arrays import Floats, Records
 from drvg.geometry.footprint import Footprint
-from drvg.geometry.path import with_straights_joined, with_turns_joined
-from drvg.kinematics.model import MotionModel
+from drvg.geometry.path import turned, with_straights_joined, with_turns_joined
 from drvg.mapping.collision import CollisionChecker
 from drvg.mapping.snapshot import MapSnapshot
 from drvg.search.shortcuts import shortened
@@ -38,23 +40,24 @@ class ShortcutSmoother:
 
 
 class SegmentSmoother:
-    """This `Smoother` keeps to turns on the spot and straight segments.
+    """This `Smoother` makes turns on the spot and straight segments, and leaves arcs as they are.
 
     It expects the merged roadmap to be that of the turning circle, where any heading is free.
     """
 
-    def __init__(
-        self, robot: Footprint, model: MotionModel, body: Records, circle: Records, *, shorten: bool
-    ) -> None:
-        self._robot, self._model, self._body, self._circle = robot, model, body, circle
+    def __init__(self, robot: Footprint, body: Records, circle: Records, *, shorten: bool) -> None:
+        self._robot, self._body, self._circle = robot, body, circle
         self._shorten = shorten
 
     def adapt(self, path: Floats, snapshot: MapSnapshot) -> Floats:
         positions = with_turns_joined(path * (1, 1, 0))
         if self._shorten:
             positions = shortened(positions, snapshot.free_space, self._circle)
-        positions[0] = path[0]
-        return self._model.follow(positions)
+        poses = [path[0]]
+        for x, y, _ in positions[1:]:
+            poses.append(turned(poses[-1], math.atan2(y - poses[-1][1], x - poses[-1][0])))
+            poses.append(np.array([x, y, poses[-1][2]]))
+        return np.array(poses)
 
     def smooth(self, path: Floats, snapshot: MapSnapshot) -> Floats:
         path = with_straights_joined(path, self._robot.tolerance / 100)

@@ -4,6 +4,7 @@ Planning and control take no simulated time here.
 """
 
 from collections import deque
+from dataclasses import replace
 
 from drvg.control.controller import RobotState
 from drvg.control.factory import ControlOptions, make_controller
@@ -40,7 +41,9 @@ class ClosedLoop:
         options: ControlOptions,
         blocked_timeout: float = 10.0,
     ) -> None:
-        self.robot, self._settings, self._limits = robot, settings, options.limits
+        xy, yaw = options.planners_tolerance(robot.footprint.radius, settings)
+        self._settings = replace(settings, xy_goal_tolerance=xy, yaw_goal_tolerance=yaw)
+        self.robot, self._limits = robot, options.limits
         self.warnings: list[str] = []
         self.controller = make_controller(robot.footprint, settings, options, self.warnings.append)
         self.navigator = make_navigator(
@@ -50,7 +53,7 @@ class ClosedLoop:
             scan_timeout=2.0,
             blocked_timeout=blocked_timeout,
         )
-        self.roadmap = DynamicRoadmap(robot.footprint, settings)
+        self.roadmap = DynamicRoadmap(robot.footprint, self._settings)
         self.planner = make_planner(robot.footprint, settings, self.roadmap)
         self.now = 1000 * SECOND
         self.finish: commands.Finish | None = None

@@ -6,7 +6,8 @@ from drvg.geometry.footprint import Footprint
 from drvg.settings import (
     PERFECT_BASE,
     PREDICTIVE,
-    REST_TO_REST,
+    Settings,
+    default_controller,
     require_base,
     require_controller,
 )
@@ -26,7 +27,9 @@ class Simulation(NamedTuple):
     controller: str
 
     @classmethod
-    def choose(cls, base: str, source: str, controller: str | None = None) -> "Simulation":
+    def choose(
+        cls, base: str, source: str, controller: str | None = None, drive: str = Settings.drive
+    ) -> "Simulation":
         """Return a simulation whose controller, unless one is named, suits its base and source.
 
         Raises:
@@ -34,8 +37,9 @@ class Simulation(NamedTuple):
         """
         require_base(base)
         if not controller:
-            controller = PREDICTIVE if source == "lidar" or base != PERFECT_BASE else REST_TO_REST
-        require_controller(controller)
+            is_ideal = source != "lidar" and base == PERFECT_BASE
+            controller = default_controller(drive) if is_ideal else PREDICTIVE
+        require_controller(controller, drive)
         return cls(base, source, controller)
 
     @property

@@ -60,7 +60,8 @@ class PredictiveController:
         warn: Callable[[str], None],
     ) -> None:
         self._robot, self._limits, self._warn = robot, twist_limits, warn
-        self._goal_tolerance = goal_tolerance
+        self._goal_tolerances = goal_tolerance.narrowed(robot.radius, limits.margin), goal_tolerance
+        """The planner may have used some of the whole tolerance, so that is kept for a stall."""
         self._progress_timeout = max(
             limits.progress_timeout, 2 * longest_step(robot.radius, twist_limits)
         )
@@ -75,11 +76,10 @@ class PredictiveController:
                 "long to brake that its grid is coarse: lower max_linear_speed to pass nearer"
             )
         self._planner = LocalPlanner(robot, margin, twist_limits, grid.window)
-        gears = (1, -1) if twist_limits.backward else (1,)
-        self._departures = DepartureSearch(robot, self._monitor, gears, blind_limit)
+        self._departures = DepartureSearch(robot, self._monitor, twist_limits, blind_limit)
         self._estimator = ResponseEstimator(twist_limits)
         self._sensing_tolerance = GoalTolerance(margin, min(margin / robot.radius, 0.1))
-        self._state = RobotState(ORIGIN, ORIGIN, 0)
+        self._state, self._to_odom = RobotState(ORIGIN, ORIGIN, 0), ORIGIN
         self._period = 0.0
         self._late_by = 0
         self.follow(Route(np.zeros((1, 3)), reaches_goal=False))
@@ -93,7 +93,7 @@ class PredictiveController:
         return self._guidance.remaining
 
     def observe(self, state: RobotState) -> None:
-        self._state = state
+        self._state, self._to_odom = state, frame_between(state.pose, state.odom)
         self._estimator.observe(state.odom, state.stamp)
         if self._estimator.has_jumped:  # nothing that was placed in the odometry frame holds now
             self._view.forget()
@@ -118,7 +118,6 @@ class PredictiveController:
     def replace(self, route: Route) -> bool:
         if not self._is_braking:
             self._take(route)
-            self._goal_checker.tolerance = self._tolerance
         return not self._is_braking
 
     def brake(self) -> None:
@@ -161,7 +160,7 @@ class PredictiveController:
 
     def _start_afresh(self) -> None:
         radius = self._robot.radius
-        self._goal_checker, self._progress = GoalChecker(self._tolerance), ProgressChecker(radius)
+        self._goal_checker, self._progress = GoalChecker(), ProgressChecker(radius)
         self._stalls = StallDetector(radius, self._limits)
         self._recovery = StallRecovery(radius, self._view, self._departures)
         self._unplanned_for = math.inf
@@ -172,29 +171,37 @@ class PredictiveController:
         require_finite(route.path)
         radius, margin = self._robot.radius, self._monitor.outline.margin
         self._guidance = Guidance(route.path, radius, margin, reverses=not self._limits.sideways)
-        self._tolerance = self._goal_tolerance if route.reaches_goal else self._sensing_tolerance
+        self._tolerances = (
+            self._goal_tolerances if route.reaches_goal else (self._sensing_tolerance,) * 2
+        )
         self._planner.forget_leg()
 
     def _has_arrived(self, state: BaseState, response: Response) -> bool:
         """Return whether braking now would end the route."""
         if self._recovery.is_departing or self._guidance.remaining > self._planner.look_ahead:
             return False
-        rest = advance(Pose(*state[:3]), state.velocity, response.lag)
-        rest = advance(rest, state.command, braking_time(state.command, self._limits) / 2)
-        to_odom = frame_between(self._state.pose, self._state.odom)
-        goal = composed(to_odom, Pose.of(self._guidance.path[-1]))
-        return self._goal_checker.is_reached(rest, goal, is_stalled=self._recovery.stalls > 0)
+        rest = advance(
+            _rolled_on(state, response),
+            state.command,
+            braking_time(state.command, self._limits) / 2,
+        )
+        goal, is_stalled = (
+            composed(self._to_odom, Pose.of(self._guidance.path[-1])),
+            self._recovery.stalls > 0,
+        )
+        return self._goal_checker.is_reached(
+            rest, goal, self._tolerances[is_stalled], is_stalled=is_stalled
+        )
 
     def _leg(self) -> Leg:
         """Return the leg to drive, in the odometry frame."""
-        state = self._state
-        leg = self._guidance.leg(
-            state.pose, self._planner.look_ahead, exactly=self._recovery.is_exact
-        )
-        path = transformed(leg.path, frame_between(state.pose, state.odom))
-        if (position := self._goal_checker.position) and leg.is_last:
+        is_car = self._limits.turning_radius > 0
+        exactly = is_car or self._recovery.is_exact
+        leg = self._guidance.leg(self._state.pose, self._planner.look_ahead, exactly=exactly)
+        path = transformed(leg.path, self._to_odom)
+        if (position := self._goal_checker.position) and leg.is_last and not is_car:
             path = np.array([(*position, path[-1, 2])])
-            return Leg(path, ends_at_pose=True, is_straight=True, is_last=True)
+            return Leg(path, ends_at_pose=True, is_tracked=True, is_last=True)
         return leg._replace(path=path)
 
     def _plan(
@@ -203,14 +210,13 @@ class PredictiveController:
         """Improve the plan if that is due, and return the twist that it begins with."""
         limits = self._limits.slowed(CREEP) if self._recovery.is_blind else self._limits
         self._unplanned_for += period
-        (state, response), optimizer = base, self._planner.optimizer
-        rolled = advance(Pose(*state[:3]), state.velocity, response.lag)
-        if departing := self._recovery.twist(rolled, limits):
+        optimizer = self._planner.optimizer
+        if departing := self._recovery.twist(_rolled_on(*base), limits):
             departing = limited(departing, self.twist, limits, period)
             optimizer.hold(departing)
             return departing
         if self._unplanned_for >= PLANNING_PERIOD:
-            near = self._tolerance.xy if leg.is_last else NEAR_WAYPOINT * self._robot.radius
+            near = self._tolerances[0].xy if leg.is_last else NEAR_WAYPOINT * self._robot.radius
             turn_within = near if self._goal_checker.position else near / 2
             self._planner.improve(leg, turn_within, base, limits, surroundings, self._unplanned_for)
             self._unplanned_for = 0.0
@@ -251,3 +257,8 @@ class PredictiveController:
                 "space: raise max_blind_distance above that, or move the robot clear"
             )
         raise Obstructed(f"the robot has seen no free way on {where}")
+
+
+def _rolled_on(state: BaseState, response: Response) -> Pose:
+    """Return where the base's lag alone would carry it."""
+    return advance(Pose(*state[:3]), state.velocity, response.lag)

@@ -15,6 +15,7 @@ import numpy as np
 import shapely
 
 from drvg.arrays import Floats, Records
+from drvg.control.dynamics import TwistLimits
 from drvg.control.safety import PLACEMENT, SafetyMonitor, Surroundings
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose, composed, wrap_angle
@@ -23,6 +24,8 @@ from drvg.mapping.moving import NOTHING_MOVES
 
 MOVES = np.linspace(0.0, 2.5, 16)
 """Straight moves of these lengths are tried, in robot radii."""
+BACKING = np.array([1.0, 0.5])
+"""A car-like robot tries to back up by these many of its radii."""
 LEAVING = 1.2
 """The robot has left a departure this many of its radii from the turn."""
 SEEN, PADDING = 0.75, 1.5
@@ -77,14 +80,13 @@ class DepartureSearch:
     """This tries departures in the order of their length.
 
     Args:
-        gears: The signs of the straight moves that the base may make.
         blind_limit: The most that `Departure.blind_reach` should be.
     """
 
     def __init__(
-        self, robot: Footprint, monitor: SafetyMonitor, gears: tuple[int, ...], blind_limit: float
+        self, robot: Footprint, monitor: SafetyMonitor, limits: TwistLimits, blind_limit: float
     ) -> None:
-        self._robot, self._monitor, self._gears = robot, monitor, gears
+        self._robot, self._monitor, self._limits = robot, monitor, limits
         self.blind_limit = blind_limit
 
     def find(
@@ -119,10 +121,16 @@ class DepartureSearch:
         return best
 
     def _candidates(self, pose: Pose, heading: float) -> Iterator[Departure]:
+        gears = (1, -1) if self._limits.backward else (1,)
+        if self._limits.turning_radius:  # it can only back up, for a new route from there
+            for length in BACKING * self._robot.radius if self._limits.backward else ():
+                corner = composed(pose, Pose(-float(length), 0.0, 0.0))
+                yield Departure(self._robot, pose, corner, corner)
+            return
         short = wrap_angle(heading - pose.theta)
         turns = [short, short - math.copysign(math.tau, short)] if abs(short) > 2 else [short]
         for length in MOVES * self._robot.radius:
-            for gear in self._gears if length else (1,):
+            for gear in gears if length else (1,):
                 corner = composed(pose, Pose(gear * float(length), 0.0, 0.0))
                 for turn in turns:
                     yield Departure(

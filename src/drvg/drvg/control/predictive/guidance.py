@@ -1,7 +1,7 @@
 """Decides which part of a route the predictive controller makes for.
 
 Mostly that is a point far ahead, to which the navigation function leads. Where the robot must
-reverse, or has stalled, it drives the route's own poses one after another instead.
+reverse, has stalled or steers like a car, it tracks the route, one gear at a time.
 """
 
 import math
@@ -10,16 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drvg.arrays import Floats
+from drvg.arrays import Bools, Floats
+from drvg.control.predictive.track import RADIAN, locate
 from drvg.geometry.path import arc_lengths, cut_at, nearest_on, step_lengths
 from drvg.geometry.pose import Pose, wrap_angle
 
 WIDEST_TURN = 1.5
 """Turns are split into parts of at most this many radians, so that each goes the planned way."""
 NEAR_WAYPOINT = 0.25
-"""A pose on the way may be missed to the side by this many robot radii."""
+"""A change of gear may be missed to the side by this many robot radii."""
 SMALL_TURN = 0.25
-"""A turn of up to this many radians needs no stop."""
+"""Its heading may be missed by this many radians."""
 SHORTEST_REVERSAL = 0.5
 """A reversal of under this many robot radii is left to the controller."""
 
@@ -30,8 +31,8 @@ class Leg(NamedTuple):
     path: Floats
     ends_at_pose: bool
     """Whether the robot is to take up the last pose. If not, it drives on through there."""
-    is_straight: bool
-    """Whether the robot is to keep to the path, which is then a single motion."""
+    is_tracked: bool
+    """Whether the robot is to keep to the path, or to make straight for it if it is one pose."""
     is_last: bool
 
 
@@ -44,15 +45,16 @@ class Guidance:
     """
 
     def __init__(self, path: Floats, radius: float, tolerance: float, *, reverses: bool) -> None:
-        self.path, self._radius, self._tolerance = (
-            _with_turns_split(path),
-            radius,
-            tolerance,
-        )
-        steps, headings = np.diff(self.path, axis=0), self.path[:-1, 2]
-        ahead = steps[:, 0] * np.cos(headings) + steps[:, 1] * np.sin(headings)
-        self._is_reversal = (ahead < -SHORTEST_REVERSAL * radius) & reverses
+        self.path, self._radius, self._tolerance = _with_turns_split(path), radius, tolerance
         self._marks = arc_lengths(self.path)
+        is_backward = _is_backward(self.path) & reverses
+        last = len(self.path) - 1
+        cusps = np.flatnonzero(np.diff(is_backward)) + 1
+        run = np.searchsorted(cusps, np.arange(last), side="right")
+        self._gear_ends = np.append(cusps, last)[run]
+        """For each motion, this is the row at which the next change of gear comes."""
+        lengths = np.bincount(run, np.diff(self._marks))[run]
+        self._is_reversal = is_backward & (lengths > SHORTEST_REVERSAL * radius)
         self._row = 0
         """The robot is on the motion that leaves this row."""
         self._on_route: Floats = self.path[0]
@@ -65,22 +67,28 @@ class Guidance:
         return float(self._marks[-1] - self._marks[following] + gap)
 
     def leg(self, pose: Pose, look_ahead: float, *, exactly: bool) -> Leg:
-        """Return the leg from a pose on. With `exactly`, it ends at the route's next pose."""
+        """Return the leg from a pose on. With `exactly`, it is to be tracked."""
         path, last = self.path, len(self.path) - 1
         if last == 0:
             return Leg(path, True, True, True)
         if not (self._is_placed and (exactly or self._is_reversal[self._row])):
             self._find_nearest(pose)
-        while self._row < last - 1 and self._has_reached(pose, self._row + 1):
-            self._row += 1
-        row, self._on_route = self._row, nearest_on(path[self._row : self._row + 2], pose)[1]
-        if exactly or self._is_reversal[row]:
-            return Leg(np.array([self._on_route, path[row + 1]]), True, True, row + 1 == last)
-        reversals = np.flatnonzero(self._is_reversal[row:])
-        end = row + int(reversals[0]) if len(reversals) else last
-        whole = np.vstack([self._on_route, path[row + 1 : end + 1]])
+        while True:
+            is_tracked = exactly or bool(self._is_reversal[self._row])
+            if is_tracked:
+                end = int(self._gear_ends[self._row])
+                self._row, share, _ = locate(
+                    path[: end + 1], RADIAN * self._radius, self._row, pose
+                )
+                self._on_route = path[self._row] + share * (path[self._row + 1] - path[self._row])
+            else:
+                end = self._row + int(np.append(self._is_reversal[self._row :], True).argmax())
+            if end == last or not self._has_reached(pose, end):
+                break
+            self._row, self._on_route = end, path[end]
+        whole = np.vstack([self._on_route, path[self._row + 1 : end + 1]])
         part = cut_at(whole, look_ahead)
-        return Leg(part, part is whole, False, part is whole and end == last)
+        return Leg(part, part is whole, is_tracked, part is whole and end == last)
 
     def _find_nearest(self, pose: Pose) -> None:
         """Move on to the nearest motion of those just ahead, for the route may double back."""
@@ -89,26 +97,30 @@ class Guidance:
             horizon = self._marks[-1] - self.remaining + 4 * self._radius
             is_beyond = (self._marks[first:-1] > horizon) | self._is_reversal[first:]
             end = first + max(int(np.append(is_beyond, True).argmax()), 1)
-        self._row += nearest_on(self.path[first : end + 1], pose)[0]
-        self._is_placed = True
+        elif math.dist(pose[:2], self.path[0, :2]) <= self._radius:
+            end = int(self._gear_ends[0])
+        row, self._on_route = nearest_on(self.path[first : end + 1], pose)
+        self._row, self._is_placed = first + row, True
 
     def _has_reached(self, pose: Pose, row: int) -> bool:
+        """Return whether the robot may change gear. Wheels cannot close a gap to the side."""
         end, near = self.path[row], NEAR_WAYPOINT * self._radius
-        turn, gap = abs(wrap_angle(pose.theta - end[2])), math.dist(end[:2], pose[:2])
-        if self._is_turn(row - 1):  # the rest of a turn is made on the way to the next pose
-            return gap <= 2 * near and turn <= (
-                WIDEST_TURN / 2 if self._is_turn(row) else SMALL_TURN
-            )
-        onward = min(row + self._is_turn(row), len(self.path) - 2)
-        is_same_gear = self._is_reversal[row - 1] and self._is_reversal[onward]
-        if is_same_gear and abs(self.path[onward, 2] - end[2]) <= SMALL_TURN:
-            return gap <= 2 * near
-        # Two wheels cannot close a gap to the side, so only the way along the motion must be done.
-        left = math.dist(nearest_on(self.path[row - 1 : row + 1], pose)[1][:2], end[:2])
-        return left <= self._tolerance and gap <= near and turn <= SMALL_TURN
+        left = self.remaining - (self._marks[-1] - self._marks[row])
+        is_there = left <= self._tolerance and math.dist(end[:2], pose[:2]) <= near
+        return bool(is_there and abs(wrap_angle(pose.theta - end[2])) <= SMALL_TURN)
 
-    def _is_turn(self, row: int) -> bool:
-        return bool(self._marks[row] == self._marks[row + 1])
+
+def _is_backward(path: Floats) -> Bools:
+    """Return which motions reverse. A turn on the spot does so between two that do."""
+    steps, headings = np.diff(path, axis=0), path[:-1, 2]
+    ahead = steps[:, 0] * np.cos(headings) + steps[:, 1] * np.sin(headings)
+    travels = np.flatnonzero(ahead)
+    gears, following = (
+        np.append(ahead[travels] < 0, False),
+        np.searchsorted(travels, range(len(ahead))),
+    )
+    is_backward: Bools = gears[following] & ((ahead != 0) | gears[following - 1])
+    return is_backward
 
 
 def arrival_direction(path: Floats) -> float:

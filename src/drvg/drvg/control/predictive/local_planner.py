@@ -10,15 +10,15 @@ from drvg.control.predictive.cost_to_go import EXACT_NODES, CostToGo, cost_and_d
 from drvg.control.predictive.guidance import Leg, arrival_direction
 from drvg.control.predictive.optimizer import Optimizer
 from drvg.control.predictive.rollout import Problem, Target
+from drvg.control.predictive.track import make_track
 from drvg.control.safety import Surroundings
 from drvg.geometry.footprint import Footprint
+from drvg.geometry.path import cut_at
 from drvg.geometry.pose import Pose
 from drvg.mapping.local_grid import Window
 from drvg.mapping.nearest_walls import NearestWalls
 
 SHORTEST_HORIZON, LONGEST_HORIZON = 2.5, 8.0
-REVERSE_COST = 3.0
-"""Away from a planned reversal, a metre backward counts as this many."""
 TURN_ON_THE_WAY = 1.5
 """A base that moves sideways turns to its last heading from this many robot radii away."""
 REFRESH = 0.09
@@ -72,8 +72,8 @@ class LocalPlanner:
     ) -> None:
         """Improve the plan, some seconds after the last time. See `Target` for `turn_within`."""
         (state, response), moving = base, surroundings.moving
-        self._age += seconds
-        if surroundings.window is not self._window and (self._age >= REFRESH or not self._source):
+        self._age, is_new_leg = self._age + seconds, not (self._source or leg.is_tracked)
+        if surroundings.window is not self._window and (self._age >= REFRESH or is_new_leg):
             self._window, self._age, self._source = surroundings.window, 0.0, None
             self._nearest = self._walls.of(self._window)
         window = self._window
@@ -81,26 +81,27 @@ class LocalPlanner:
         start = state._replace(x=state.x - window.left, y=state.y - window.bottom)
         x, y = (leg.path[-1, :2] - corner).tolist()
         spacing = self._cost_to_go.field.spacing
-        if leg.is_straight:
+        if leg.is_tracked:
             self._source = None
         elif not self._source or (leg.ends_at_pose and math.dist(self._source, (x, y)) > spacing):
             self._cost_to_go.update(self._nearest, leg.path[:, :2] - corner, (start.x, start.y))
             self._source = x, y
         self._turn_within = turn_within
         if limits.sideways:
-            turn_within = math.inf if leg.is_straight else TURN_ON_THE_WAY * self._body.radius
+            turn_within = math.inf if leg.is_tracked else TURN_ON_THE_WAY * self._body.radius
         target = Target(
             x,
             y,
             heading=float(leg.path[-1, 2]),
             has_heading=float(leg.ends_at_pose),
-            arrival=float(leg.path[-1, 2]) if leg.is_straight else arrival_direction(leg.path),
+            arrival=float(leg.path[-1, 2]) if leg.is_tracked else arrival_direction(leg.path),
             turn_within=turn_within,
             straight_within=math.inf
-            if leg.is_straight
+            if leg.is_tracked
             else leg.ends_at_pose * (EXACT_NODES - 1) * spacing,
-            reverse_cost=1.0 if leg.is_straight else REVERSE_COST,
+            is_direct=leg.is_tracked,
         )
+        track = (leg.path if leg.is_tracked else leg.path[-1:]) - np.append(corner, 0.0)
         discs = np.column_stack([moving.positions - corner, moving.velocities, moving.radii])
         self.optimizer.improve(
             Problem(
@@ -110,6 +111,7 @@ class LocalPlanner:
                 self.optimizer.plan.step,
                 target,
                 self._cost_to_go.field,
+                make_track(track, self._body.radius, limits),
                 self._body,
                 self._margin,
                 window,
@@ -124,11 +126,14 @@ class LocalPlanner:
 
     def way_on(self, leg: Leg, pose: Pose) -> float:
         """Return the heading that the robot should turn to, for the leg of the last step."""
-        x, y, heading = leg.path[-1].tolist()
+        part = cut_at(leg.path, self._body.radius) if leg.is_tracked else leg.path
+        x, y, heading = part[-1].tolist()
+        if leg.is_tracked and len(part) > 1:
+            return float(heading)
         if leg.ends_at_pose and math.dist(pose[:2], (x, y)) < 2 * self._turn_within:
             return float(heading)
         if (
-            leg.is_straight
+            leg.is_tracked
             or math.dist(pose[:2], (x, y)) < EXACT_NODES * self._cost_to_go.field.spacing
         ):
             return math.atan2(y - pose.y, x - pose.x)

@@ -22,8 +22,10 @@ from drvg.control.dynamics import (
 )
 from drvg.control.predictive.body import Body, clearance
 from drvg.control.predictive.cost_to_go import Field, cost_and_direction
+from drvg.control.predictive.track import Place, Track, nearest_place, pursuit, time_left
 from drvg.control.safety import MODEL_ERROR
 from drvg.geometry.path import angle_between, turn_between
+from drvg.geometry.pose import Pose
 from drvg.geometry.segments import direction, norm, signed_distance
 from drvg.jit import helper, inlined
 from drvg.kinematics.twist import Twist
@@ -35,6 +37,8 @@ PERSONAL_SPACE = 0.55
 """A moving obstacle is preferred this many metres away."""
 PERSONAL_SPACE_GROWTH = 0.1
 """That grows by this many metres for each second ahead."""
+REVERSE_COST = 3.0
+"""Away from a planned reversal, a metre backward counts as this many."""
 ROLLING = 0.2
 """A robot under this share of its top speed is coming to rest."""
 
@@ -66,8 +70,8 @@ class Target(NamedTuple):
     """Within this distance the robot turns to the target's heading, and not to the way on."""
     straight_within: float
     """Within this distance the way on is the straight line, and not the navigation function."""
-    reverse_cost: float
-    """A metre backward counts as this many."""
+    is_direct: bool
+    """Whether the robot keeps to a track or a straight line, in whichever gear that takes."""
 
 
 class Problem(NamedTuple):
@@ -79,6 +83,8 @@ class Problem(NamedTuple):
     step: float
     target: Target
     field: Field
+    track: Track
+    """This is followed in place of the field if it has a motion."""
     body: Body
     margin: float
     window: Window
@@ -126,7 +132,9 @@ def aim_from(problem: Problem, x: float, y: float, heading: float) -> Aim:
         last_turn = nearness * angle_between(way, target.heading) + (1 - nearness) * far_turn
         # A small turn is made on the move, and takes no time.
         turning = first_turn**2 / (abs(first_turn) + 0.3) + target.has_heading * last_turn
-        driving = distance * (target.reverse_cost if gear else 1.0) / limits.forward
+        driving = (
+            distance * (REVERSE_COST if gear and not target.is_direct else 1.0) / limits.forward
+        )
         total = driving + (1 - there) * turning / limits.turn
         if total < time:
             time, turn = total, first_turn
@@ -158,6 +166,45 @@ def _steer(problem: Problem, state: BaseState, law: Steering) -> Twist:
     return Twist(wanted * ahead, wanted * beside, math.copysign(rate, aim.turn))
 
 
+@inlined
+def _track(problem: Problem, state: BaseState, law: Steering, place: Place) -> Twist:
+    limits, track, lag = problem.limits, problem.track, problem.response.lag + problem.step / 2
+    (forward, left, turn), cos, sin = (
+        state.velocity,
+        math.cos(state.heading),
+        math.sin(state.heading),
+    )
+    x, y = (
+        state.x + lag * (cos * forward - sin * left),
+        state.y + lag * (sin * forward + cos * left),
+    )
+    pose = Pose(x, y, state.heading + lag * turn)
+    place = nearest_place(track.path, track.radian, place.row, pose)
+    look_ahead = law.lead * (track.radian + norm(forward, left))
+    motion = pursuit(track, place, pose, look_ahead, limits)
+    travel, top = norm(motion.forward, motion.left), limits.forward
+    if motion.forward < 0 and limits.backward:
+        top = limits.backward
+    seconds = max(travel / top, abs(motion.turn) / limits.turn) / law.speed_share
+    if problem.target.has_heading:
+        rest = time_left(track, Place(place.row, place.share, 0.0), limits) * limits.forward + 1e-12
+        seconds = max(seconds, travel / math.sqrt(1.6 * limits.acceleration * max(rest, travel)))
+    rate = 1 / max(seconds, 0.5 / law.gain)
+    return Twist(rate * motion.forward, rate * motion.left, rate * motion.turn)
+
+
+@inlined
+def _left_to_go(problem: Problem, state: BaseState, row: int) -> tuple[float, float, Place]:
+    """Return the seconds and the distance to the target, and the place on any track."""
+    track = problem.track
+    if len(track.path) < 2:
+        aim = aim_from(problem, state.x, state.y, state.heading)
+        return aim.time, aim.distance, Place(0, 0.0, 0.0)
+    place = nearest_place(track.path, track.radian, row, Pose(state.x, state.y, state.heading))
+    seconds = time_left(track, place, problem.limits)
+    return seconds, seconds * problem.limits.forward, place
+
+
 @helper
 def rollout_cost(problem: Problem, twists: Floats, law: Steering, bound: float) -> float:
     """Return a sequence's cost, or give up once that passes a bound.
@@ -170,12 +217,12 @@ def rollout_cost(problem: Problem, twists: Floats, law: Steering, bound: float) 
     room_now, unknown_now = clearance(body, problem.window, problem.nearest, pose, True)
     # Unknown space farther on will have been seen before the robot has to brake for it.
     must_be_seen = _braking_distance(problem, state.velocity) + body.radius
-    time_left = aim_from(problem, state.x, state.y, state.heading).time
-    reversing = REVERSING * (problem.target.reverse_cost > 1)
+    seconds, distance, place = _left_to_go(problem, state, 0)
+    reversing = REVERSING * (not problem.target.is_direct)
     reversing += REVERSING_AMONG_PEOPLE * (len(problem.moving) > 0)
     reversing /= max(limits.backward, 1e-9)
     # A turn on the move takes hardly longer than one on the spot, and spares the robot a stop.
-    is_on_the_way = problem.target.reverse_cost > 1 and not len(problem.moving)
+    is_on_the_way = not (problem.target.is_direct or len(problem.moving))
     halting = HALTING * (is_on_the_way and state.command.forward > ROLLING / 2 * limits.forward)
     cost = travelled = 0.0
     has_collided = False
@@ -185,7 +232,10 @@ def rollout_cost(problem: Problem, twists: Floats, law: Steering, bound: float) 
         if has_collided:
             wanted = Twist(0.0, 0.0, 0.0)
         elif row >= law.first_step:
-            wanted = _steer(problem, state, law)
+            is_tracked = len(problem.track.path) > 1
+            wanted = (
+                _track(problem, state, law, place) if is_tracked else _steer(problem, state, law)
+            )
         command = limited(wanted, last, limits, step)
         twists[row, 0], twists[row, 1], twists[row, 2] = command
         state = stepped(state, command, problem.response, shares, step)
@@ -198,21 +248,20 @@ def rollout_cost(problem: Problem, twists: Floats, law: Steering, bound: float) 
             room, unknown = clearance(body, problem.window, problem.nearest, pose, minds_unknown)
             has_collided = unknown > unknown_now or room < min(0.0, room_now - problem.margin / 2)
             if not has_collided:
-                aim = aim_from(problem, state.x, state.y, state.heading)
-                time_left = aim.time
+                seconds, distance, place = _left_to_go(problem, state, place.row)
                 rate = _wall_cost(problem, state.velocity, pace, room, room_now)
                 rate += _effort(command, last, limits, step)
                 rate += reversing * max(-command.forward, 0.0)
-                if aim.distance > 2 * body.radius:
+                if distance > 2 * body.radius:
                     rate += halting * max(
                         1 - max(command.forward, 0.0) / (ROLLING * limits.forward), 0.0
                     )
                 if len(problem.moving):
                     rate += _person_cost(problem, pose, pace, (row + 1) * step)
-        cost += rate * step + (1 - FINAL_SHARE) * time_left / count
+        cost += rate * step + (1 - FINAL_SHARE) * seconds / count
         if cost > bound:
             return cost
-    return cost + FINAL_SHARE * time_left
+    return cost + FINAL_SHARE * seconds
 
 
 @inlined

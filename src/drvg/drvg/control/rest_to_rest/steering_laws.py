@@ -79,14 +79,16 @@ class HolonomicSteering:
 
 @dataclass(frozen=True)
 class DifferentialSteering:
-    """Turns on the spot and drives along its heading, backward too if `reverse` is set."""
+    """Turns on the spot and drives lines and arcs, backward too if `reverse` is set."""
 
     reverse: bool = True
 
     def admit(self, corners: Floats, radius: float, limits: Limits) -> Floats:
         corners = corners.copy()
         for index, (begin, end) in enumerate(pairwise(corners)):
-            fault = self._fault(end - begin, begin[2] / radius, limits.tolerance)
+            fault = self._fault(
+                end - begin, (begin[2] + end[2]) / 2 / radius, radius, limits.tolerance
+            )
             if fault is None:
                 continue
             if index > 0 or math.dist(begin[:2], end[:2]) > LONGEST_HOP * limits.margin:
@@ -118,12 +120,13 @@ class DifferentialSteering:
     def _allowed(self, forward: float) -> float:
         return forward if self.reverse else max(forward, 0.0)
 
-    def _fault(self, motion: Floats, heading: float, tolerance: float) -> str | None:
+    def _fault(self, motion: Floats, heading: float, radius: float, tolerance: float) -> str | None:
         forward, left = _in_body(motion, heading)
         if abs(left) > tolerance:
             return f"moves {abs(left):.3g} sideways, which a differential drive cannot"
-        if min(abs(forward), abs(motion[2])) > tolerance:
-            return "turns while it travels: a differential drive takes one after the other"
+        # Along the chord of an arc the robot is this far from the arc that it really drives.
+        if abs(forward * motion[2]) / radius / 8 > tolerance:
+            return "turns too far while it travels: give a curve as many short motions"
         if self._allowed(forward) - forward > tolerance:
             return f"drives {-forward:.3g} backward, and reverse is false"
         return None

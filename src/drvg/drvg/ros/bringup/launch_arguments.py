@@ -30,8 +30,9 @@ SHARED = {
     "layers": ("", "Intervals that headings are divided into"),
     "range": ("", "How far the sensor sees, in map units"),
     "margin": ("", "Clearance to keep, in map units"),
-    "drive": ("", f"The kind of base: {' or '.join(DRIVES)}"),
-    "reverse": ("", "Whether a differential base may drive backward"),
+    "drive": ("", f"The kind of base: {', '.join(DRIVES)}"),
+    "minimum_turning_radius": ("", "That of an ackermann drive, in map units"),
+    "reverse": ("", "Whether a wheeled base may drive backward"),
     "budget": ("", "Seconds of planning allowed for a goal"),
     "shorten": ("", "Whether routes are shortened into few, long motions"),
 }
@@ -69,10 +70,20 @@ def chosen_settings(given: Given, source: str) -> dict[str, Any]:
         for field in fields(Settings)
         if given.get(field.name)
     }
-    # The drive may be in the parameter file.
-    drive = "holonomic" if chosen.get("reverse", True) else "differential"
-    require_source(source, replace(Settings(drive=drive), **chosen))
+    require_source(source, replace(chosen_drive(given), **chosen))
     return chosen
+
+
+def chosen_drive(given: Given) -> Settings:
+    """Return settings with the drive of the arguments, or else of `params_file`.
+
+    Raises:
+        BadInput: It is bad.
+    """
+    in_file, kinds = file_parameters(given), {"drive": str, "minimum_turning_radius": float}
+    texts = {name: given.get(name) or str(in_file.get(name, "")) for name in kinds}
+    chosen = {name: parse_argument(name, text, kinds[name]) for name, text in texts.items() if text}
+    return Settings(**chosen)
 
 
 def chosen_parameters(given: Given, kinds: Mapping[str, tuple[type, str]]) -> dict[str, Any]:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import asdict, replace
 
-from std_msgs.msg import Float64, String
+from std_msgs.msg import Float64, Float64MultiArray, String
 
 from drvg.control.controller import RobotState
 from drvg.control.errors import Obstructed
@@ -43,6 +43,7 @@ class PathExecutor(DrvgNode):
         robot = self.footprint()
         settings = Settings(
             drive=self.parameter("drive", Settings.drive),
+            minimum_turning_radius=self.parameter("minimum_turning_radius", 0.0),
             reverse=self.parameter("reverse", Settings.reverse),
         )
         options = self._options(robot, settings)
@@ -58,6 +59,12 @@ class PathExecutor(DrvgNode):
         top_speed.publish(Float64(data=self._limits.max_linear_speed))
         name = self.create_publisher(String, "follow_route/_controller", qos.LATCHED)
         name.publish(String(data=options.controller))
+        left_over = self.create_publisher(
+            Float64MultiArray, "follow_route/_goal_tolerance", qos.LATCHED
+        )
+        left_over.publish(
+            Float64MultiArray(data=options.planners_tolerance(robot.radius, settings))
+        )
         self._cmd_vel = self.create_publisher(self.cmd_vel_type(), "cmd_vel", qos.LATEST)
         self._is_driving = False
         self.offer(ExtendRoute, "extend_route", self._extend)

@@ -29,7 +29,7 @@ from drvg.geometry.footprint import Footprint
 from drvg.ros.bringup.ports import avoiding_dead_ports
 from drvg.ros.bringup.stack import default_margin, described_robot
 from drvg.ros.runtime.faults import Fault, write_error
-from drvg.settings import REST_TO_REST, Settings
+from drvg.settings import Settings, default_controller
 from drvg.signals import STOP_SIGNALS
 from drvg.startup import finish_loading, skip_blas_probe
 from drvg_msgs.msg import ErrorCode
@@ -208,7 +208,9 @@ class DrvgNode(Node):
 
     def controller_name(self) -> str:
         """Read which controller drives. The stacks with a lidar choose the predictive one."""
-        return self.parameter("controller", REST_TO_REST)
+        return self.parameter(
+            "controller", default_controller(self.parameter("drive", Settings.drive))
+        )
 
     def scan_timeout(self) -> float:
         return self.seconds("scan_timeout", 1.0)

@@ -45,7 +45,10 @@ def plan_stack(
     if given["record"]:
         stack = {**stack, "recorder": fitted | {"bag": given["record"]}}
     planner, drive = (str(shared.get(key, getattr(Settings, key))) for key in ("planner", "drive"))
-    plan = LaunchPlan([], Settings(planner=planner, drive=drive), [])
+    radius = parse_argument(
+        "minimum_turning_radius", str(shared.get("minimum_turning_radius", 0)), float
+    )
+    plan = LaunchPlan([], Settings(planner=planner, drive=drive, minimum_turning_radius=radius), [])
     for executable, own in stack.items():
         parameters: list[Parameters | str] = [own, given["params_file"], chosen]
         plan.processes.append(Node("drvg", executable, "", namespace, remappings, parameters))

@@ -13,6 +13,7 @@ from drvg.ros.bringup.launch_arguments import (
     SCENARIO,
     SHARED,
     chosen_controller,
+    chosen_drive,
     chosen_scenario,
     chosen_settings,
     file_parameters,
@@ -20,7 +21,6 @@ from drvg.ros.bringup.launch_arguments import (
 )
 from drvg.ros.bringup.launches.common import plan_stack, scratch_folder
 from drvg.ros.bringup.stack import REMAPPINGS
-from drvg.settings import Settings
 
 ARGUMENTS = {
     **SCENARIO,
@@ -37,9 +37,8 @@ def chosen_scene(given: Given) -> Scene:
     if not (given["footprint"] or given["robot_radius"]):
         robot = {name: str(in_file.get(name, "")) for name in ("footprint", "robot_radius")}
         given = {**given, **robot}
-    drive = given["drive"] or in_file.get("drive", Settings.drive)
     factor = parse_argument("real_time_factor", given["real_time_factor"], float)
-    return Scene(chosen_scenario(given), drive, factor)
+    return Scene(chosen_scenario(given), chosen_drive(given), factor)
 
 
 def exported(files: Mapping[str, bytes]) -> Path:

@@ -7,6 +7,7 @@ from drvg.ros.bringup.launch_arguments import (
     SCENARIO,
     SHARED,
     chosen_controller,
+    chosen_drive,
     chosen_planner,
     chosen_scenario,
     chosen_settings,
@@ -16,6 +17,7 @@ from drvg.ros.bringup.launches.common import plan_stack
 from drvg.ros.bringup.params_file import EVERY_NODE, read_sections
 from drvg.ros.bringup.stack import REMAPPINGS, SOURCES, online_stack
 from drvg.settings import BASES, PERFECT_BASE, SENSING
+from drvg.simulation.setup import Simulation
 
 ARGUMENTS = {
     **SCENARIO,
@@ -33,9 +35,9 @@ ARGUMENTS = {
 def _plan(given: Given) -> LaunchPlan:
     chosen, scenario = chosen_settings(given, given["source"]), chosen_scenario(given)
     factor = parse_argument("real_time_factor", given["real_time_factor"], float)
-    stack = online_stack(
-        scenario, factor, given["source"], chosen_planner(given), _chosen_base(given)
-    )
+    source, base = given["source"], _chosen_base(given)
+    controller = Simulation.choose(base, source, None, chosen_drive(given).drive).controller
+    stack = online_stack(scenario, factor, source, chosen_planner(given), base, controller)
     if given["base"]:
         chosen["base"] = given["base"]
     return plan_stack(given, stack, chosen | chosen_controller(given), REMAPPINGS)

@@ -1,0 +1,1 @@
+"""Hybrid A*, which searches the motions of the drive itself, with the body at its true headings."""
