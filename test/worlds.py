@@ -6,11 +6,14 @@ import numpy as np
 import shapely
 from hypothesis import strategies as st
 
+from drvg.geometry.envelope import layer_envelope
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
-from drvg.geometry.segments import region_rings
+from drvg.geometry.segments import region_rings, ring_segments
 from drvg.mapping.map import LocalScan
 from drvg.mapping.polygons.map import PolygonMap
+from drvg.rvg.lazy import LazyRvg
+from drvg.sensing.ideal import FullMapSensor
 from drvg.sensing.lidar import LidarPerception, Mount
 from drvg.sensing.scan import Scan
 from drvg.sensing.simulated_lidar import LidarSensor, SimulatedLidar
@@ -158,3 +161,17 @@ def lidar_sensor(scenario, mount=CENTRED, reach=math.inf, **lidar):
     simulated = SimulatedLidar(scenario.free_space, mount, **lidar)
     noise = max(lidar.get("noise", 0.01), 1e-9)
     return LidarSensor(simulated, LidarPerception(scenario.robot, noise, reach))
+
+
+def papers_graph_has_route(scenario, settings):
+    """Return whether the paper's RVG of the full map joins the start to the goal."""
+    scan, (x, y, _) = FullMapSensor(scenario.free_space).scan(scenario.start), scenario.start
+    walls = ring_segments(scan.points - (x, y), scan.ring_ends, scan.is_wall)
+    start, goal = (Pose(a - x, b - y, theta) for a, b, theta in (scenario.start, scenario.goal))
+    graph = LazyRvg(layer_envelope(scenario.robot, settings.layers, settings.margin))
+    return graph.shortest_path(walls, start, goal, None) is not None
+
+
+def with_drive(drive, robot=RECTANGLE):
+    """Return the settings that choose a drive. A car turns no tighter than 1.5 of its radii."""
+    return {"drive": drive, "minimum_turning_radius": 1.5 * robot.radius * (drive == "ackermann")}

@@ -21,6 +21,7 @@ from worlds import (
     box,
     make_scenario,
     maze,
+    papers_graph_has_route,
     random_scenario,
     rngs,
     star,
@@ -51,14 +52,15 @@ NO_LIMIT = 1e9
 
 
 def solvable(rng, layers, make_robot=star_shaped_robot, frame=(1, (0, 0))):
-    """Return a random scenario that full-map RVG solves. It may fail only where no disc passes."""
+    """Return a random scenario that the paper's RVG solves. It fails only where no disc passes."""
     while True:
         scenario = transformed(random_scenario(rng, make_robot(rng)), *frame)
-        result = run_episode(scenario, Settings(planner="rvg", layers=layers, budget=NO_LIMIT))
-        assert_valid(scenario, result)
-        if result.status == "reached":
+        settings = Settings(planner="rvg", layers=layers, budget=NO_LIMIT)
+        if papers_graph_has_route(scenario, settings):
+            assert_valid(scenario, result := run_episode(scenario, settings))
+            assert result.status == "reached"
             return scenario
-        assert not disc_passes(scenario, result.settings)
+        assert not disc_passes(scenario, settings)
 
 
 def scanned_regions(scenario, result):

@@ -6,8 +6,9 @@ from itertools import count
 
 import numpy as np
 from oracle import assert_valid, disc_passes, has_room_at_start_and_goal
+from worlds import papers_graph_has_route
 
-from drvg import Pose, Result, run_episode
+from drvg import Pose, Result
 from drvg.deadline import watched_by
 from drvg.errors import NoPath
 from drvg.evaluation.validation import path_fault
@@ -86,8 +87,7 @@ def _is_promised(leg, settings):
         return False
     if disc_passes(leg, settings):
         return True
-    full_map = dataclasses.replace(settings, planner="rvg", budget=math.inf)
-    return settings.planner != "rvg" and run_episode(leg, full_map).status == "reached"
+    return papers_graph_has_route(leg, settings)
 
 
 def _is_star_shaped(robot):

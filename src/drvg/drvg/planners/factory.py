@@ -50,7 +50,8 @@ def make_planner(robot: Footprint, settings: Settings, roadmap: Roadmap | None =
         return Drvg(roadmap, None, count_travel=False)
     quadtree = Quadtree(robot.diameter, settings.range)
     if settings.planner == "drvg-guided":
-        return GuidedDrvg(roadmap, quadtree, robot, _stops_per_cell)
+        turns = not settings.minimum_turning_radius
+        return GuidedDrvg(roadmap, quadtree, robot, _stops_per_cell, turns_on_the_spot=turns)
     return Drvg(roadmap, quadtree, count_travel=settings.planner == "drvg-gh")
 
 

@@ -19,6 +19,9 @@ from drvg.sensing.scan import Scan
 
 CELL = 0.25
 """Stops are counted in cells this many robot radii wide."""
+PERSISTENCE = 3
+"""If the quadtree has no route either, this many times as many routes may end in a cell."""
+UNSEEN = "the walls leave a way to the goal, but the robot can reach no place from which to see it"
 
 
 class GuidedDrvg(Drvg):
@@ -32,11 +35,13 @@ class GuidedDrvg(Drvg):
         quadtree: Quadtree,
         robot: Footprint,
         stops_per_cell: Callable[[Scan], int],
+        *,
+        turns_on_the_spot: bool,
     ) -> None:
         """`stops_per_cell` says how many routes may end in one cell, given a scan like this."""
         super().__init__(roadmap, quadtree, count_travel=True)
         self._stops, self._shortest_addition = Stops(CELL * robot.radius), robot.radius
-        self._steps_since_success = 0
+        self._turns_on_the_spot = turns_on_the_spot
         self._stops_per_cell, self._stops_allowed = stops_per_cell, 0
 
     def observe(self, scan: Scan) -> None:
@@ -46,16 +51,17 @@ class GuidedDrvg(Drvg):
     def next_route(self, pose: Pose, goal: Pose) -> Route:
         if goal != self._goal:
             self._set_goal(goal)
-        # A search that finds nothing has tried everything, and more walls seldom help it.
-        # So while it keeps failing, it is repeated ever more rarely.
-        self._steps_since_success += 1
-        if self._steps_since_success.bit_count() == 1:
-            route = self._roadmap.optimistic_route(pose, goal, coarse=True)
-            if route:
-                self._steps_since_success = 0
-                if route.reaches_goal or self._may_stop_at(route.end, goal):
-                    return route
-        return super().next_route(pose, goal)
+        route = self._roadmap.optimistic_route(pose, goal, coarse=True)
+        stops = 0 if route is None or route.reaches_goal else self._stops.add(route.end, goal)
+        if route and stops <= self._stops_allowed:
+            return route
+        try:
+            return self._quadtrees_route(pose, goal)
+        except NoPath:
+            # The paper's roadmap has no place in a tight spot, which the optimistic search has.
+            if route and stops <= PERSISTENCE * self._stops_allowed:
+                return route
+            raise NoPath(UNSEEN) from None
 
     def onward_route(self, end: Pose, goal: Pose) -> Route | None:
         """Return a route that extends one still being driven, if there is a good one."""
@@ -71,9 +77,10 @@ class GuidedDrvg(Drvg):
     def guiding_route(self, scan: Scan, goal: Pose) -> Route | None:
         return self._roadmap.guiding_route(scan, goal)
 
-    def _set_goal(self, goal: Pose) -> None:
-        super()._set_goal(goal)
-        self._steps_since_success = 0
+    def _quadtrees_route(self, pose: Pose, goal: Pose) -> Route:
+        if not self._turns_on_the_spot:
+            raise NoPath("the paper's roadmap turns on the spot")
+        return super().next_route(pose, goal)
 
     def _may_stop_at(self, stop: Pose, goal: Pose) -> bool:
         return self._stops.add(stop, goal) <= self._stops_allowed

@@ -15,6 +15,7 @@ from drvg.geometry.pose import Pose
 from drvg.mapping.snapshot import MapSnapshot
 from drvg.roadmap.clearing import ClearingRecovery
 from drvg.roadmap.connector import Connector
+from drvg.roadmap.detour import DetourSearch
 from drvg.roadmap.drive import make_drive_parts
 from drvg.roadmap.endpoints import Endpoints
 from drvg.roadmap.exploration.factory import ExplorationFactory
@@ -212,7 +213,8 @@ class DynamicRoadmap:
         search = self._completed(
             CoarseToFine(searches, self._corridor, extension), self._tight, self._corridor
         )
-        return search, OptimisticPlanner(search, drive.horizon, Reuse(radius, extension))
+        detours = DetourSearch(search, self._vehicle)
+        return search, OptimisticPlanner(detours, drive.horizon, Reuse(radius, extension))
 
     @cached_property
     def _guiding(self) -> tuple[CompleteSearch, GuidingPlanner]:
@@ -223,7 +225,8 @@ class DynamicRoadmap:
         settings = replace(self._settings, minimum_turning_radius=radius)
         tight = TightSearch(self._vehicle.footprint, settings, self._frame.origin)
         search = self._completed(CoarseToFine(searches, corridor, 0.0), tight, corridor)
-        return search, GuidingPlanner(search)
+        # Any other robot turns to look where it is to go.
+        return search, GuidingPlanner(DetourSearch(search, self._vehicle) if radius else search)
 
     def _completed(
         self, graph: GraphSearch | CoarseToFine, tight: TightSearch, corridor: DiscCorridor

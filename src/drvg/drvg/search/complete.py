@@ -42,6 +42,14 @@ class CompleteSearch:
         self.is_on_graph = found is usual
         return found
 
+    def quick(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> OptimisticPath | None:
+        """Return a path if one is soon found, and prove nothing if none is."""
+        usual = found = self._graph.search(snapshot, start, goal)
+        if usual is None and (near := self._corridor.find(snapshot, start, goal)):
+            found = self._tight.along(snapshot, start, goal, near.path, USUAL)
+        self.is_on_graph = found is usual if found else self.is_on_graph
+        return found
+
     def size(self) -> RoadmapSize:
         return self._graph.size()
 

@@ -12,11 +12,10 @@ from drvg.geometry.path import path_length, turned
 from drvg.geometry.pose import ORIGIN, Pose, relative
 from drvg.geometry.segments import polygon_segments
 from drvg.geometry.sweep import make_corridor
-from drvg.hybrid.astar import Guide, Query, make_tables, search
+from drvg.hybrid.astar import EXHAUSTED, Guide, Query, make_tables, search
 from drvg.hybrid.clearance import Scene, sampled
 from drvg.hybrid.curves import FORBIDDEN, WORDS, Curves, Steering
 from drvg.hybrid.shortcuts import shortened
-from drvg.jit import FULL
 from drvg.kinematics.model import MotionModel
 from drvg.kinematics.translation import COMPASS
 
@@ -67,8 +66,8 @@ class HybridSearch:
         ]
         states = FIRST_STATES + round(STATES_PER_RADIUS * path_length(guide) / self._radius)
         most_states = max(most_states, states)
-        while queries and states <= most_states:
-            unfinished = []
+        is_exhausted = False
+        while states <= most_states and not is_exhausted:
             for query in queries:
                 checkpoint()
                 tables, pieces = make_tables(states), np.empty((states + 3, 3))
@@ -79,8 +78,8 @@ class HybridSearch:
                 if query.start is start:
                     nearest = tables.states[tables.nearest[0]]
                     self.stuck_at = Pose(float(nearest.x), float(nearest.y), float(nearest.theta))
-                unfinished += [query] * (count == FULL)
-            queries, states = unfinished, GROWTH * states
+                is_exhausted |= count == EXHAUSTED
+            states *= GROWTH
         return None
 
     def _guide(self, path: Floats, start: Pose) -> Guide:

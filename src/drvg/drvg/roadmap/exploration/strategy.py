@@ -68,6 +68,7 @@ class FrontierExploration:
     def sensing_path(self, seen: SeenPart, endpoints: Endpoints) -> Floats | None:
         path, vehicle = seen.path, endpoints.vehicle
         progress = vehicle.distance(path[0], path[-1])
-        if seen.onward is not None and progress < LEAST_PROGRESS * vehicle.footprint.radius:
+        is_short = progress < LEAST_PROGRESS * vehicle.footprint.radius
+        if seen.onward is not None and is_short and not vehicle.model.turning_radius:
             return rotate_to_observe(endpoints, path, seen.onward)
         return path
