@@ -48,7 +48,7 @@ def thickening(scenario, sensor, poses):
         grid.add(
             ring_segments(scan.points, scan.ring_ends, scan.is_wall), scan.pose, scan.origins[0]
         )
-    outline = grid.boundary()
+    outline = grid.outline().boundary
     points = shapely.points(segment_ends(outline[outline["is_wall"]])[:, 0])
     sign = np.where(shapely.covers(scenario.free_space, points), 1, -1)
     return sign * shapely.distance(points, scenario.free_space.boundary)

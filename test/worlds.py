@@ -154,6 +154,17 @@ def snapshot_of(region, robot, *, walls=True):
     return polygons.snapshot()
 
 
+def partitioned(door, thickness):
+    """A hall with a partition along the y axis, which has a door at the origin."""
+    partition = shapely.box(0, -5, thickness, 5) - shapely.box(-1, -door / 2, 1, door / 2)
+    return shapely.box(-7, -4, 3, 4) - partition
+
+
+def door_width(walls):
+    """The least distance between the walls on the two sides of that door."""
+    return (walls & shapely.box(-0.3, 0, 0.6, 1)).distance(walls & shapely.box(-0.3, -1, 0.6, 0))
+
+
 def lidar_sensor(scenario, mount=CENTRED, reach=math.inf, **lidar):
     simulated = SimulatedLidar(scenario.free_space, mount, **lidar)
     noise = max(lidar.get("noise", 0.01), 1e-9)

@@ -17,7 +17,7 @@ from drvg.sensing.lidar import LidarPerception
 from drvg.sensing.simulated_lidar import LidarSensor, SimulatedLidar
 from drvg.settings import DRIVES, Settings
 
-ROOM = shapely.Polygon(box(-3, -1, 0.45, 1)) - shapely.box(-0.9, 0.4, -0.6, 1)
+ROOM = shapely.Polygon(box(-3, -1, 0.42, 1)) - shapely.box(-0.9, 0.4, -0.6, 1)
 HERE, BEHIND = Pose(0.0, 0.0, 0.0), shapely.Point(-0.8, 0)
 
 

@@ -1,4 +1,4 @@
-"""Perception claims only what is free, whatever form the ranges come in."""
+"""Perception puts walls where they are, whatever form the ranges come in."""
 
 import math
 
@@ -7,7 +7,7 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from shapely import affinity
-from worlds import CENTRED, ROVER, box, lidar_sensor, make_scenario, rngs
+from worlds import CENTRED, ROVER, box, door_width, lidar_sensor, make_scenario, partitioned, rngs
 
 from drvg.errors import BadInput
 from drvg.geometry.pose import Pose
@@ -17,7 +17,7 @@ from drvg.sensing.simulated_lidar import SimulatedLidar
 HERE, DEGREE = Pose(0, 0, 0), math.radians(1)
 ROOM = shapely.box(-1, -1.2, 2, 0.8) - shapely.box(0.9, -0.7, 1.2, -0.4)
 """It has no symmetry, so a mirrored or turned reading of it shows."""
-EXACT = LidarPerception(ROVER, noise=1e-6)
+EXACT, USUAL = LidarPerception(ROVER, noise=1e-6), LidarPerception(ROVER)
 
 
 def ranges_in(region, degrees, eye=(0, 0)):
@@ -51,15 +51,67 @@ def crates(rng):
 
 @settings(max_examples=60)
 @given(rngs)
-def test_no_obstacle_reaches_into_the_view_by_more_than_the_noise(rng):
+def test_no_obstacle_reaches_far_into_the_view(rng):
     scenario = crates(rng)
     mount = Mount(*rng.uniform(-0.2, 0.2, 2), rng.uniform(-4, 4), rng.random() < 0.5)
     noise, beams = rng.choice([0, 0.01]), int(rng.choice([180, 360, 1080]))
     field = math.radians(rng.choice([120, 180, 270, 360]))
-    sensor = lidar_sensor(scenario, mount, field_of_view=field, beams=beams, noise=noise)
-    region = sensor.scan(scenario.start).region()
+    lidar = SimulatedLidar(
+        scenario.free_space, mount, field_of_view=field, beams=beams, noise=noise
+    )
+    region = USUAL.scan(lidar.sweep(scenario.start), mount, scenario.start).region()
     assert region.is_valid
-    assert scenario.free_space.buffer(2 * noise + 1e-8).covers(region)
+    assert scenario.free_space.buffer(USUAL.noise + 2.5 * noise).covers(region)
+
+
+def walls_seen(world, pose=HERE, **lidar):
+    scan = USUAL.scan(SimulatedLidar(world, CENTRED, **lidar).sweep(pose), CENTRED, pose)
+    edges = np.stack([scan.points, np.roll(scan.points, -1, axis=0)], axis=1)
+    return shapely.multilinestrings(edges[scan.is_wall])
+
+
+@pytest.mark.parametrize("noise", [0, 0.015])
+def test_near_walls_are_seldom_a_centimetre_too_thin_or_two_too_thick(noise):
+    offsets = []
+    for seed in range(20):
+        world = crates(np.random.default_rng(seed)).free_space
+        points = shapely.get_coordinates(walls_seen(world, noise=noise, seed=seed).segmentize(0.02))
+        points = shapely.points(points[np.hypot(*points.T) < 2])
+        sign = np.where(shapely.covers(world, points), 1, -1)
+        offsets.extend(sign * shapely.distance(points, world.boundary))
+    least, median, most = np.percentile(offsets, [0.5, 50, 95])
+    assert -0.01 < least <= median < 0.006
+    assert most < 0.02
+
+
+@pytest.mark.parametrize(("beams", "noise"), [(720, 0), (720, 0.015), (1440, 0.01)])
+def test_a_near_door_has_its_true_width(beams, noise):
+    rng, errors = np.random.default_rng(0), []
+    for seed in range(20):
+        world = partitioned(0.75, rng.uniform(0.05, 0.3))
+        pose = Pose(-rng.uniform(0.5, 2), rng.uniform(-0.3, 0.3), rng.uniform(-0.5, 0.5))
+        errors.append(
+            door_width(walls_seen(world, pose, beams=beams, noise=noise, seed=seed)) - 0.75
+        )
+    assert abs(np.median(errors)) < 0.015
+    assert -0.04 < min(errors) <= max(errors) < 0.015
+
+
+@pytest.mark.parametrize("depth", [0.08, 0.3, 1.5])
+def test_a_single_return_before_a_wall_stays_a_wall(depth):
+    for seed in range(10):
+        sweep = SimulatedLidar(shapely.box(-2, -2, 2, 2), CENTRED, seed=seed).sweep(HERE)
+        sweep.ranges[360] = 2 - depth
+        scan, leg = USUAL.scan(sweep, CENTRED, HERE), shapely.Point(2 - depth, 0)
+        assert not scan.region().intersects(leg)
+        assert shapely.MultiPoint(scan.points[scan.is_wall]).distance(leg) < 0.03
+
+
+def test_a_corner_between_two_beams_is_not_cut():
+    for turn in np.linspace(0, DEGREE, 7):
+        world = shapely.box(-3, -3, 4, 3) - shapely.Polygon([(2, 0), (3, -1), (3, 1)])
+        walls = walls_seen(world, Pose(0, 0, turn), beams=270, noise=0)
+        assert 1.99 < walls.distance(shapely.Point(0, 0)) <= 2
 
 
 def test_the_simulated_ranges_are_those_of_rays():
@@ -70,10 +122,12 @@ def test_the_simulated_ranges_are_those_of_rays():
     assert lidar.sweep(Pose(0, 0, math.pi / 2)).ranges == pytest.approx(expected)
 
 
-def test_a_noisy_wall_is_a_few_edges_a_few_centimetres_off():
+def test_a_noisy_wall_is_a_few_edges_in_the_right_place():
     scan = lidar_sensor(make_scenario([], HERE, HERE, ROVER, box(-2, -2, 2, 2))).scan(HERE)
-    assert len(scan.points) < 100
-    assert (2 - np.abs(scan.points[scan.is_wall]).max(axis=1)).max() < 0.06
+    assert len(scan.points) < 20
+    offsets = 2 - np.abs(scan.points[scan.is_wall]).max(axis=1)
+    assert -0.01 < offsets.min() <= offsets.max() < 0.06
+    assert np.median(offsets) < 0.01
 
 
 @pytest.mark.parametrize(

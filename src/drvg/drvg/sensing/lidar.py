@@ -1,7 +1,7 @@
-"""From a lidar's ranges to a polygon of space that is surely free.
+"""From a lidar's ranges to a polygon of free space.
 
-Nothing is known between two beams. So the wedge between them counts as free only up to the nearer
-return, less the depth by which a corner could jut into it, and only while it is narrow.
+Lines are fitted to the returns, so that walls lie where they are in spite of the noise. The wedges
+between the beams then give the outline.
 """
 
 import math
@@ -15,17 +15,17 @@ from drvg.arrays import Bools, Floats, Records
 from drvg.errors import BadInput
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose, place
-from drvg.geometry.simplify import VERTEX, simplify_chain
+from drvg.geometry.simplify import simplify_chain
+from drvg.sensing.line_fit import fit_lines, range_scatter
 from drvg.sensing.scan import Scan
+from drvg.sensing.wedges import WedgeRules, outline
 
 MOST_TILT = math.radians(5)
 COARSEST_STEP = math.radians(10)
-WIDEST_WEDGE = math.radians(30)
-"""Beams farther apart than this have a blind sector between them."""
 BRIDGE = 1.5
 """Returns closer than this, in half widths of the robot, are joined: it cannot pass between."""
-PATCH, JUMP = 1.5, 4.0
-"""Returns are averaged this far to either side, but not across such a jump, in units of noise."""
+OVERREACH = 0.1
+"""Simplifying may cut this far into a wall, in units of noise."""
 OWN_BEAMS = 5
 """How many beams beside a return from the robot's body may have hit the body too."""
 OWN_SCATTER = 4.0
@@ -121,7 +121,7 @@ class LidarPerception:
     def scan_of(self, beams: Beams, mount: Mount, pose: Pose) -> Scan:
         """Return what a sweep's beams show. Raises `BadInput` if that is no free space."""
         ring = self._ring(beams)
-        simplify_chain(ring, 1e-9)
+        simplify_chain(ring, OVERREACH * self.noise)
         ring = ring[:-1][ring["is_kept"][:-1]]
         if len(ring) < 3:
             raise BadInput("the scan shows no free space")
@@ -154,8 +154,7 @@ class LidarPerception:
         if len(valid) < 2:
             raise BadInput("the scan has no valid ranges")
         valid = valid[np.argsort(bearings[valid] % math.tau, kind="stable")]
-        lengths = self._smoothed(np.where(hits, ranges, 0.0), abs(sweep.angle_increment))
-        lengths[~hits] = sweep.range_max
+        lengths = np.where(hits, ranges, sweep.range_max)
         if (is_too_close := is_too_close & hits).any():  # it may be anywhere outside the body
             lengths[is_too_close] = self._exits(mount, bearings[is_too_close], sweep.range_min)
         return Beams(bearings[valid] % math.tau, lengths[valid], hits[valid])
@@ -175,21 +174,6 @@ class LidarPerception:
         exits: Floats = steps[is_inside.argmin(axis=0), 0]
         return exits
 
-    def _smoothed(self, ranges: Floats, step: float) -> Floats:
-        """Each range as the mean of those on the same small patch of surface. Zero is no range.
-
-        Close up, hundreds of beams hit one wall, and the shortest of them is far too short.
-        """
-        rows = np.arange(len(ranges))
-        breaks = (np.abs(np.diff(ranges)) > JUMP * self.noise) | (ranges[:-1] * ranges[1:] == 0)
-        firsts = np.flatnonzero(np.append(True, breaks))
-        run = np.append(0, breaks.cumsum())
-        room = np.minimum(rows - firsts[run], np.append(firsts[1:], len(ranges))[run] - 1 - rows)
-        half = np.minimum(room, PATCH * self.noise / np.maximum(ranges * step, 1e-9)).astype(int)
-        sums = np.append(0.0, ranges.cumsum())
-        means: Floats = (sums[rows + half + 1] - sums[rows - half]) / (2 * half + 1)
-        return means
-
     def _is_own(self, mount: Mount, bearings: Floats, ranges: Floats) -> Bools:
         """Which returns come from the robot's body. Noise scatters some just outside it."""
         x, y = mount.x + ranges * np.cos(bearings), mount.y + ranges * np.sin(bearings)
@@ -202,25 +186,19 @@ class LidarPerception:
         return is_own
 
     def _ring(self, beams: Beams) -> Records:
-        """A staircase about the lidar, closed by its first vertex: one tread for each wedge."""
-        bearings, lengths, hits = beams
-        angles = np.diff(bearings, append=bearings[0] + math.tau)
-        following, following_hits = np.roll(lengths, -1), np.roll(hits, -1)
-        nearer = np.minimum(lengths, following)
-        limits = np.minimum(self.widest_gap / np.maximum(angles, 1e-12), self.reach)
-        limits[angles > WIDEST_WEDGE * 1.001] = 0
-        # A right-angled corner juts in by at most half the distance between the beams.
-        depths = np.minimum(nearer, 1e9) * (1 - np.minimum(angles, 1) / 2) - self.noise
-        is_wall = np.where(lengths <= following, hits, following_hits) & (depths < limits)
-        radii = np.clip(depths, 0, limits)
-
-        is_step = np.abs(radii - np.roll(radii, -1)) <= BRIDGE * self.robot.half_width
-        ring = np.zeros(2 * len(radii) + 1, VERTEX)
-        for corners, at in ((ring[:-1:2], bearings), (ring[1::2], bearings + angles)):
-            corners["x"], corners["y"] = radii * np.cos(at), radii * np.sin(at)
-            corners["slack"] = 3 * self.noise + radii * angles
-        ring["is_wall"][:-1:2] = is_wall
-        ring["is_wall"][1::2] = is_wall & np.roll(is_wall, -1) & is_step
-        ring[-1] = ring[0]
-        moves = np.hypot(np.diff(ring["x"]), np.diff(ring["y"])) > 1e-9
-        return ring.compress(np.append(moves, True))
+        """Return the outline about the lidar, closed by its first vertex."""
+        # No line is fitted across the start, so that goes in the blind sector, or else behind.
+        angles = np.diff(beams.bearings, prepend=beams.bearings[-1] - math.tau)
+        start = int(np.argmax(angles - 1e-6 * np.abs(beams.bearings - math.pi)))
+        order = np.arange(start - len(angles), start)
+        lengths, hits = beams.lengths[order].clip(1e-9, 1e9), beams.hits[order]
+        scatter = range_scatter(lengths, hits, self.noise)
+        rules = WedgeRules(
+            noise=float(self.noise),
+            scatter=float(scatter),
+            step=float(np.sort(angles)[(len(angles) - 1) // 2]),
+            reach=float(self.reach),
+            widest_gap=float(self.widest_gap),
+            bridge=BRIDGE * self.robot.half_width,
+        )
+        return outline(fit_lines(beams.bearings[order], lengths, hits, rules.scatter), rules)

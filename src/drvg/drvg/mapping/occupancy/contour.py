@@ -7,16 +7,19 @@ of cells, so a boundary that leaves one enters the next at the very same point.
 from typing import NamedTuple
 
 from drvg.arrays import Records
-from drvg.geometry.segments import norm, set_ends
+from drvg.geometry.segments import direction, norm, set_ends
 from drvg.geometry.simplify import simplify_chain
 from drvg.jit import FULL, helper, inlined, kernel
-from drvg.mapping.occupancy.update import FREE, Cells
+from drvg.mapping.occupancy.tiles import FREE, Cells
 
-OVERREACH = 1.25
+OVERREACH = 0.95
+"""Tracing may cut this far into a wall. A whole cell would lose a wall of one cell."""
 SLACK = 8.0
 """Dents no deeper than this are closed: they are noise, and each would add corners."""
 FINE_SLACK = 1.0
 """Beside the robot only dents this shallow are closed, because closing one could cover it."""
+SPECK = 4.0
+"""Less unknown ground than this, amid free ground, is the tip of a shadow and counts as free."""
 
 _STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1))
 
@@ -52,7 +55,10 @@ def trace(
             if count != FULL and _is_crack(cells, i, j, way):
                 count = _add(cells, left, bottom, detail, visits, chain, out, (i, j, way), count)
     for j in range(side):  # and the loops within this one
-        for i in range(side - 1):
+        cracks = 0
+        for i in range(side - 1):  # most rows have none, and this loop is vectorised
+            cracks |= (cells[j, i] == FREE) & (cells[j, i + 1] != FREE)
+        for i in range(side - 1 if cracks else 0):
             is_crack = (cells[j, i] == FREE) & (cells[j, i + 1] != FREE)
             if is_crack and count != FULL and not visits[j, i] & 2:
                 count = _add(cells, left, bottom, detail, visits, chain, out, (i, j, 1), count)
@@ -86,8 +92,11 @@ def _add(
     size = _follow(cells, left, bottom, visits, chain, start)
     if size == FULL or count + size > len(out):
         return FULL
-    if 0 < _loop_area(chain[:size]) < 3 * detail.half_width**2:
+    area = _loop_area(chain[:size])
+    if 0 < area < 3 * detail.half_width**2:
         return count  # a pocket that the robot cannot be in
+    if -SPECK < area < 0 and not _has_wall(chain[:size]):
+        return count
     _close_small_gaps(chain[:size], detail.half_width)
     for row in range(size):
         is_beside = norm(chain[row].x - detail.x, chain[row].y - detail.y) < detail.reach + SLACK
@@ -138,12 +147,35 @@ def _loop_area(chain: Records) -> float:
 
 
 @helper
+def _has_wall(chain: Records) -> bool:
+    has_wall = False
+    for vertex in chain:
+        has_wall |= vertex.is_wall
+    return has_wall
+
+
+@helper
 def _close_small_gaps(chain: Records, longest: float) -> None:
-    """Mark as wall each gap between two walls that the robot cannot pass through."""
+    """Mark as wall each gap between two walls that the robot cannot pass through.
+
+    Unknown ground that juts out of the gap stays unknown, because it may be part of a door.
+    """
     last_wall = -1
     for row in range(len(chain)):
         if chain[row].is_wall:
-            if last_wall >= 0 and row - last_wall <= longest:
+            is_small = last_wall >= 0 and 1 < row - last_wall <= longest
+            if is_small and not _juts_out(chain[last_wall : row + 1]):
                 for between in range(last_wall + 1, row):
                     chain[between].is_wall = True
             last_wall = row
+
+
+@helper
+def _juts_out(chain: Records) -> bool:
+    """Return whether a chain passes well on the free side of the line between its ends."""
+    first, last = chain[0], chain[len(chain) - 1]
+    along_x, along_y, _ = direction(last.x - first.x, last.y - first.y)
+    most = 0.0
+    for vertex in chain:
+        most = max(most, (vertex.y - first.y) * along_x - (vertex.x - first.x) * along_y)
+    return most > OVERREACH

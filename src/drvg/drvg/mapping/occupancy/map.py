@@ -35,10 +35,10 @@ class OccupancyMap:
     def snapshot(self) -> MapSnapshot:
         # The outline is traced only on demand, because many scans may come between two queries.
         if self._snapshot is None:
-            boundary = self._grid.boundary()
+            outline = self._grid.outline()
             regions, walls = FreeSpaceBuilder(self._tolerance), ObstacleEdges(self._tolerance)
-            regions.add(boundary)
-            walls.add(boundary)
+            regions.add(outline.boundary)
+            walls.add(outline.walls)
             error = WALL_ERROR * self._grid.cell
             self._snapshot = MapSnapshot(regions.free_space, walls.segments, walls.guesses, error)
         return self._snapshot

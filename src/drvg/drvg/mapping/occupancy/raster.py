@@ -1,81 +1,130 @@
-"""A grid of cells without bounds, of which only the tiles that have been updated are stored.
+"""A grid of cells without bounds, of which only the tiles that have been written are stored.
 
 Lengths are in cells.
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
 from drvg.arrays import Floats, Records, grown
 from drvg.errors import BadInput
-from drvg.geometry.segments import SEGMENT, segment_ends
+from drvg.geometry.segments import SEGMENT, Box
 from drvg.geometry.simplify import VERTEX
 from drvg.jit import FULL
 from drvg.mapping.occupancy.contour import Detail, trace
-from drvg.mapping.occupancy.update import DEPTH, UNSEEN, Cells, Update, make_scratch, update_tile
+from drvg.mapping.occupancy.setback import set_back_walls
+from drvg.mapping.occupancy.tiles import (
+    BLANK,
+    BLOCK,
+    FIRST_COLUMN,
+    FIRST_ROW,
+    TILE,
+    Cells,
+    Tiles,
+)
 
-TILE = 256
-"""A tile has this many cells along a side, and shares one more row and column with neighbours."""
-MOST_TILES_IN_SCAN = 10_000
+MOST_TILES_IN_SCAN = 2500
+RESERVED_TILES = 512
+"""Memory that is never written costs nothing, whereas growing the tables holds up a step."""
 
 Key = tuple[int, int]
 
 
+class Outline(NamedTuple):
+    """An outline holds segments in no order."""
+
+    boundary: Records
+    """These enclose the free space."""
+    walls: Records
+    """These are the walls among them, with the corners that were seen from afar set back."""
+
+
 class Raster:
-    def __init__(self) -> None:
-        self._tiles: dict[Key, Cells] = {}
-        self._outlines: dict[Key, Records] = {}
-        """These are the outlines of the tiles that have not changed since they were traced."""
-        self._scratch, self._visits = make_scratch(TILE + 1), _blank_tile()
+    """This stores the tiles, and traces again only those that have changed."""
+
+    def __init__(self, setback: float) -> None:
+        """Take the distance by which to set back the corners that are seen from afar."""
+        self._setback = setback
+        self._slots: dict[Key, int] = {}
+        self._cells = np.zeros((RESERVED_TILES, TILE, TILE), np.uint8)
+        self._grades = np.zeros((RESERVED_TILES, TILE // BLOCK, TILE // BLOCK), np.uint8)
+        self._outlines: dict[Key, tuple[Cells, Cells]] = {}
+        """These are outlines as bytes, because numpy copies records one field at a time."""
+        self._stale: set[Key] = set()
+        self._traced, self._visits = np.zeros((2, TILE + 1, TILE + 1), np.uint8)
         self._chain, self._segments = np.zeros(4096, VERTEX), np.zeros(4096, SEGMENT)
 
     def cells_at(self, points: Floats) -> Cells:
         keys, within = np.divmod(np.rint(points).astype(np.int64), TILE)
-        values = np.full(len(points), UNSEEN, np.uint8)
-        for key in self._tiles.keys() & set(map(tuple, keys.tolist())):
-            rows = (keys == key).all(axis=1)
-            values[rows] = self._tiles[key][within[rows, 1], within[rows, 0]]
+        slots = [self._slots.get((column, row), BLANK) for column, row in keys.tolist()]
+        values: Cells = self._cells[slots, within[:, 1], within[:, 0]]
         return values
 
-    def apply(self, update: Update) -> None:
-        """Apply an update to every tile that it touches. Raises `BadInput` if it is vast."""
-        if not len(update.boundary):
-            return
-        ends = segment_ends(update.boundary).reshape(-1, 2)
-        for key in _tiles_between(ends.min(axis=0) - DEPTH, ends.max(axis=0) + DEPTH):
-            cells = self._tiles.get(key)
-            cells = _blank_tile() if cells is None else cells
-            if update_tile(cells, key[0] * TILE, key[1] * TILE, update, self._scratch):
-                self._tiles[key] = cells
-                self._outlines.pop(key, None)
+    @contextmanager
+    def editing(self, box: Box, padding: float) -> Iterator[Tiles]:
+        """Lend out the tiles that cover a padded box. Raises `BadInput` if that is vast."""
+        columns, rows = _tiles_over(box, padding)
+        keys = [(column, row) for row in rows for column in columns]
+        slots = np.array([self._slots.get(key, BLANK) for key in keys], np.int64)
+        used = len(self._slots) + 1
+        self._cells = grown(self._cells, used + len(keys))
+        self._grades = grown(self._grades, used + len(keys))
+        changes = np.zeros(used + len(keys), np.uint8)
+        yield Tiles(
+            left=columns[0] * TILE,
+            bottom=rows[0] * TILE,
+            slots=slots.reshape(len(rows), len(columns)),
+            used=np.array([used], np.int64),
+            cells=self._cells,
+            words=self._cells.view(np.uint64),
+            grades=self._grades,
+            changes=changes,
+            held=np.zeros((len(rows) * TILE // BLOCK, len(columns) * TILE // BLOCK), np.uint8),
+        )
+        for key, slot, change in zip(keys, slots.tolist(), changes[slots].tolist(), strict=True):
+            if change:
+                self._slots[key] = slot
+                # A tile is traced together with the first column and row of the next ones.
+                lefts = key[0], key[0] - bool(change & FIRST_COLUMN)
+                self._stale.update(product(lefts, (key[1], key[1] - bool(change & FIRST_ROW))))
 
-    def outline(self, detail: Detail) -> Records:
-        """Return the boundary of the free cells, as segments in no order."""
-        centre = np.array([detail.x, detail.y])
-        for key in _tiles_between(centre - detail.reach, centre + detail.reach):
-            self._outlines.pop(key, None)
-        for key in self._tiles.keys() - self._outlines.keys():
-            tile = self._tiles[key], key[0] * TILE, key[1] * TILE, detail, self._visits
-            while (count := trace(*tile, self._chain, self._segments)) == FULL:
-                self._chain = grown(self._chain, len(self._chain) + 1)
-                self._segments = grown(self._segments, len(self._segments) + 1)
-            # As bytes, because numpy copies records one field at a time.
-            self._outlines[key] = self._segments[:count].view(np.uint8).copy()
-        parts = [np.empty(0, np.uint8), *(self._outlines[key] for key in self._tiles)]
-        segments: Records = np.concatenate(parts).view(SEGMENT)
-        return segments
+    def outline(self, detail: Detail) -> Outline:
+        """Return the outline of the free cells, in new tables."""
+        beside = product(*_tiles_over((detail.x, detail.y, detail.x, detail.y), detail.reach + 1))
+        for key in sorted(self._stale.union(beside)):
+            self._outlines[key] = self._trace(key, detail)
+        self._stale.clear()
+        parts = zip(*self._outlines.values(), strict=True)
+        return Outline(*(np.concatenate(part).view(SEGMENT) for part in parts))
+
+    def _trace(self, key: Key, detail: Detail) -> tuple[Cells, Cells]:
+        (column, row), cells, slot = key, self._traced, self._slots.get
+        cells[:-1, :-1] = self._cells[slot(key, BLANK)]
+        cells[:-1, -1] = self._cells[slot((column + 1, row), BLANK), :, 0]
+        cells[-1, :-1] = self._cells[slot((column, row + 1), BLANK), 0]
+        cells[-1, -1] = self._cells[slot((column + 1, row + 1), BLANK), 0, 0]
+        tile = cells, column * TILE, row * TILE, detail, self._visits
+        while (count := trace(*tile, self._chain, self._segments)) == FULL:
+            self._chain = grown(self._chain, len(self._chain) + 1)
+            self._segments = grown(self._segments, len(self._segments) + 1)
+        boundary, walls = self._segments[:count], np.empty(count, SEGMENT)
+        grades = self._grades[slot(key, BLANK)]
+        count = set_back_walls(boundary, grades, column * TILE, row * TILE, self._setback, walls)
+        return boundary.view(np.uint8).copy(), walls[:count].view(np.uint8)
 
 
-def _blank_tile() -> Cells:
-    return np.zeros((TILE + 1, TILE + 1), np.uint8)
-
-
-def _tiles_between(low: Floats, high: Floats) -> list[Key]:
-    low, high = (low - 1) / TILE, high / TILE
-    if np.prod(high - low + 1) > MOST_TILES_IN_SCAN:
+def _tiles_over(box: Box, padding: float) -> tuple[range, range]:
+    """Return the columns and rows of the tiles that cover a padded box."""
+    left, bottom = ((low - padding) / TILE for low in box[:2])
+    right, top = ((high + padding) / TILE for high in box[2:])
+    if (right - left + 1) * (top - bottom + 1) > MOST_TILES_IN_SCAN:
         raise BadInput("a noisy scan reaches too far for a robot this small: lower the range")
-    columns, rows = (
-        range(math.floor(a), math.floor(b) + 1) for a, b in zip(low, high, strict=True)
+    return (
+        range(math.floor(left), math.floor(right) + 1),
+        range(math.floor(bottom), math.floor(top) + 1),
     )
-    return [(column, row) for column in columns for row in rows]
