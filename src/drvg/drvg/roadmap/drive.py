@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from drvg.arrays import Records
-from drvg.geometry.envelope import Envelope, layer_envelope, turning_circle
+from drvg.geometry.envelope import Envelope, body_outline, layer_envelope, turning_circle
 from drvg.geometry.footprint import Footprint
 from drvg.roadmap.horizon import Horizon, halfway, halfway_with_room_to_turn, in_whole_chords
 from drvg.search.differential import DifferentialSearch
@@ -16,6 +16,8 @@ from drvg.settings import Settings
 
 COARSE_LAYERS = 36
 """More layers than this shorten a route by about 1%, unless they open a gap."""
+SPARE_ROOM = (0.09, 0.045, 0.02)
+"""A guiding route keeps the most of these many radii that it can, which centres it in a door."""
 
 
 class DriveParts(NamedTuple):
@@ -29,6 +31,8 @@ class DriveParts(NamedTuple):
     """This is the search at full resolution."""
     coarser_searches: Callable[[], list[GraphSearch]]
     """This builds the quicker searches to try first, which only the guided planner needs."""
+    roomier_searches: Callable[[], list[GraphSearch]]
+    """This builds the searches that a guiding route tries first, the most cautious first."""
     smoother: Smoother
     horizon: Horizon
     paths_fit_graph: bool
@@ -53,6 +57,7 @@ def _holonomic(robot: Footprint, settings: Settings, body: Records) -> DrivePart
         search_envelope=envelope,
         search=RvgSearch(envelope),
         coarser_searches=coarser_searches,
+        roomier_searches=coarser_searches,
         smoother=ShortcutSmoother(body, shorten=settings.shorten),
         horizon=halfway(robot.radius),
         paths_fit_graph=True,
@@ -60,13 +65,19 @@ def _holonomic(robot: Footprint, settings: Settings, body: Records) -> DrivePart
 
 
 def _differential(robot: Footprint, settings: Settings, body: Records) -> DriveParts:
+    def search(spare: float) -> GraphSearch:
+        margin = settings.margin + spare
+        body, circle = body_outline(robot, margin), turning_circle(robot, margin)
+        return DifferentialSearch(robot, body, circle, reverse=settings.reverse)
+
     # The paper's roadmap translates in any direction, which is harmless only for a circle.
     circle = turning_circle(robot, settings.margin)
     return DriveParts(
         graph_envelope=circle,
         search_envelope=None,
-        search=DifferentialSearch(robot, body, circle, reverse=settings.reverse),
+        search=search(0.0),
         coarser_searches=list,
+        roomier_searches=lambda: [search(share * robot.radius) for share in SPARE_ROOM],
         smoother=SegmentSmoother(robot, body, circle.outlines[0], shorten=settings.shorten),
         horizon=in_whole_chords(halfway_with_room_to_turn(robot.radius, circle.outlines[0])),
         paths_fit_graph=False,
@@ -75,4 +86,4 @@ def _differential(robot: Footprint, settings: Settings, body: Records) -> DriveP
 
 def _ackermann(robot: Footprint, settings: Settings, body: Records) -> DriveParts:
     parts = _differential(robot, settings, body)
-    return parts._replace(search=NoGraph(), horizon=in_whole_chords(halfway(robot.radius)))
+    return parts._replace(search=NoGraph(), roomier_searches=list, horizon=in_whole_chords(halfway(robot.radius)))

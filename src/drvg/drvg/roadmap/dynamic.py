@@ -219,7 +219,7 @@ class DynamicRoadmap:
     @cached_property
     def _guiding(self) -> tuple[CompleteSearch, GuidingPlanner]:
         # Hidden walls are not extended, because that shuts a door that is seen at a slant.
-        searches = [*self._drive.coarser_searches(), self._drive.search]
+        searches = [*self._drive.roomier_searches(), self._drive.search]
         corridor = RoomyCorridor(self._vehicle.footprint, self._vehicle.margin)
         radius = WIDER_TURNS * self._settings.minimum_turning_radius
         settings = replace(self._settings, minimum_turning_radius=radius)

@@ -59,11 +59,10 @@ class GuidingPlanner:
         """Return how much of the last path is left, or None if it no longer serves."""
         if self._last is None or self._last[1] != goal or len(self._last[0].poses) < 2:
             return None
-        path, checker, _ = self._last[0]
+        path = self._last[0].poses
         row, nearest = nearest_on(path, start)
         straying = CAR_STRAYING if endpoints.vehicle.model.turning_radius else STRAYING
         if np.hypot(*(nearest[:2] - start[:2])) > straying * endpoints.vehicle.footprint.radius:
             return None
         rest = np.vstack([nearest, path[row + 1 :]])
-        walls = checker(endpoints.snapshot)
-        return None if walls.first_collision(rest) is not None else float(arc_lengths(rest)[-1])
+        return None if endpoints.body.first_collision(rest) is not None else float(arc_lengths(rest)[-1])

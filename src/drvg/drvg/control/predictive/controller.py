@@ -36,6 +36,8 @@ CREEP = 0.4
 """A blind departure is driven at this share of the speeds."""
 YIELDING = 1.2
 """A robot within this many metres of a moving obstacle is waiting for it, and has not stalled."""
+LINING_UP = 4.0
+"""Wheels keep to the route from this many robot radii before a narrow place."""
 PATIENCE = 4
 """A robot that waits is given this many times `progress_timeout`."""
 
@@ -152,6 +154,7 @@ class PredictiveController:
                 return None
         else:
             leg = self._leg()
+            self._line_up_for_narrows(leg)
             wanted = self._plan(leg, base, surroundings, period)
             self._watch_for_stall(leg, period, is_yielding=is_yielding)
         twist = self._monitor.vet(wanted, optimizer.plan, base, surroundings, period, self._period)
@@ -163,7 +166,7 @@ class PredictiveController:
         self._goal_checker, self._progress = GoalChecker(), ProgressChecker(radius)
         self._stalls = StallDetector(radius, self._limits)
         self._recovery = StallRecovery(radius, self._view, self._departures)
-        self._unplanned_for = math.inf
+        self._unplanned_for, self._ignored_for = math.inf, 0.0
         self._planner.optimizer.hold(STOP)
         self._planner.forget_leg()
 
@@ -204,6 +207,14 @@ class PredictiveController:
             return Leg(path, ends_at_pose=True, is_tracked=True, is_last=True)
         return leg._replace(path=path)
 
+    def _line_up_for_narrows(self, leg: Leg) -> None:
+        """Keep to the route, because the navigation function would lead to a door at a slant."""
+        radius = self._robot.radius
+        if not (self._limits.sideways or self._recovery.stalls):
+            narrows = self._planner.narrows_within(leg, LINING_UP * radius)
+            if narrows is not None:
+                self._recovery.keep_to_route(narrows + radius)
+
     def _plan(
         self, leg: Leg, base: tuple[BaseState, Response], surroundings: Surroundings, period: float
     ) -> Twist:
@@ -243,13 +254,13 @@ class PredictiveController:
                     self._progress = ProgressChecker(self._robot.radius)
 
     def _require_progress(self, period: float) -> None:
-        if self._progress.seconds_without(self._state.odom, period) <= self._progress_timeout:
+        seconds = self._progress.seconds_without(self._state.odom, period)
+        sent, driven = (braking_time(x, self._limits) for x in (self.twist, self._estimator.velocity))
+        self._ignored_for = min(self._ignored_for + period * (sent > 2 * driven + period), seconds)
+        if seconds <= self._progress_timeout:
             return
         where = f"at {self._state.pose} for {self._progress_timeout:g} s"
-        sent, driven = (
-            braking_time(x, self._limits) for x in (self.twist, self._estimator.velocity)
-        )
-        if sent > 2 * driven + period:
+        if self._ignored_for > seconds / 2:
             raise NoProgress(f"the robot has been stuck {where}")
         if creep := self._recovery.needed_creep:
             raise Obstructed(

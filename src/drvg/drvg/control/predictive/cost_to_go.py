@@ -58,7 +58,7 @@ class CostToGo:
     def __init__(self, robot: Footprint, margin: float, preferred: float, window: Window) -> None:
         body, centre = shapely.Polygon(robot.vertices), shapely.Point(0, 0)
         inscribed = body.exterior.distance(centre) if body.contains(centre) else 0.0
-        self._widths = Widths(inscribed, robot.radius, margin, preferred)
+        self.widths = Widths(inscribed, robot.radius, margin, preferred)
         self._stride = math.ceil(len(window.states) / MOST_NODES)
         side = len(window.states) // self._stride
         self.field = Field(
@@ -74,7 +74,7 @@ class CostToGo:
         edges = polygon_segments(np.vstack([route, route[-2:0:-1]]))[: max(len(route) - 1, 0)]
         ends = float(route[-1, 0]), float(route[-1, 1]), *robot
         _march(
-            field, nearest[:: self._stride, :: self._stride], edges, self._widths, ends, self._heap
+            field, nearest[:: self._stride, :: self._stride], edges, self.widths, ends, self._heap
         )
 
 

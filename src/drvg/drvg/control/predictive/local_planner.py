@@ -13,7 +13,7 @@ from drvg.control.predictive.rollout import Problem, Target
 from drvg.control.predictive.track import make_track
 from drvg.control.safety import Surroundings
 from drvg.geometry.footprint import Footprint
-from drvg.geometry.path import cut_at
+from drvg.geometry.path import arc_lengths, cut_at
 from drvg.geometry.pose import Pose
 from drvg.mapping.local_grid import Window
 from drvg.mapping.nearest_walls import NearestWalls
@@ -21,6 +21,8 @@ from drvg.mapping.nearest_walls import NearestWalls
 SHORTEST_HORIZON, LONGEST_HORIZON = 2.5, 8.0
 TURN_ON_THE_WAY = 1.5
 """A base that moves sideways turns to its last heading from this many robot radii away."""
+NARROW = 0.15
+"""A place is narrow if the body has under this many radii to spare on a side, beyond the margin."""
 REFRESH = 0.09
 """The navigation function takes a new scan in at most this often, in seconds."""
 
@@ -56,6 +58,7 @@ class LocalPlanner:
             NearestWalls(len(window.states)),
             CostToGo(robot, margin, preferred, window),
         )
+        self._narrow = self._cost_to_go.widths.inscribed + margin + NARROW * robot.radius
         self._window, self._nearest = window, self._walls.of(window)
         self._source: tuple[float, float] | None = None
         """This is where the navigation function leads, or None if it is out of date."""
@@ -119,6 +122,15 @@ class LocalPlanner:
                 discs,
             )
         )
+
+    def narrows_within(self, leg: Leg, distance: float) -> float | None:
+        """Return how far along a leg the last narrow place within a distance lies, if any does."""
+        window, lengths = self._window, arc_lengths(leg.path)
+        marks = np.arange(0.0, min(distance, lengths[-1]), window.cell)
+        x, y = (np.interp(marks, lengths, leg.path[:, axis] - window[axis]) for axis in (0, 1))
+        i, j = (np.clip(each / window.cell, 0, len(self._nearest) - 1).astype(int) for each in (x, y))
+        is_narrow = np.hypot(self._nearest[j, i, 0] - x, self._nearest[j, i, 1] - y) < self._narrow
+        return float(marks[is_narrow][-1]) if is_narrow.any() else None
 
     def forget_leg(self) -> None:
         """Have the next step work the navigation function out anew."""

@@ -55,6 +55,10 @@ class StallRecovery:
         """Whether the robot is to drive the route's own poses."""
         return self._view.travel < self._exact_until
 
+    def keep_to_route(self, distance: float) -> None:
+        """Have the robot drive the route's own poses for at least a distance."""
+        self._exact_until = max(self._exact_until, self._view.travel + distance)
+
     def window(self) -> Window:
         """Return the ground that the robot may drive on."""
         window = self._view.grid.window
