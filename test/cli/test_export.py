@@ -1,8 +1,9 @@
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 import shapely
-from export.readers import read_gazebo, read_stage
+from export.readers import read_gazebo, read_stage, read_steering
 from PIL import Image
 
 
@@ -28,6 +29,11 @@ def test_a_map_server_map_with_a_robot_and_a_start(drvg, simulator, read):
     assert (inside ^ shapely.box(2, 1, 3, 2)).area < 1e-6
 
 
+def test_a_car_gets_its_turning_radius(drvg):
+    assert drvg("export rooms --to gazebo --out . --drive ackermann --turning-radius 1.5").code == 0
+    assert read_steering(ElementTree.parse("world.sdf")).least_radius == pytest.approx(1.5)
+
+
 def test_it_replaces_its_own_files_and_no_others(drvg):
     def contents():
         return {path.name: path.read_bytes() for path in Path().iterdir()}
@@ -51,6 +57,8 @@ def test_it_replaces_its_own_files_and_no_others(drvg):
     [
         ("rooms --to webots --out new", "choose from gazebo, stage"),
         ("rooms --to stage --out new --drive legs", "holonomic"),
+        ("rooms --to gazebo --out new --drive ackermann", "give --turning-radius"),
+        ("rooms --to stage --out new --turning-radius 1", "has no turning radius"),
         ("rooms --to stage --out new --start -5 0 0", "not inside the workspace"),
         ("nowhere.yaml --to stage --out new", "nowhere.yaml"),
         ("rooms --to stage --out file", "a folder is needed"),

@@ -22,6 +22,13 @@ class World(NamedTuple):
     drive: str
 
 
+class Steering(NamedTuple):
+    wheelbase: float
+    kingpin_width: float
+    least_radius: float
+    gain: float
+
+
 def numbers(element, path):
     return [float(word) for word in element.findtext(path).split()]
 
@@ -52,10 +59,22 @@ def read_gazebo(folder):
     assert walls.find(".//pose") is None
     x, y, *_, heading = numbers(robot, "pose")
     plugins = {plugin.get("name").rpartition(":")[2] for plugin in robot.iterfind("plugin")}
-    drives = {"VelocityControl": "holonomic", "DiffDrive": "differential"}
+    drives = {
+        "VelocityControl": "holonomic",
+        "DiffDrive": "differential",
+        "AckermannSteering": "ackermann",
+    }
     (drive,) = (drives[name] for name in plugins & set(drives))
     lidar = tuple(numbers(robot, "link/sensor/pose")[:3])
     return World(*roof(walls), *roof(robot), (x, y, heading), lidar, drive)
+
+
+def read_steering(sdf):
+    """Return what Gazebo's AckermannSteering system makes of its settings."""
+    plugin = sdf.find(".//plugin[@name='gz::sim::systems::AckermannSteering']")
+    names = "wheel_base", "kingpin_width", "steering_limit", "steer_p_gain"
+    wheelbase, width, limit, gain = (float(plugin.findtext(name)) for name in names)
+    return Steering(wheelbase, width, wheelbase / math.sin(limit), gain)
 
 
 def read_stage(folder):

@@ -15,13 +15,18 @@ from drvg.export.folder import write_files
 from drvg.export.gazebo import gazebo_files
 from drvg.export.scene import Scene
 from drvg.export.stage import stage_files
-from drvg.settings import DRIVES
+from drvg.settings import DRIVES, Settings
 from drvg.world.bundled import bundled_scenarios
 from drvg.world.generate import generate_scenario
 from drvg.world.load import load_scenario
 from drvg.world.scenario import Scenario
 
 FORMATS = {"gazebo": (gazebo_files, read_gazebo), "stage": (stage_files, read_stage)}
+HOLONOMIC = Settings(drive="holonomic")
+
+
+def settings_for(drive):
+    return Settings(drive=drive, minimum_turning_radius=1.0 if drive == "ackermann" else 0.0)
 
 
 def box(x0, y0, x1, y1):
@@ -68,7 +73,7 @@ SCENARIOS = {
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_it_reads_back_as_the_scenario(tmp_path, name, simulator):
     scenario, (files, read) = SCENARIOS[name](), FORMATS[simulator]
-    scene = Scene(scenario, "holonomic")
+    scene = Scene(scenario, HOLONOMIC)
     write_files(tmp_path, files(scene))
     world = read(tmp_path)
 
@@ -92,12 +97,14 @@ def test_it_reads_back_as_the_scenario(tmp_path, name, simulator):
 @pytest.mark.parametrize("drive", DRIVES)
 def test_the_robot_has_the_drive(tmp_path, drive, simulator):
     files, read = FORMATS[simulator]
-    write_files(tmp_path, files(Scene(awkward(), drive)))
-    assert read(tmp_path).drive == drive
+    write_files(tmp_path, files(Scene(awkward(), settings_for(drive))))
+    # Stage's own car would take the turn rate for a steering angle.
+    is_stage_car = (simulator, drive) == ("stage", "ackermann")
+    assert read(tmp_path).drive == ("differential" if is_stage_car else drive)
 
 
 def test_the_mesh_is_closed_and_faces_outward(tmp_path):
-    write_files(tmp_path, gazebo_files(Scene(awkward(), "holonomic")))
+    write_files(tmp_path, gazebo_files(Scene(awkward(), HOLONOMIC)))
     world, facets = read_gazebo(tmp_path), read_stl(tmp_path / "walls.stl")
     normal, a, b, c = facets.transpose(1, 0, 2)
     assert (np.einsum("ij,ij->i", normal, np.cross(b - a, c - a)) > 0).all()
@@ -109,15 +116,17 @@ def test_the_mesh_is_closed_and_faces_outward(tmp_path):
 
 @pytest.mark.parametrize("drive", DRIVES)
 def test_the_robot_stands_on_the_floor_with_its_weight_between_its_feet(drive):
-    root = ElementTree.fromstring(gazebo_files(Scene(awkward(), drive))["world.sdf"])
+    root = ElementTree.fromstring(gazebo_files(Scene(awkward(), settings_for(drive)))["world.sdf"])
     robot, feet = root.find("world/model[@name='robot']"), []
     for link in robot.iterfind("link"):
         for foot in link.iterfind("collision/geometry/sphere/../.."):
+            if drive == "ackermann" and foot.get("name").startswith("skid"):
+                continue  # test_gazebo_car.py checks that these are off the floor
             x, y, z, *_ = numbers(link if foot.find("pose") is None else foot, "pose")
             assert [z] == numbers(foot, "geometry/sphere/radius")
             feet.append((x, y))
     assert shapely.Polygon(feet).contains(shapely.Point(numbers(robot, "link/inertial/pose")[:2]))
-    if drive == "differential":
+    if drive != "holonomic":
         (half,) = np.divide(numbers(robot, "plugin/wheel_separation"), 2)
         for side, y in (("left", half), ("right", -half)):
             joint = robot.find(f"joint[@name='{robot.findtext(f'plugin/{side}_joint')}']")
@@ -128,7 +137,7 @@ def test_the_robot_stands_on_the_floor_with_its_weight_between_its_feet(drive):
 
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_the_window_opens_on_the_whole_map(name):
-    scene = Scene(SCENARIOS[name](), "holonomic")
+    scene = Scene(SCENARIOS[name](), HOLONOMIC)
     view = ElementTree.fromstring(gazebo_files(scene)["world.sdf"]).find("world/gui/plugin")
     *eye, _, pitch, yaw = numbers(view, "camera_pose")
     ahead = np.array([np.cos(pitch) * np.cos(yaw), np.cos(pitch) * np.sin(yaw), -np.sin(pitch)])
@@ -141,7 +150,7 @@ def test_the_window_opens_on_the_whole_map(name):
 
 
 def test_the_window_anchors_its_controls_to_a_title():
-    sdf = ElementTree.fromstring(gazebo_files(Scene(awkward(), "holonomic"))["world.sdf"])
+    sdf = ElementTree.fromstring(gazebo_files(Scene(awkward(), HOLONOMIC))["world.sdf"])
     assert {anchors.get("target") for anchors in sdf.iter("anchors")} == {sdf.findtext(".//title")}
 
 
@@ -158,15 +167,15 @@ def complaints(file):
 def test_sdformat_accepts_every_bundled_scenario(tmp_path, drive):
     world = tmp_path / "world.sdf"
     for name in bundled_scenarios():
-        write_files(tmp_path, gazebo_files(Scene(load_scenario(name), drive)))
+        write_files(tmp_path, gazebo_files(Scene(load_scenario(name), settings_for(drive))))
         assert not complaints(world), name
     world.write_text(world.read_text().replace('name="walls"', 'name="floor"'))
     assert complaints(world)
 
 
 def test_the_clock_runs_at_the_factor():
-    scene = Scene(awkward(), "holonomic", real_time_factor=0.25)
+    scene = Scene(awkward(), HOLONOMIC, real_time_factor=0.25)
     assert b"<real_time_factor>0.25<" in gazebo_files(scene)["world.sdf"]
     assert b"\nspeedup 0.25\n" in stage_files(scene)["stage.world"]
     with pytest.raises(BadInput, match="above 0"):
-        Scene(awkward(), "holonomic", real_time_factor=0)
+        Scene(awkward(), HOLONOMIC, real_time_factor=0)

@@ -20,6 +20,7 @@ from drvg.planners.factory import load_kernels
 from drvg.ros.bringup.external_stack import external_stack, lidar_link, map_link
 from drvg.ros.runtime import convert, laser, qos
 from drvg.sensing.lidar import Sweep
+from drvg.settings import Settings
 from drvg.world.load import load_scenario
 from drvg_msgs.msg import VisibleRegion
 
@@ -53,7 +54,7 @@ def scenario(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def scene(scenario):
-    return Scene(scenario, "holonomic")
+    return Scene(scenario, Settings(drive="holonomic"))
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,8 @@ from xml.etree import ElementTree
 
 import yaml
 
-from drvg.export.gazebo_robot import BODY_MESH, GRIP, WHEEL, robot_model
+from drvg.export.gazebo_parts import GRIP, WHEEL
+from drvg.export.gazebo_robot import BODY_MESH, robot_model
 from drvg.export.gazebo_window import window
 from drvg.export.scene import HEADER, Scene
 from drvg.export.sdf import BUMPING, ROLLING, collision, element, nested, system, visual

@@ -22,6 +22,8 @@ def stage_files(scene: Scene) -> dict[str, bytes]:
     x, y, heading = scene.start
     eye_x, eye_y, eye_z = scene.lidar
     speed, turn = TOP_SPEED * scene.robot.radius, math.degrees(TOP_SPEED)
+    # A car gets "diff" too: Stage's "car" would take a twist's turn rate for a steering angle.
+    drive = "omni" if scene.model.moves_sideways else "diff"
     world = f"""\
 # {HEADER}
 resolution {spell(scene.grain)}
@@ -41,7 +43,7 @@ position(
   origin [{spell(*middle, 0, 0)}]
   size [{spell(*size, scene.body_height)}]
   color_rgba [0.15 0.4 0.8 1]
-  drive "{"omni" if scene.model.moves_sideways else "diff"}"
+  drive "{drive}"
   velocity_bounds [{spell(-speed, speed, -speed, speed, 0, 0, -turn, turn)}]
   localization "gps"
   localization_origin [0 0 0 0]

@@ -21,6 +21,7 @@ from drvg.ros.bringup.launch_arguments import (
 )
 from drvg.ros.bringup.launches.common import plan_stack, scratch_folder
 from drvg.ros.bringup.stack import REMAPPINGS
+from drvg.settings import PREDICTIVE, require_controller
 
 ARGUMENTS = {
     **SCENARIO,
@@ -31,14 +32,20 @@ ARGUMENTS = {
 
 
 def chosen_scene(given: Given) -> Scene:
-    """Return the scene with the robot and drive of the arguments, or else of `params_file`."""
+    """Return the scene with the robot and drive of the arguments, or else of `params_file`.
+
+    Raises:
+        BadInput: An argument is bad, or the controller cannot steer the drive.
+    """
     chosen_settings(given, "lidar")  # before the export, which may take a while
-    in_file = file_parameters(given)
+    in_file, drive = file_parameters(given), chosen_drive(given)
+    controller = given["controller"] or str(in_file.get("controller", PREDICTIVE))
+    require_controller(controller, drive.drive)
     if not (given["footprint"] or given["robot_radius"]):
         robot = {name: str(in_file.get(name, "")) for name in ("footprint", "robot_radius")}
         given = {**given, **robot}
     factor = parse_argument("real_time_factor", given["real_time_factor"], float)
-    return Scene(chosen_scenario(given), chosen_drive(given), factor)
+    return Scene(chosen_scenario(given), drive, factor)
 
 
 def exported(files: Mapping[str, bytes]) -> Path:
