@@ -102,6 +102,12 @@ def turning_circle(robot: Footprint, margin: float) -> Envelope:
     return disc_envelope(radius / math.cos(math.pi / CIRCLE_SIDES), CIRCLE_SIDES, robot.tolerance)
 
 
+def inscribed_radius(outline: Records) -> float:
+    """Return the radius of the largest disc about the origin in one piece, or less than 0."""
+    begins = np.flatnonzero(np.append(True, outline["closes_piece"][:-1]))
+    return float(np.minimum.reduceat(outline["offset"], begins).max())
+
+
 @inlined
 def layer_heading(envelope: Envelope, layer: int) -> float:
     """Return the heading in the middle of a layer, at which the robot travels."""

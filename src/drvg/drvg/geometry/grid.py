@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drvg.arrays import Records
-from drvg.geometry.segments import bounds, is_within
+from drvg.geometry.segments import SEGMENT, bounds, is_within
 from drvg.jit import allocating_kernel, inlined
 
 Indices = NDArray[np.int32]
@@ -23,6 +23,11 @@ class Grid(NamedTuple):
     cells_per_unit: float
     columns: int
     rows: int
+
+
+EMPTY_GRID = Grid(
+    np.empty(0, SEGMENT), np.empty(0, np.int32), np.zeros(2, np.int32), 0.0, 0.0, 1.0, 1, 1
+)
 
 
 def index_segments(segments: Records, tolerance: float) -> Grid:

@@ -22,6 +22,7 @@ VERTEX = record(
     x=np.float64,
     y=np.float64,
     heading=np.float64,  # on sheet 0
+    least_to_go=np.float64,  # a lower bound on the cost of travel to the target of a search
     site=np.int32,  # or NONE, if it is no candidate for a sensing goal
     first_arc=np.int32,
     has_news=np.bool_,  # a search has lowered a cost here, and not yet told the neighbours
@@ -96,7 +97,7 @@ def new_vertex(graph: Graph, sheets: int, x: float, y: float, heading: float, si
     row = int(graph.counts[0].vertices)
     vertex = graph.vertices[row]
     vertex.x, vertex.y, vertex.heading, vertex.site, vertex.first_arc = x, y, heading, site, NONE
-    vertex.has_news = False
+    vertex.least_to_go, vertex.has_news = 0.0, False
     for state in range(row * sheets, (row + 1) * sheets):
         label = graph.states[state]
         label.cost, label.component = math.inf, state

@@ -1,7 +1,7 @@
 """A* on the RVG of one set of walls, building only as much of it as the search asks for.
 
-A corner gets its edges when the search first arrives there, and its nodes when such a corner
-first sees it.
+When the search first arrives at a corner, it lists the corners in sight and gives them their nodes.
+Two corners get their edges only once a path between them could be the shortest.
 """
 
 import math
@@ -9,14 +9,33 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drvg.arrays import Bools, Floats, Records
+from drvg.arrays import Floats, Records
 from drvg.deadline import checkpoint
 from drvg.geometry.envelope import Envelope, layer_heading, layers_at
 from drvg.geometry.pose import Pose
 from drvg.geometry.segments import direction, norm
 from drvg.geometry.sweep import Corridor, make_corridor
-from drvg.jit import FULL, helper, kernel
-from drvg.rvg.astar import begin_search, found_path, next_vertex, relax_arcs
+from drvg.jit import FULL, helper, inlined, kernel
+from drvg.rvg.astar import (
+    Turning,
+    begin_search,
+    cost_once_turned,
+    found_path,
+    next_vertex,
+    relax_arc,
+    relax_arcs,
+    turning_to,
+)
+from drvg.rvg.corner_pairs import (
+    LISTING,
+    PairQueue,
+    add_pair,
+    empty_queue,
+    least_key,
+    offer_pairs,
+    take_pair,
+)
+from drvg.rvg.distance_field import NO_FIELD, DistanceField, bound_costs_to_go
 from drvg.rvg.graph import (
     ARC,
     Graph,
@@ -49,8 +68,16 @@ class Workspace(NamedTuple):
     layers: Layers
     corridor: Corridor
     translations: Records
-    has_edges: Bools
-    """This says for each corner whether its edges have been built."""
+    queue: PairQueue
+    field: DistanceField
+
+
+class SearchTree(NamedTuple):
+    """This holds the tables of a search that has reached its target, until the next search."""
+
+    graph: Graph
+    nodes: Records
+    target: int
 
 
 class LazyRvg:
@@ -69,14 +96,26 @@ class LazyRvg:
         return some_edges(self._graph, most)
 
     def shortest_path(
-        self, walls: Records, start: Pose, goal: Pose, near: Near | None
+        self,
+        walls: Records,
+        start: Pose,
+        goal: Pose,
+        near: Near | None,
+        field: DistanceField = NO_FIELD,
     ) -> Floats | None:
         """Return a path that turns one layer at a time and travels at mid-layer headings.
 
-        With `near`, it bends only at the corners there.
+        With `near`, it bends only at the corners there. A `field` makes the search quicker.
         """
+        domain = search_domain(walls, self.envelope, start, goal, near)
+        tree = self.search_tree(domain, field, 1.0)
+        return None if tree is None else found_path(tree.graph, self.envelope, start, tree.target)
+
+    def search_tree(
+        self, domain: Domain, field: DistanceField, stretch: float
+    ) -> SearchTree | None:
+        """Settle every vertex of a path that costs up to `stretch` times as much as the best."""
         envelope = self.envelope
-        domain = search_domain(walls, envelope, start, goal, near)
         # Memory that is never touched costs nothing, so the first guess can be generous.
         most = most_rows(ARC) // _ARCS_PER_NODE
         guess = min((min(len(domain.corners), 2000) + 20) * envelope.outlines.size, most)
@@ -89,21 +128,24 @@ class LazyRvg:
                 make_layers(domain, envelope, self._nodes),
                 make_corridor(domain.grid),
                 self._translations,
-                np.zeros(len(domain.corners), np.bool_),
+                self._queue._replace(listings=np.zeros(len(domain.corners), LISTING)),
+                field,
             )
-            target, goal_state = _search(domain, envelope, workspace, NONE, quota)
+            target, goal_state = _search(domain, envelope, workspace, NONE, stretch, quota)
             while target == UNFINISHED:
                 checkpoint()
-                target, _ = _search(domain, envelope, workspace, goal_state, quota)
+                target, _ = _search(domain, envelope, workspace, goal_state, stretch, quota)
             if target != FULL:
                 break
             require_room(_ARCS_PER_NODE * (len(self._nodes) + 1), ARC)
             self._allocate(min(4 * len(self._nodes), most))
-        return None if target == NO_PATH else found_path(self._graph, envelope, start, target)
+        nodes = self._nodes[: self._graph.counts[0]["vertices"]]
+        return None if target == NO_PATH else SearchTree(self._graph, nodes, target)
 
     def _allocate(self, nodes: int) -> None:
         self._nodes, self._translations = np.empty(nodes, NODE), np.empty(nodes, TRANSLATION)
         self._graph = empty_graph(self.envelope.sheets, nodes, _ARCS_PER_NODE * nodes // 2)
+        self._queue = empty_queue(2 * nodes, _ARCS_PER_NODE * nodes)
 
 
 def search_domain(
@@ -137,16 +179,18 @@ def _keep_corners_near(corners: Records, path: Floats, reach: float) -> int:
 
 @kernel
 def _search(
-    domain: Domain, envelope: Envelope, work: Workspace, target: int, quota: int
+    domain: Domain, envelope: Envelope, work: Workspace, target: int, stretch: float, quota: int
 ) -> tuple[int, int]:
-    """Begin if the target is `NONE`, and go on until the quota of corners have got their edges.
+    """Begin if the target is `NONE`, and go on until the quota of corners have been arrived at.
 
     Returns the goal's state once the way to it is found, or else `NO_PATH`, `FULL` or
     `UNFINISHED`; and the target to go on with.
     """
     if target == NONE:
         target = _begin(domain, envelope, work)
-    return (target if target < 0 else _go_on(domain, envelope, work, target, quota)), target
+    return (
+        target if target < 0 else _go_on(domain, envelope, work, target, stretch, quota)
+    ), target
 
 
 @helper
@@ -154,6 +198,7 @@ def _begin(domain: Domain, envelope: Envelope, work: Workspace) -> int:
     """Start a search, and return the goal's state, or else `NO_PATH` or `FULL`."""
     graph, corners, headings = work.graph, domain.corners, domain.anchor_headings
     graph.counts[0].vertices = graph.counts[0].arcs = 0
+    work.queue.counts[0].pairs = work.queue.counts[0].heap = 0
     start = new_state(graph, envelope, corners[START].x, corners[START].y, headings[START])
     target = new_state(graph, envelope, corners[GOAL].x, corners[GOAL].y, headings[GOAL])
     for anchor in range(GOAL + 1):
@@ -170,21 +215,38 @@ def _begin(domain: Domain, envelope: Envelope, work: Workspace) -> int:
 
 
 @helper
-def _go_on(domain: Domain, envelope: Envelope, work: Workspace, target: int, quota: int) -> int:
-    graph = work.graph
-    while quota:
-        row = next_vertex(graph, target)
-        if row == NONE:
-            return target if graph.states[target].cost < math.inf else NO_PATH
-        if row > GOAL:
-            corner = work.layers.nodes[row].corner
-            if not work.has_edges[corner]:
+def _go_on(
+    domain: Domain, envelope: Envelope, work: Workspace, target: int, stretch: float, quota: int
+) -> int:
+    graph, queue, turning = work.graph, work.queue, turning_to(work.graph, envelope, target)
+    while quota > 0:
+        to_beat = stretch * graph.states[target].cost
+        row = next_vertex(graph, min(to_beat, least_key(queue)))
+        if row != NONE:
+            corner = row if row <= GOAL else work.layers.nodes[row].corner
+            if queue.listings[corner].end == 0:
                 quota -= 1
-                if not _make_edges(domain, envelope, work, corner):
+                if not _list_pairs(domain, envelope, work, corner):
                     return FULL
-        if not relax_arcs(graph, envelope, row, target):
-            return FULL
+            if not _expand(envelope, work, corner, row, turning):
+                return FULL
+        elif least_key(queue) < to_beat:
+            corner, other, is_new = take_pair(queue)
+            if is_new and not _make_edges(domain, envelope, work, corner, other, turning):
+                return FULL
+        else:
+            return target if to_beat < math.inf else NO_PATH
     return UNFINISHED
+
+
+@inlined
+def _expand(envelope: Envelope, work: Workspace, corner: int, row: int, turning: Turning) -> bool:
+    """Offer a vertex's costs along the edges that it has, and those that it may yet get."""
+    graph, cost = work.graph, math.inf
+    for sheet in range(envelope.sheets):
+        cost = min(cost, cost_once_turned(graph, envelope, row, sheet, turning))
+    has_room = offer_pairs(work.queue, corner, graph.vertices[row].x, graph.vertices[row].y, cost)
+    return has_room and relax_arcs(graph, envelope, row, turning)
 
 
 @helper
@@ -197,6 +259,8 @@ def _make_vertices(domain: Domain, envelope: Envelope, work: Workspace, corner: 
     for row in range(begin, end):
         heading = layer_heading(envelope, nodes[row].layer)
         new_vertex(graph, envelope.sheets, nodes[row].x, nodes[row].y, heading, NONE)
+    goal = domain.corners[GOAL]
+    bound_costs_to_go(work.field, goal.x, goal.y, graph.vertices[begin:end])
     for row in range(begin, end):
         if nodes[row].above != NONE:
             add_edge(graph, envelope, row, nodes[row].above)
@@ -204,25 +268,39 @@ def _make_vertices(domain: Domain, envelope: Envelope, work: Workspace, corner: 
 
 
 @helper
-def _make_edges(domain: Domain, envelope: Envelope, work: Workspace, corner: int) -> bool:
-    """Add the edges that a corner still lacks. Return False if a table is full."""
-    graph, layers, translations = work.graph, work.layers, work.translations
+def _list_pairs(domain: Domain, envelope: Envelope, work: Workspace, corner: int) -> bool:
+    """List the corners that a corner may have edges to. Return False if a table is full."""
+    queue = work.queue
+    queue.listings[corner].begin = queue.counts[0].pairs
     for other in range(len(domain.corners)):
-        extent = layers.extents[other]
-        if work.has_edges[other] or extent.begin == extent.end != NONE:
-            continue
-        if not may_be_joined(domain, envelope, corner, other):
+        extent = work.layers.extents[other]
+        if extent.begin == extent.end != NONE or not may_be_joined(domain, envelope, corner, other):
             continue
         if extent.begin == NONE and not _make_vertices(domain, envelope, work, other):
             return False
-        if extent.begin == extent.end:
-            continue
-        count = add_translations(
-            domain, envelope, layers, work.corridor, corner, other, translations, 0
-        )
-        if count == FULL or graph.counts[0].arcs + 2 * count > len(graph.arcs):
+        ends = work.graph.vertices[extent.begin : extent.end]
+        if len(ends) and not add_pair(queue, domain.corners, corner, other, ends):
             return False
-        for row in range(count):
-            add_edge(graph, envelope, translations[row].a, translations[row].b)
-    work.has_edges[corner] = True
+    queue.listings[corner].end = queue.counts[0].pairs
+    return True
+
+
+@helper
+def _make_edges(
+    domain: Domain, envelope: Envelope, work: Workspace, corner: int, other: int, turning: Turning
+) -> bool:
+    """Add the edges between two corners, and search them. Return False if a table is full."""
+    graph, translations, first = work.graph, work.translations, work.graph.counts[0].arcs
+    count = add_translations(
+        domain, envelope, work.layers, work.corridor, corner, other, translations, 0
+    )
+    if count == FULL or first + 2 * count > len(graph.arcs):
+        return False
+    for row in range(count):
+        add_edge(graph, envelope, translations[row].a, translations[row].b)
+    for arc in range(first, first + 2 * count):
+        tail = graph.arcs[arc ^ 1].to
+        is_waiting = graph.vertices[tail].has_news  # and will offer its costs in its turn
+        if not (is_waiting or relax_arc(graph, envelope, tail, arc, turning)):
+            return False
     return True

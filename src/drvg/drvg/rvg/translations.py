@@ -19,14 +19,19 @@ OWN, COPIES = 0, 1
 
 @helper
 def may_be_joined(domain: Domain, envelope: Envelope, corner: int, other: int) -> bool:
-    """Return False if a wall hides two corners from each other, and that rules their edges out.
+    """Return False if no line near two corners is tangent, or if a wall rules their edges out.
 
-    It does for a convex envelope, which covers the line between them as it moves.
+    A wall between them does for a convex envelope, which covers the line between them as it moves.
     """
-    if not envelope.is_convex_about_origin:
-        return True
     a, b = domain.corners[corner], domain.corners[other]
     dx, dy = b.x - a.x, b.y - a.y
+    at_a = is_tangent(domain.corners, corner, dx, dy, 2 * envelope.radius)
+    at_b = is_tangent(domain.corners, other, dx, dy, 2 * envelope.radius)
+    has_copies = len(envelope.outlines) > 1
+    if not ((at_a & at_b) | (has_copies & (at_a | at_b))):
+        return False
+    if not envelope.is_convex_about_origin:
+        return True
     slack = 1e-6 * (abs(dx) + abs(dy))
     into_a = max(a.first_x * dx + a.first_y * dy, a.last_x * dx + a.last_y * dy) < -slack
     into_b = min(b.first_x * dx + b.first_y * dy, b.last_x * dx + b.last_y * dy) > slack

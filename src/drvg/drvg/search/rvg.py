@@ -1,12 +1,14 @@
 """The search for a holonomic robot, which is A* on the lazily built RVG of the walls."""
 
-from functools import partial
+from functools import cached_property, partial
 
 from drvg.arrays import Floats
 from drvg.geometry.envelope import Envelope
 from drvg.geometry.pose import Pose
 from drvg.mapping.collision import LayerChecker
 from drvg.mapping.snapshot import MapSnapshot
+from drvg.rvg.disc_heuristic import DiscHeuristic
+from drvg.rvg.distance_field import NO_FIELD
 from drvg.rvg.enclosure import is_enclosed
 from drvg.rvg.lazy import LazyRvg, Near
 from drvg.rvg.sizes import RoadmapSize
@@ -23,7 +25,11 @@ class RvgSearch:
     def search(
         self, snapshot: MapSnapshot, start: Pose, goal: Pose, near: Near | None = None
     ) -> OptimisticPath | None:
-        path = self._rvg.shortest_path(snapshot.walls, start, goal, near)
+        # A corridor has too few corners for a field to pay.
+        field = NO_FIELD if near else self._heuristic.field(snapshot.walls, start, goal)
+        if field is None:
+            return None
+        path = self._rvg.shortest_path(snapshot.walls, start, goal, near, field)
         self._size = max(self._size, self._rvg.size())
         return None if path is None else OptimisticPath(path, self._checker)
 
@@ -35,3 +41,7 @@ class RvgSearch:
 
     def edges(self, most: int) -> Floats:
         return self._rvg.edges(most)
+
+    @cached_property
+    def _heuristic(self) -> DiscHeuristic:
+        return DiscHeuristic(self._rvg.envelope)

@@ -1,0 +1,57 @@
+"""Builds the distance field that guides a search of many layers, from a search of one."""
+
+import math
+
+import numpy as np
+
+from drvg.arrays import Records
+from drvg.geometry.envelope import Envelope, disc_envelope, inscribed_radius
+from drvg.geometry.gaps import with_gaps_closed
+from drvg.geometry.grid import index_segments
+from drvg.geometry.pose import ALPHA, Pose
+from drvg.rvg.distance_field import BEND, NO_FIELD, DistanceField, fill_bends
+from drvg.rvg.lazy import GOAL, LazyRvg, search_domain
+
+SIDES = 12
+"""The disc is stood in for by a polygon with this many sides."""
+STRETCH = 1.1
+"""The field covers the disc's paths up to this many times as long as its shortest."""
+SMALLEST_DISC = 0.1
+"""A disc of fewer envelope radii than this costs more time than it saves."""
+
+
+class DiscHeuristic:
+    """This bounds the robot's cost to the goal by that of the largest disc about its centre."""
+
+    def __init__(self, envelope: Envelope) -> None:
+        # A hair smaller, so that no contact of the robot's leaves the disc a passage of no width.
+        self._radius = radius = 0.999 * inscribed_radius(envelope.outlines[0])
+        self._rvg: LazyRvg | None = None
+        if radius >= SMALLEST_DISC * envelope.radius:
+            self._rvg = LazyRvg(disc_envelope(radius, SIDES, envelope.tolerance))
+
+    def field(self, walls: Records, start: Pose, goal: Pose) -> DistanceField | None:
+        """Return the disc's distances to the goal, or None if it cannot get there."""
+        if self._rvg is None:
+            return NO_FIELD
+        disc = self._rvg.envelope
+        here, there = start._replace(theta=math.pi), goal._replace(theta=math.pi)
+        domain = search_domain(walls, disc, there, here, None)
+        if (tree := self._rvg.search_tree(domain, NO_FIELD, STRETCH)) is None:
+            return None
+        longest = STRETCH * float(tree.graph.states["cost"][tree.target])
+        bends = np.empty(self._rvg.size().vertices, BEND)
+        count = fill_bends(tree.graph, tree.nodes[GOAL + 1 :], longest, disc.tolerance, bends)
+        # Two places for the disc on either side of a gap of this half width are `reach` apart.
+        half_gap = 0.99 * inscribed_radius(disc.outlines[0])
+        reach = min(2 * math.sqrt(self._radius**2 - half_gap**2), half_gap)
+        barriers = with_gaps_closed(domain.grid, domain.corners[GOAL + 1 :], 2 * half_gap)
+        return DistanceField(
+            bends=bends[:count],
+            in_sight=np.empty(count, np.int64),
+            barriers=index_segments(barriers, disc.tolerance),
+            reach=reach,
+            start_x=float(start.x),
+            start_y=float(start.y),
+            longest=longest / ALPHA,
+        )
