@@ -44,7 +44,7 @@ def _fill_corners(grid: Grid, tolerance: float, corners: Records) -> int:
     count = 0
     has_loose_end = False
     for row in range(len(grid.segments)):
-        has_loose_end |= neighbour(grid, row, 1.0, tolerance) == LOOSE_END
+        has_loose_end = has_loose_end or neighbour(grid, row, 1.0, tolerance) == LOOSE_END
     for row in range(len(grid.segments)):
         segment = grid.segments[row]
         ux, uy = segment.along_x, segment.along_y

@@ -95,12 +95,11 @@ def columns_near(grid: Grid, line: Line, reach: float) -> range:
 def members_near(grid: Grid, column: int, line: Line, reach: float) -> range:
     """Return where `members` lists the segments in a column's cells within reach of a line."""
     ax, ay, bx, by = line
-    enter, leave = ay, by
-    if ax != bx:
-        size = 1 / grid.cells_per_unit
-        side = grid.left + column * size - ax
-        enter = ay + (by - ay) * min(max((side - reach) / (bx - ax), 0.0), 1.0)
-        leave = ay + (by - ay) * min(max((side + size + reach) / (bx - ax), 0.0), 1.0)
+    # Only `side` changes from column to column, so the compiler divides once for the whole line.
+    size, run = 1 / grid.cells_per_unit, bx - ax
+    per_run, side = 1 / run if run else 0.0, grid.left + column * size - ax
+    enter = ay + (by - ay) * min(max((side - reach) * per_run, 0.0), 1.0)
+    leave = ay + (by - ay) * min(max((side + size + reach) * per_run, 0.0), 1.0) if run else by
     low = _cell(min(enter, leave) - reach - grid.bottom, grid.cells_per_unit, grid.rows)
     high = _cell(max(enter, leave) + reach - grid.bottom, grid.cells_per_unit, grid.rows)
     base = column * grid.rows

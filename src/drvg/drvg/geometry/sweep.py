@@ -10,7 +10,7 @@ import numpy as np
 
 from drvg.arrays import Ints, Records
 from drvg.geometry.grid import Grid, Line, columns_near, members_near
-from drvg.geometry.segments import SEGMENT, along_and_left, direction, encloses, is_within
+from drvg.geometry.segments import SEGMENT, along_and_left, direction, encloses, is_within, norm
 from drvg.jit import helper, inlined
 
 
@@ -72,13 +72,63 @@ def sweep_is_clear(
         if _enters_box(segments, row, x, y, ux, uy, box) and _sweep_cuts(
             outline, x, y, dx, dy, segments, row, tolerance
         ):
-            if row > 0:
-                segments[count] = segments[row]
-                segments[row] = segments[1]
-                segments[1] = segments[0]
-                segments[0] = segments[count]
+            _move_to_front(segments, count, row)
             return False
     return True
+
+
+@inlined
+def way_between_is_clear(
+    corridor: Corridor, count: int, outline: Records, line: Line, tolerance: float
+) -> bool:
+    """Return what `sweep_is_clear` does, for an outline that is known to be free at both ends.
+
+    Between its ends a convex piece covers only the parallelogram that its widest chord sweeps.
+    """
+    x, y, segments = line[0], line[1], corridor.segments
+    ux, uy, length = direction(line[2] - x, line[3] - y)
+    right, left, rightmost, leftmost = math.inf, -math.inf, 0, 0
+    for index in range(len(outline)):
+        side = outline[index].y * ux - outline[index].x * uy
+        rightmost, right = index if side < right else rightmost, min(right, side)
+        leftmost, left = index if side > left else leftmost, max(left, side)
+        if not outline[index].closes_piece:
+            continue
+        a, b = outline[rightmost], outline[leftmost]
+        chord = x + a.x, y + a.y, x + b.x, y + b.y
+        for row in range(count):
+            if _chord_cuts(chord, ux, uy, length, segments, row, tolerance):
+                _move_to_front(segments, count, row)
+                return False
+        right, left = math.inf, -math.inf
+    return True
+
+
+@inlined
+def _chord_cuts(
+    chord: Line, ux: float, uy: float, length: float, segments: Records, row: int, tolerance: float
+) -> bool:
+    """Return whether a chord, from right to left, cuts a segment as it moves a length along u."""
+    s, (x, y, left_x, left_y) = segments[row], chord
+    px, py, qx, qy, cx, cy = s.ax - x, s.ay - y, s.bx - x, s.by - y, left_x - x, left_y - y
+    p, q, width = py * ux - px * uy, qy * ux - qx * uy, cy * ux - cx * uy
+    if (min(p, q) >= width - tolerance) | (max(p, q) <= tolerance):
+        return False
+    p, q, slack = px * cy - py * cx, qx * cy - qy * cx, tolerance * norm(cx, cy)
+    between_ends = (min(p, q) < length * width - slack) & (max(p, q) > slack)
+    line, across = py * s.along_x - px * s.along_y, cy * s.along_x - cx * s.along_y
+    closing = length * (uy * s.along_x - ux * s.along_y)
+    low, high = min(across, 0.0) + min(closing, 0.0), max(across, 0.0) + max(closing, 0.0)
+    return bool(between_ends & (low + tolerance < line) & (line < high - tolerance))
+
+
+@inlined
+def _move_to_front(segments: Records, count: int, row: int) -> None:
+    if row > 0:
+        segments[count] = segments[row]
+        segments[row] = segments[1]
+        segments[1] = segments[0]
+        segments[0] = segments[count]
 
 
 @inlined
@@ -156,11 +206,11 @@ def crosses_wall(grid: Grid, line: Line, tolerance: float) -> bool:
             row = grid.members[member]
             s = grid.segments[row]
             p, q = (s.ay - ay) * ux - (s.ax - ax) * uy, (s.by - ay) * ux - (s.bx - ax) * uy
+            if min(max(p, q), -min(p, q)) <= tolerance:
+                continue
             a = along_and_left(grid.segments, row, ax, ay)[1]
             b = along_and_left(grid.segments, row, bx, by)[1]
-            if s.is_wall & (
-                min(min(max(p, q), -min(p, q)), min(max(a, b), -min(a, b))) > tolerance
-            ):
+            if s.is_wall & (min(max(a, b), -min(a, b)) > tolerance):
                 return True
     return False
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from drvg.arrays import Records, record
 from drvg.geometry.envelope import Envelope
-from drvg.geometry.sweep import Corridor, crosses_wall, gather, sweep_is_clear
+from drvg.geometry.sweep import Corridor, crosses_wall, gather, way_between_is_clear
 from drvg.jit import FULL, helper, inlined
 from drvg.rvg.layers import NONE, Domain, Layers
 
@@ -74,7 +74,7 @@ def add_translations(
                             domain.grid, corridor, (p.x, p.y, q.x, q.y), 2 * envelope.radius
                         )
                     line = node.x, node.y, nodes[b].x, nodes[b].y
-                    if sweep_is_clear(corridor, near, outline, line, envelope.tolerance):
+                    if way_between_is_clear(corridor, near, outline, line, envelope.tolerance):
                         if count == len(translations):
                             return FULL
                         translations[count].a, translations[count].b = a, b
