@@ -21,7 +21,8 @@ def record(**columns: type) -> np.dtype[Any]:
 
 def for_kernel(array: NDArray[Any], dtype: type) -> NDArray[Any]:
     """An array from outside in the one form that kernels are compiled for."""
-    return np.require(array, dtype, ["C_CONTIGUOUS", "WRITEABLE"])
+    array = np.asarray(array, dtype, order="C")  # several times quicker than np.require
+    return array if array.flags.writeable else array.copy()
 
 
 def grown(table: Records, rows: int) -> Records:

@@ -1,11 +1,12 @@
 """The corners of obstacles that jut into free space: the only places where a short route bends."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from drvg.arrays import Records, record
-from drvg.geometry.grid import Grid, members_at
+from drvg.geometry.grid import Grid, index_segments, members_at
 from drvg.geometry.segments import along_and_left, norm
 from drvg.jit import helper, kernel
 
@@ -24,6 +25,18 @@ STRAIGHT = 1e-8
 """A bend or a cone of fewer radians than this is rounding."""
 LOOSE_END = -1
 _COVERED = -2
+
+
+class IndexedWalls(NamedTuple):
+    """These are some walls with all that every search among them needs."""
+
+    grid: Grid
+    corners: Records
+
+
+def index_walls(walls: Records, tolerance: float) -> IndexedWalls:
+    grid = index_segments(walls, tolerance)
+    return IndexedWalls(grid, find_corners(grid, tolerance))
 
 
 def find_corners(grid: Grid, tolerance: float) -> Records:

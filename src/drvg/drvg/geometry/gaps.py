@@ -3,19 +3,21 @@
 import numpy as np
 
 from drvg.arrays import Records
+from drvg.geometry.corners import IndexedWalls
 from drvg.geometry.grid import Grid
 from drvg.geometry.segments import SEGMENT, along_and_left, direction, set_ends
 from drvg.geometry.sweep import Corridor, gather, make_corridor
 from drvg.jit import kernel
 
 
-def with_gaps_closed(walls: Grid, corners: Records, width: float) -> Records:
+def with_gaps_closed(walls: IndexedWalls, width: float) -> Records:
     """Return the walls, and one more from each corner to each wall that it faces within a width.
 
     Where there are several such gaps to a corner, some may stay open.
     """
-    closed = np.empty(len(walls.segments) + 4 * len(corners), SEGMENT)
-    return closed[: _close_gaps(walls, corners, width, make_corridor(walls), closed)]
+    grid, corners = walls
+    closed = np.empty(len(grid.segments) + 4 * len(corners), SEGMENT)
+    return closed[: _close_gaps(grid, corners, width, make_corridor(grid), closed)]
 
 
 @kernel

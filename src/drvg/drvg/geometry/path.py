@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from drvg.arrays import Bools, Floats
+from drvg.arrays import Floats
 from drvg.errors import BadInput
 from drvg.geometry.pose import Pose, place, wrap_angle
 from drvg.jit import inlined, kernel
@@ -49,9 +49,18 @@ def cut_at(path: Floats, length: float) -> Floats:
         return path
     if length <= 0:
         return path[:1]
-    row = int(np.searchsorted(travelled, length))
+    row = int(travelled.searchsorted(length))
     share = (length - travelled[row - 1]) / (travelled[row] - travelled[row - 1])
-    return np.vstack([path[:row], path[row - 1] + share * (path[row] - path[row - 1])])
+    return up_to(path, row - 1, share)
+
+
+def up_to(path: Floats, row: int, share: float) -> Floats:
+    """Return the path up to a fraction of the motion that leaves a row."""
+    if share == 0:
+        return path[: row + 1]
+    part = path[: row + 2].astype(np.float64)
+    part[-1] = path[row] + share * (path[row + 1] - path[row])
+    return part
 
 
 def nearest_on(path: Floats, pose: Pose) -> tuple[int, Floats]:
@@ -114,12 +123,22 @@ def _unwrap(path: Floats, period: float) -> None:
 
 def with_turns_joined(path: Floats) -> Floats:
     """Return the path with one motion for each turn on the spot, and none that does nothing."""
-    moves = (path[1:, :2] != path[:-1, :2]).any(axis=1)
-    keep = np.ones(len(path), np.bool_)
-    keep[1:-1] = moves[:-1] | moves[1:]
-    path = path[keep]
-    changes: Bools = np.append(True, (path[1:] != path[:-1]).any(axis=1))
-    return path[changes]
+    path = np.array(path, np.float64, order="C")
+    return path[: _join_turns(path)]
+
+
+@kernel
+def _join_turns(path: Floats) -> int:
+    """Move the poses that are kept to the front, and count them."""
+    count = min(len(path), 1)
+    for row in range(1, len(path)):
+        x, y, heading, last = path[row, 0], path[row, 1], path[row, 2], path[count - 1]
+        has_moved = x != last[0] or y != last[1]
+        ends_turn = row + 1 == len(path) or x != path[row + 1, 0] or y != path[row + 1, 1]
+        if has_moved or (ends_turn and heading != last[2]):
+            path[count, 0], path[count, 1], path[count, 2] = x, y, heading
+            count += 1
+    return count
 
 
 def with_straights_joined(path: Floats, tolerance: float) -> Floats:

@@ -8,12 +8,10 @@ import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
-import numpy as np
-
 from drvg.arrays import Floats, Records
 from drvg.geometry.envelope import Envelope
 from drvg.geometry.motion import Motion, motion_between, safe_until
-from drvg.geometry.path import path_length
+from drvg.geometry.path import path_length, up_to
 from drvg.jit import inlined, kernel
 from drvg.mapping.free_space import FreeSpace, seen_until
 from drvg.mapping.obstacle_edges import cuts_wall
@@ -37,14 +35,14 @@ class PathChecker(ABC):
     def first_collision(self, path: Floats) -> float | None:
         """Return the arc length at which the shape first cuts a wall, or None if it never does."""
         row, fraction = self._clear_extent(path)
-        return None if row == len(path) - 1 else path_length(_up_to(path, row, fraction))
+        return None if row == len(path) - 1 else path_length(up_to(path, row, fraction))
 
     def seen_part(self, path: Floats) -> SeenPart:
         """Return the path for as long as the shape stays in observed free space."""
         row, fraction = self._seen_extent(path)
         if row == len(path) - 1:
             return SeenPart(path, None)
-        return SeenPart(_up_to(path, row, fraction), path[row + 1])
+        return SeenPart(up_to(path, row, fraction), path[row + 1])
 
     @abstractmethod
     def _clear_extent(self, path: Floats) -> Extent: ...
@@ -91,12 +89,6 @@ class LayerChecker(PathChecker):
 
     def _seen_extent(self, path: Floats) -> Extent:
         return _layer_seen_extent(path, self._snapshot.free_space, self._envelope)
-
-
-def _up_to(path: Floats, row: int, fraction: float) -> Floats:
-    if fraction > 0:
-        return np.vstack([path[: row + 1], path[row] + fraction * (path[row + 1] - path[row])])
-    return path[: row + 1]
 
 
 @kernel

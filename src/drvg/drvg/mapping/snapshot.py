@@ -1,8 +1,11 @@
 """The state of a map at one moment, which searches and collision checks read."""
 
+from functools import cached_property
+
 import numpy as np
 
 from drvg.arrays import Records
+from drvg.geometry.corners import IndexedWalls, index_walls
 from drvg.geometry.grid import index_segments
 from drvg.geometry.segments import SEGMENT
 from drvg.mapping.free_space import FreeSpace
@@ -29,6 +32,11 @@ class MapSnapshot:
         self.free_space, self.walls, self.wall_error = free_space, walls, wall_error
         self._guesses = guesses
         self._extended: dict[float, MapSnapshot] = {}
+
+    @cached_property
+    def indexed_walls(self) -> IndexedWalls:
+        """These are the walls with their grid and corners, for all searches to share."""
+        return index_walls(self.walls, self.free_space.tolerance)
 
     def with_walls_extended(self, length: float) -> "MapSnapshot":
         """Return a snapshot in which walls that run out of sight go on for up to a length."""

@@ -10,7 +10,7 @@ from drvg.geometry.envelope import Envelope
 from drvg.geometry.path import angle_between, unwrapped
 from drvg.geometry.pose import ALPHA, BETA, Pose
 from drvg.geometry.segments import norm
-from drvg.jit import FULL, inlined, kernel
+from drvg.jit import allocating_kernel, inlined, kernel
 from drvg.rvg.graph import Graph, lapped
 from drvg.rvg.heap import pop, push
 from drvg.rvg.layers import NONE
@@ -119,21 +119,20 @@ def cost_once_turned(
 
 def found_path(graph: Graph, envelope: Envelope, start: Pose, target: int) -> Floats:
     """Return the path that the last search found, with headings unwrapped from the start's."""
-    poses = np.empty((256, 3))
-    while (length := _trace(graph, envelope, target, poses)) == FULL:
-        poses = np.empty((4 * len(poses), 3))
-    poses[length - 1] = start
-    return unwrapped(poses[length - 1 :: -1].copy(), envelope.sheet_angle)
+    poses = _trace(graph, envelope.sheets, target)
+    poses[0] = start
+    return unwrapped(poses, envelope.sheet_angle)
 
 
-@kernel
-def _trace(graph: Graph, envelope: Envelope, state: int, poses: Floats) -> int:
-    """Write the poses from a state back to the start of the last search, and count them."""
-    length = 0
+@allocating_kernel
+def _trace(graph: Graph, sheets: int, target: int) -> Floats:
+    """Return the poses from the start of the last search to a state."""
+    length, state = 0, target
     while state != NONE:
-        if length == len(poses):
-            return FULL
-        vertex = graph.vertices[state // envelope.sheets]
-        poses[length, 0], poses[length, 1], poses[length, 2] = vertex.x, vertex.y, vertex.heading
-        state, length = graph.states[state].parent, length + 1
-    return length
+        length, state = length + 1, graph.states[state].parent
+    poses, state = np.empty((length, 3)), target
+    for row in range(length - 1, -1, -1):
+        vertex = graph.vertices[state // sheets]
+        poses[row, 0], poses[row, 1], poses[row, 2] = vertex.x, vertex.y, vertex.heading
+        state = graph.states[state].parent
+    return poses

@@ -16,7 +16,7 @@ from drvg.arrays import Records, record
 from drvg.geometry.pose import ALPHA
 from drvg.geometry.segments import direction
 from drvg.jit import inlined
-from drvg.rvg.heap import HEAP_ROW, pop, push
+from drvg.rvg.heap import pop, push
 
 PAIR = record(
     along_x=np.float64,  # u, times the cost of a unit of travel
@@ -40,10 +40,16 @@ class PairQueue(NamedTuple):
     """The only row of this table says how much of the pairs and the heap is in use."""
 
 
-def empty_queue(pairs: int, heap: int) -> PairQueue:
-    """Return a queue with tables of these lengths, and no listings."""
-    tables = np.empty(pairs, PAIR), np.empty(heap, HEAP_ROW), np.empty(0, LISTING)
-    return PairQueue(*tables, np.zeros(1, COUNTS))
+def make_queue(corners: int, pairs: Records, heap: Records) -> PairQueue:
+    """Return a queue in the given tables, which must be cleared before it is used."""
+    return PairQueue(pairs, heap, np.empty(corners, LISTING), np.empty(1, COUNTS))
+
+
+@inlined
+def clear_queue(queue: PairQueue) -> None:
+    queue.counts[0].pairs = queue.counts[0].heap = 0
+    for corner in range(len(queue.listings)):
+        queue.listings[corner].begin = queue.listings[corner].end = 0
 
 
 @inlined

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from drvg.arrays import Records
+from drvg.geometry.corners import IndexedWalls
 from drvg.geometry.envelope import Envelope, disc_envelope, inscribed_radius
 from drvg.geometry.gaps import with_gaps_closed
 from drvg.geometry.grid import index_segments
@@ -30,7 +30,7 @@ class DiscHeuristic:
         if radius >= SMALLEST_DISC * envelope.radius:
             self._rvg = LazyRvg(disc_envelope(radius, SIDES, envelope.tolerance))
 
-    def field(self, walls: Records, start: Pose, goal: Pose) -> DistanceField | None:
+    def field(self, walls: IndexedWalls, start: Pose, goal: Pose) -> DistanceField | None:
         """Return the disc's distances to the goal, or None if it cannot get there."""
         if self._rvg is None:
             return NO_FIELD
@@ -41,11 +41,11 @@ class DiscHeuristic:
             return None
         longest = STRETCH * float(tree.graph.states["cost"][tree.target])
         bends = np.empty(self._rvg.size().vertices, BEND)
-        count = fill_bends(tree.graph, tree.nodes[GOAL + 1 :], longest, disc.tolerance, bends)
+        count = fill_bends(tree.graph, tree.nodes, GOAL + 1, longest, disc.tolerance, bends)
         # Two places for the disc on either side of a gap of this half width are `reach` apart.
         half_gap = 0.99 * inscribed_radius(disc.outlines[0])
         reach = min(2 * math.sqrt(self._radius**2 - half_gap**2), half_gap)
-        barriers = with_gaps_closed(domain.grid, domain.corners[GOAL + 1 :], 2 * half_gap)
+        barriers = with_gaps_closed(walls, 2 * half_gap)
         return DistanceField(
             bends=bends[:count],
             in_sight=np.empty(count, np.int64),

@@ -56,16 +56,13 @@ NO_FIELD = DistanceField(
 
 @kernel
 def fill_bends(
-    graph: Graph, nodes: Records, longest: float, tolerance: float, bends: Records
+    graph: Graph, nodes: Records, first: int, longest: float, tolerance: float, bends: Records
 ) -> int:
-    """Write the vertices that a search from the goal has settled, and count them.
-
-    The nodes are those of the graph's last vertices.
-    """
-    count, first = 0, graph.counts[0].vertices - len(nodes)
-    for row in range(len(nodes)):
-        node, label = nodes[row], graph.states[first + row]
-        if label.cost + graph.vertices[first + row].least_to_go > longest:
+    """Write the nodes from `first` on that a search from the goal has settled, and count them."""
+    count = 0
+    for row in range(first, graph.counts[0].vertices):
+        node, label = nodes[row], graph.states[row]
+        if label.cost + graph.vertices[row].least_to_go > longest:
             continue
         bend, parent = bends[count], graph.vertices[label.parent]
         bend.x, bend.y, bend.to_go = node.x, node.y, label.cost / ALPHA

@@ -73,7 +73,7 @@ def with_room(graph: Graph, sheets: int, vertices: int, edges: int) -> Graph:
 
 
 def graph_size(graph: Graph, sheets: int) -> RoadmapSize:
-    vertices, arcs, _, _ = graph.counts[0].tolist()
+    vertices, arcs, _, _ = graph.counts.item()
     return RoadmapSize(vertices * sheets, arcs // 2 * sheets)
 
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from drvg.arrays import Floats, Records, record
-from drvg.geometry.corners import CORNER, STRAIGHT, find_corners
+from drvg.geometry.corners import CORNER, STRAIGHT, index_walls
 from drvg.geometry.envelope import Envelope, layers_at
-from drvg.geometry.grid import Grid, index_segments
+from drvg.geometry.grid import Grid
 from drvg.geometry.pose import Pose
 from drvg.geometry.sweep import Corridor, gather, pieces_are_enclosed, sweep_is_clear
 from drvg.jit import FULL, helper, inlined
@@ -70,8 +70,7 @@ def make_layers(domain: Domain, envelope: Envelope, nodes: Records) -> Layers:
 
 
 def make_domain(segments: Records, envelope: Envelope, anchors: list[Pose], closed: bool) -> Domain:
-    grid = index_segments(segments, envelope.tolerance)
-    found = find_corners(grid, envelope.tolerance)
+    grid, found = index_walls(segments, envelope.tolerance)
     corners = np.zeros(len(anchors) + len(found), CORNER)
     corners[len(anchors) :].view(np.uint8)[:] = found.view(np.uint8)
     for row, anchor in enumerate(anchors):

@@ -11,6 +11,7 @@ import numpy as np
 
 from drvg.arrays import Floats, Records
 from drvg.deadline import checkpoint
+from drvg.geometry.corners import CORNER, IndexedWalls, index_walls
 from drvg.geometry.envelope import Envelope, layer_heading, layers_at
 from drvg.geometry.pose import Pose
 from drvg.geometry.segments import direction, norm
@@ -27,11 +28,12 @@ from drvg.rvg.astar import (
     turning_to,
 )
 from drvg.rvg.corner_pairs import (
-    LISTING,
+    PAIR,
     PairQueue,
     add_pair,
-    empty_queue,
+    clear_queue,
     least_key,
+    make_queue,
     offer_pairs,
     take_pair,
 )
@@ -46,7 +48,8 @@ from drvg.rvg.graph import (
     new_vertex,
     some_edges,
 )
-from drvg.rvg.layers import NODE, NONE, Domain, Layers, add_nodes, make_domain, make_layers
+from drvg.rvg.heap import HEAP_ROW
+from drvg.rvg.layers import NODE, NONE, Domain, Layers, add_nodes, make_layers
 from drvg.rvg.sizes import RoadmapSize, corners_per_slice, most_rows, require_room
 from drvg.rvg.translations import TRANSLATION, add_translations, may_be_joined
 
@@ -54,6 +57,7 @@ START, GOAL = 0, 1
 """These number the anchors' corners and exact poses. Other vertices are the rows of nodes."""
 NO_PATH, UNFINISHED = -2, -3
 _ARCS_PER_NODE = 8
+_FEWEST_NODES = 1 << 14
 
 
 class Near(NamedTuple):
@@ -61,6 +65,9 @@ class Near(NamedTuple):
 
     path: Floats
     reach: float
+
+
+_EVERYWHERE = Near(np.zeros((2, 3)), math.inf)
 
 
 class Workspace(NamedTuple):
@@ -97,7 +104,7 @@ class LazyRvg:
 
     def shortest_path(
         self,
-        walls: Records,
+        walls: Records | IndexedWalls,
         start: Pose,
         goal: Pose,
         near: Near | None,
@@ -120,58 +127,64 @@ class LazyRvg:
         most = most_rows(ARC) // _ARCS_PER_NODE
         guess = min((min(len(domain.corners), 2000) + 20) * envelope.outlines.size, most)
         if guess > len(self._nodes):
-            self._allocate(min(2 * guess, most))
+            self._allocate(min(max(2 * guess, _FEWEST_NODES), most))
         quota = corners_per_slice(len(domain.corners), envelope.outlines)
         while True:
-            workspace = Workspace(
+            work = Workspace(
                 self._graph,
                 make_layers(domain, envelope, self._nodes),
                 make_corridor(domain.grid),
                 self._translations,
-                self._queue._replace(listings=np.zeros(len(domain.corners), LISTING)),
+                make_queue(len(domain.corners), self._pairs, self._pair_heap),
                 field,
             )
-            target, goal_state = _search(domain, envelope, workspace, NONE, stretch, quota)
+            target, goal_state = _search(domain, envelope, work, NONE, stretch, quota)
             while target == UNFINISHED:
                 checkpoint()
-                target, _ = _search(domain, envelope, workspace, goal_state, stretch, quota)
+                target, _ = _search(domain, envelope, work, goal_state, stretch, quota)
             if target != FULL:
-                break
+                return None if target == NO_PATH else SearchTree(self._graph, self._nodes, target)
             require_room(_ARCS_PER_NODE * (len(self._nodes) + 1), ARC)
             self._allocate(min(4 * len(self._nodes), most))
-        nodes = self._nodes[: self._graph.counts[0]["vertices"]]
-        return None if target == NO_PATH else SearchTree(self._graph, nodes, target)
 
     def _allocate(self, nodes: int) -> None:
         self._nodes, self._translations = np.empty(nodes, NODE), np.empty(nodes, TRANSLATION)
         self._graph = empty_graph(self.envelope.sheets, nodes, _ARCS_PER_NODE * nodes // 2)
-        self._queue = empty_queue(2 * nodes, _ARCS_PER_NODE * nodes)
+        self._pairs = np.empty(2 * nodes, PAIR)
+        self._pair_heap = np.empty(_ARCS_PER_NODE * nodes, HEAP_ROW)
 
 
 def search_domain(
-    walls: Records, envelope: Envelope, start: Pose, goal: Pose, near: Near | None
+    walls: Records | IndexedWalls, envelope: Envelope, start: Pose, goal: Pose, near: Near | None
 ) -> Domain:
     """Return the walls with the start and goal as anchors, and only the corners in `near`."""
-    domain = make_domain(walls, envelope, [start, goal], closed=False)
-    if near is None:
-        return domain
-    count = _keep_corners_near(domain.corners, near.path, near.reach)
-    return domain._replace(corners=domain.corners[:count])
+    grid, found = (
+        walls if isinstance(walls, IndexedWalls) else index_walls(walls, envelope.tolerance)
+    )
+    anchors, corners = np.array([start, goal], float), np.empty(len(found) + 2, CORNER)
+    count = _list_corners(anchors, found, *(near or _EVERYWHERE), corners)
+    return Domain(grid, corners[:count], anchors[:, 2].copy(), False)
 
 
 @kernel
-def _keep_corners_near(corners: Records, path: Floats, reach: float) -> int:
-    """Move the anchors and the corners near a path to the front, and count them."""
-    count = GOAL + 1
-    for corner in range(GOAL + 1, len(corners)):
+def _list_corners(
+    anchors: Floats, found: Records, path: Floats, reach: float, corners: Records
+) -> int:
+    """Write the anchors and then the corners near a path, and count them."""
+    for row in range(len(anchors)):
+        c = corners[row]
+        c.x, c.y, c.is_solid = anchors[row, 0], anchors[row, 1], False
+        c.first_x = c.first_y = c.last_x = c.last_y = 0.0
+    count = len(anchors)
+    for corner in range(len(found)):
         for row in range(len(path) - 1):
             ux, uy, length = direction(
                 path[row + 1, 0] - path[row, 0], path[row + 1, 1] - path[row, 1]
             )
-            dx, dy = corners[corner].x - path[row, 0], corners[corner].y - path[row, 1]
+            dx, dy = found[corner].x - path[row, 0], found[corner].y - path[row, 1]
             along = min(max(dx * ux + dy * uy, 0.0), length)
             if norm(dx - along * ux, dy - along * uy) <= reach:
-                corners[count] = corners[corner]
+                corners[count] = found[corner]
                 count += 1
                 break
     return count
@@ -188,9 +201,9 @@ def _search(
     """
     if target == NONE:
         target = _begin(domain, envelope, work)
-    return (
-        target if target < 0 else _go_on(domain, envelope, work, target, stretch, quota)
-    ), target
+    if target < 0:
+        return target, target
+    return _go_on(domain, envelope, work, target, stretch, quota), target
 
 
 @helper
@@ -198,7 +211,7 @@ def _begin(domain: Domain, envelope: Envelope, work: Workspace) -> int:
     """Start a search, and return the goal's state, or else `NO_PATH` or `FULL`."""
     graph, corners, headings = work.graph, domain.corners, domain.anchor_headings
     graph.counts[0].vertices = graph.counts[0].arcs = 0
-    work.queue.counts[0].pairs = work.queue.counts[0].heap = 0
+    clear_queue(work.queue)
     start = new_state(graph, envelope, corners[START].x, corners[START].y, headings[START])
     target = new_state(graph, envelope, corners[GOAL].x, corners[GOAL].y, headings[GOAL])
     for anchor in range(GOAL + 1):

@@ -17,6 +17,8 @@ from drvg.geometry.pose import Pose, place
 from drvg.mapping.snapshot import MapSnapshot
 from drvg.rvg.lazy import LazyRvg, Near
 
+SIDES = 16
+"""A polygon stands in for the disc. With fewer sides it takes gaps that the robot cannot."""
 CORRIDOR = 1.2
 """The robot may touch corners this far from the disc's path, in lengths of its own reach."""
 ROOM, DETOUR = 1 / 6, 1.15
@@ -36,13 +38,13 @@ class DiscCorridor:
         self._centre = shapely.get_coordinates(centre)
         # A hair smaller, so that no contact of the robot's leaves the disc a passage of no width.
         radius = 0.999 * (body.exterior.distance(centre) + margin)
-        self._rvg = LazyRvg(disc_envelope(radius, 8, robot.tolerance))
+        self._rvg = LazyRvg(disc_envelope(radius, SIDES, robot.tolerance))
         self._reach = CORRIDOR * (np.hypot(*(robot.vertices - self._centre).T).max() + margin)
 
     def find(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> Near | None:
         """Return the surroundings of the disc's shortest path, if it has one."""
         here, there = self._disc_at(start), self._disc_at(goal)
-        path = self._rvg.shortest_path(snapshot.walls, here, there, None)
+        path = self._rvg.shortest_path(snapshot.indexed_walls, here, there, None)
         return None if path is None else Near(path, self._reach)
 
     def require_unsealed(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> None:

@@ -25,11 +25,12 @@ class RvgSearch:
     def search(
         self, snapshot: MapSnapshot, start: Pose, goal: Pose, near: Near | None = None
     ) -> OptimisticPath | None:
+        walls = snapshot.indexed_walls
         # A corridor has too few corners for a field to pay.
-        field = NO_FIELD if near else self._heuristic.field(snapshot.walls, start, goal)
+        field = NO_FIELD if near else self._heuristic.field(walls, start, goal)
         if field is None:
             return None
-        path = self._rvg.shortest_path(snapshot.walls, start, goal, near, field)
+        path = self._rvg.shortest_path(walls, start, goal, near, field)
         self._size = max(self._size, self._rvg.size())
         return None if path is None else OptimisticPath(path, self._checker)
 
