@@ -128,6 +128,7 @@ def load_kernels(drive: str | None = None) -> None:
     Naming a drive leaves out those that only other drives need.
     """
     with announcing_compilation():
+        _rehearse(Settings(planner="rvg", layers=8))
         _rehearse(Settings(layers=8))
         _rehearse(Settings(planner="drvg", layers=8, range=25))
         for name in DRIVES if drive is None else [drive]:
