@@ -1,11 +1,12 @@
 """The corners of obstacles that jut into free space: the only places where a short route bends."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from drvg.arrays import Records, record
-from drvg.geometry.grid import Grid, members_at
+from drvg.geometry.grid import Grid, index_segments, members_at
 from drvg.geometry.segments import along_and_left, norm
 from drvg.jit import helper, kernel
 
@@ -26,6 +27,18 @@ LOOSE_END = -1
 _COVERED = -2
 
 
+class IndexedWalls(NamedTuple):
+    """These are some walls with all that every search among them needs."""
+
+    grid: Grid
+    corners: Records
+
+
+def index_walls(walls: Records, tolerance: float) -> IndexedWalls:
+    grid = index_segments(walls, tolerance)
+    return IndexedWalls(grid, find_corners(grid, tolerance))
+
+
 def find_corners(grid: Grid, tolerance: float) -> Records:
     """Return the reflex corners of free space that lie on a wall, and the walls' loose ends.
 
@@ -44,7 +57,7 @@ def _fill_corners(grid: Grid, tolerance: float, corners: Records) -> int:
     count = 0
     has_loose_end = False
     for row in range(len(grid.segments)):
-        has_loose_end |= neighbour(grid, row, 1.0, tolerance) == LOOSE_END
+        has_loose_end = has_loose_end or neighbour(grid, row, 1.0, tolerance) == LOOSE_END
     for row in range(len(grid.segments)):
         segment = grid.segments[row]
         ux, uy = segment.along_x, segment.along_y

@@ -129,6 +129,7 @@ def load_kernels(drive: str | None = None) -> None:
     Naming a drive leaves out those that only other drives need.
     """
     with announcing_compilation():
+        _rehearse(Settings(planner="rvg", layers=8))
         _rehearse(Settings(layers=8))
         _rehearse(Settings(planner="drvg", layers=8, range=25))
         _rehearse(Settings(layers=8, drive="ackermann", minimum_turning_radius=2.0))  # Hybrid A*

@@ -10,13 +10,14 @@ from drvg.roadmap.horizon import Horizon, halfway, halfway_with_room_to_turn, in
 from drvg.search.differential import DifferentialSearch
 from drvg.search.no_graph import NoGraph
 from drvg.search.protocol import GraphSearch
+from drvg.search.roomy import PaddedSearch
 from drvg.search.rvg import RvgSearch
 from drvg.search.smoothing import SegmentSmoother, ShortcutSmoother, Smoother
 from drvg.settings import Settings
 
 COARSE_LAYERS = 36
 """More layers than this shorten a route by about 1%, unless they open a gap."""
-SPARE_ROOM = (0.09, 0.045, 0.02)
+SPARE_ROOM = (0.3, 0.09, 0.045, 0.02)
 """A guiding route keeps the most of these many radii that it can, which centres it in a door."""
 
 
@@ -68,7 +69,8 @@ def _differential(robot: Footprint, settings: Settings, body: Records) -> DriveP
     def search(spare: float) -> GraphSearch:
         margin = settings.margin + spare
         body, circle = body_outline(robot, margin), turning_circle(robot, margin)
-        return DifferentialSearch(robot, body, circle, reverse=settings.reverse)
+        found = DifferentialSearch(robot, body, circle, reverse=settings.reverse)
+        return PaddedSearch(found, body, spare) if spare else found
 
     # The paper's roadmap translates in any direction, which is harmless only for a circle.
     circle = turning_circle(robot, settings.margin)
@@ -86,4 +88,6 @@ def _differential(robot: Footprint, settings: Settings, body: Records) -> DriveP
 
 def _ackermann(robot: Footprint, settings: Settings, body: Records) -> DriveParts:
     parts = _differential(robot, settings, body)
-    return parts._replace(search=NoGraph(), roomier_searches=list, horizon=in_whole_chords(halfway(robot.radius)))
+    return parts._replace(
+        search=NoGraph(), roomier_searches=list, horizon=in_whole_chords(halfway(robot.radius))
+    )

@@ -31,8 +31,9 @@ from drvg.rvg.sites import Sites
 from drvg.rvg.sizes import RoadmapSize
 from drvg.search.coarse_to_fine import CoarseToFine
 from drvg.search.complete import CompleteSearch
-from drvg.search.disc_corridor import DiscCorridor, RoomyCorridor
+from drvg.search.disc_corridor import DiscCorridor
 from drvg.search.protocol import GraphSearch
+from drvg.search.roomy import RoomyCorridor
 from drvg.search.tight import TightSearch
 from drvg.sensing.scan import Scan
 from drvg.settings import Settings

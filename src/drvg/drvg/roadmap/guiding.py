@@ -65,4 +65,8 @@ class GuidingPlanner:
         if np.hypot(*(nearest[:2] - start[:2])) > straying * endpoints.vehicle.footprint.radius:
             return None
         rest = np.vstack([nearest, path[row + 1 :]])
-        return None if endpoints.body.first_collision(rest) is not None else float(arc_lengths(rest)[-1])
+        return (
+            None
+            if endpoints.body.first_collision(rest) is not None
+            else float(arc_lengths(rest)[-1])
+        )

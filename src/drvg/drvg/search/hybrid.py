@@ -7,7 +7,7 @@ import numpy as np
 from drvg.arrays import Floats, Records
 from drvg.deadline import checkpoint
 from drvg.geometry.footprint import Footprint
-from drvg.geometry.grid import index_segments
+from drvg.geometry.grid import Grid
 from drvg.geometry.path import path_length, turned
 from drvg.geometry.pose import ORIGIN, Pose, relative
 from drvg.geometry.segments import polygon_segments
@@ -44,13 +44,13 @@ class HybridSearch:
         self.stuck_at = ORIGIN
 
     def find(
-        self, walls: Records, start: Pose, goal: Pose, guide: Floats, most_states: int
+        self, grid: Grid, start: Pose, goal: Pose, guide: Floats, most_states: int
     ) -> Floats | None:
         """Return a path, if one is found before a try would need more than so many states.
 
         The guide is the path of one point of the body, from the start to the goal.
         """
-        grid, steering = index_segments(walls, self._tolerance), self._steering
+        steering = self._steering
         most_curves = WORDS * len(steering.radii)
         curves = Curves(np.empty((most_curves, 3, 3)), np.empty(most_curves))
         scene = Scene(grid, self._body, self._radius, self._tolerance, make_corridor(grid), curves)

@@ -54,7 +54,7 @@ class TightSearch:
         self, snapshot: MapSnapshot, start: Pose, goal: Pose, guide: Floats, effort: int
     ) -> OptimisticPath | None:
         """Return a path near a guide, if one is found."""
-        path = self._hybrid.find(snapshot.walls, start, goal, guide, effort)
+        path = self._hybrid.find(snapshot.indexed_walls.grid, start, goal, guide, effort)
         return None if path is None else self._optimistic(path)
 
     def search(
@@ -100,7 +100,7 @@ class TightSearch:
         self, snapshot: MapSnapshot, start: Pose, goal: Pose, disc_path: Floats
     ) -> Floats:
         walls, guides = snapshot.walls, []
-        find = partial(self._hybrid.find, walls, start, goal)
+        find = partial(self._hybrid.find, snapshot.indexed_walls.grid, start, goal)
         for guide in self._graph_guides(walls, start, goal):
             if (path := find(guide, QUICK)) is not None:
                 return path
@@ -169,7 +169,7 @@ class TightSearch:
         if (near := DiscCorridor(self._robot, 0.0).find(snapshot, start, goal)) is None:
             return False
         search = HybridSearch(self._robot, body_outline(self._robot, 0.0), self._model)
-        return search.find(snapshot.walls, start, goal, near.path, USUAL) is not None
+        return search.find(snapshot.indexed_walls.grid, start, goal, near.path, USUAL) is not None
 
     def _optimistic(self, path: Floats) -> OptimisticPath:
         return OptimisticPath(path, partial(CollisionChecker, self._body))

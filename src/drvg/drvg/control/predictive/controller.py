@@ -255,7 +255,9 @@ class PredictiveController:
 
     def _require_progress(self, period: float) -> None:
         seconds = self._progress.seconds_without(self._state.odom, period)
-        sent, driven = (braking_time(x, self._limits) for x in (self.twist, self._estimator.velocity))
+        sent, driven = (
+            braking_time(x, self._limits) for x in (self.twist, self._estimator.velocity)
+        )
         self._ignored_for = min(self._ignored_for + period * (sent > 2 * driven + period), seconds)
         if seconds <= self._progress_timeout:
             return

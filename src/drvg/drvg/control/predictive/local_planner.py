@@ -128,7 +128,9 @@ class LocalPlanner:
         window, lengths = self._window, arc_lengths(leg.path)
         marks = np.arange(0.0, min(distance, lengths[-1]), window.cell)
         x, y = (np.interp(marks, lengths, leg.path[:, axis] - window[axis]) for axis in (0, 1))
-        i, j = (np.clip(each / window.cell, 0, len(self._nearest) - 1).astype(int) for each in (x, y))
+        i, j = (
+            np.clip(each / window.cell, 0, len(self._nearest) - 1).astype(int) for each in (x, y)
+        )
         is_narrow = np.hypot(self._nearest[j, i, 0] - x, self._nearest[j, i, 1] - y) < self._narrow
         return float(marks[is_narrow][-1]) if is_narrow.any() else None
 

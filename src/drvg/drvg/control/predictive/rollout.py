@@ -52,6 +52,7 @@ FAST_NEAR_PERSON = 3.0  # more for touching one, in proportion to the speed
 REVERSING = 0.3  # where the route does not reverse
 REVERSING_AMONG_PEOPLE = 1.5  # more while anything is seen to move
 HALTING = 0.5  # for a moving robot that comes to rest on the way
+TURNING = 0.15  # at the top turn rate, because a loop on the move loses time and wears the odometry
 EFFORT = 0.04  # at full linear acceleration
 TURN_EFFORT = 0.08  # at full angular acceleration
 
@@ -251,6 +252,7 @@ def rollout_cost(problem: Problem, twists: Floats, law: Steering, bound: float) 
                 seconds, distance, place = _left_to_go(problem, state, place.row)
                 rate = _wall_cost(problem, state.velocity, pace, room, room_now)
                 rate += _effort(command, last, limits, step)
+                rate += TURNING * abs(command.turn) / limits.turn
                 rate += reversing * max(-command.forward, 0.0)
                 if distance > 2 * body.radius:
                     rate += halting * max(

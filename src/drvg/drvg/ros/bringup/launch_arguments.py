@@ -70,7 +70,8 @@ def chosen_settings(given: Given, source: str) -> dict[str, Any]:
         for field in fields(Settings)
         if given.get(field.name)
     }
-    require_source(source, replace(chosen_drive(given), **chosen))
+    require_source(source, Settings(planner=chosen.get("planner", Settings.planner)))
+    replace(chosen_drive(given), **chosen)
     return chosen
 
 
