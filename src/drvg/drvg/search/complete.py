@@ -12,7 +12,7 @@ from drvg.search.disc_corridor import DiscCorridor
 from drvg.search.protocol import GraphSearch, OptimisticPath
 from drvg.search.tight import USUAL, TightSearch
 
-FAR_ROUND, SPARE = 1.5, 6.0
+FAR_ROUND, SPARE = 1.3, 3.0
 """A path goes far round beyond that many times the disc's length, and that many radii more."""
 
 

@@ -31,6 +31,8 @@ class RoomyCorridor(DiscCorridor):
     def find(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> Near | None:
         if (tight := super().find(snapshot, start, goal)) is None:
             return None
+        # A way round where a wall only runs out of sight is not worth a detour.
+        snapshot = snapshot.with_walls_extended(self._radius)
         for corridor in self._roomier:
             fits = partial(corridor.fits, snapshot)
             here, there = (least_shifted(pose, self._radius, fits) for pose in (start, goal))
@@ -56,7 +58,9 @@ class PaddedSearch:
         if near is None or not fits(np.array(goal)):
             return None
         here = least_shifted(start, 2 * self._spare, fits)
-        return here and self._search.search(snapshot, here, goal, near)
+        found = here and self._search.search(snapshot, here, goal, near)
+        longest = DETOUR * path_length(near.path) + near.reach
+        return found if found and path_length(found.poses) <= longest else None
 
     def size(self) -> RoadmapSize:
         return self._search.size()

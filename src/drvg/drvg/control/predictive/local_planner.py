@@ -142,8 +142,6 @@ class LocalPlanner:
         """Return the heading that the robot should turn to, for the leg of the last step."""
         part = cut_at(leg.path, self._body.radius) if leg.is_tracked else leg.path
         x, y, heading = part[-1].tolist()
-        if leg.is_tracked and len(part) > 1:
-            return float(heading)
         if leg.ends_at_pose and math.dist(pose[:2], (x, y)) < 2 * self._turn_within:
             return float(heading)
         if (

@@ -52,7 +52,7 @@ FAST_NEAR_PERSON = 3.0  # more for touching one, in proportion to the speed
 REVERSING = 0.3  # where the route does not reverse
 REVERSING_AMONG_PEOPLE = 1.5  # more while anything is seen to move
 HALTING = 0.5  # for a moving robot that comes to rest on the way
-TURNING = 0.15  # at the top turn rate, because a loop on the move loses time and wears the odometry
+TURNING = 0.06  # at the top turn rate, because a loop on the move loses time and wears the odometry
 EFFORT = 0.04  # at full linear acceleration
 TURN_EFFORT = 0.08  # at full angular acceleration
 
