@@ -17,6 +17,7 @@ from drvg.sensing.ideal import FullMapSensor
 from drvg.sensing.lidar import LidarPerception, Mount
 from drvg.sensing.scan import Scan
 from drvg.sensing.simulated_lidar import LidarSensor, SimulatedLidar
+from drvg.settings import DRIVES
 from drvg.world.scenario import Scenario
 
 SIZE = 12
@@ -24,6 +25,8 @@ RECTANGLE = Footprint([[-0.5, -0.75], [0.5, -0.75], [0.5, 0.75], [-0.5, 0.75]])
 ROVER = Footprint([[-0.3, -0.2], [0.3, -0.2], [0.3, 0.2], [-0.3, 0.2]])
 CENTRED = Mount()
 CUP = np.array([[-8, 8], [8, 8], [8, -8], [-8, -8], [-8, -9], [9, -9], [9, 9], [-8, 9]]) / 8
+PLANNERS_AND_DRIVES = [("drvg-guided", drive) for drive in DRIVES]
+PLANNERS_AND_DRIVES += [("drvg", "holonomic"), ("drvg", "differential")]
 
 
 def box(left, bottom, right, top):

@@ -6,7 +6,7 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from shapely.affinity import rotate, translate
-from worlds import CENTRED, ROVER, box, rngs
+from worlds import CENTRED, ROVER, box, rngs, with_drive
 
 from drvg.errors import StartBlocked
 from drvg.geometry.pose import Pose
@@ -36,10 +36,16 @@ def recent_of(*events, keep=True):
 
 @pytest.mark.parametrize("drive", DRIVES)
 def test_a_robot_that_faces_a_wall_can_back_away(drive):
-    planner, goal = make_planner(ROVER, Settings(drive=drive, margin=0.1)), Pose(-2, 0, 0)
+    planner, goal = (
+        make_planner(ROVER, Settings(**with_drive(drive, ROVER), margin=0.1)),
+        Pose(-2, 0, 0),
+    )
     planner.observe(scan(HERE))
-    with pytest.raises(StartBlocked):
-        planner.next_route(HERE, goal)
+    if drive == "ackermann":
+        assert planner.next_route(HERE, goal).end.x > -0.05
+    else:
+        with pytest.raises(StartBlocked):
+            planner.next_route(HERE, goal)
     planner.observe(recent_of(Jump((0, 0), 0.12, 0)).recall(HERE))
     planner.observe(scan(HERE))
     assert planner.next_route(HERE, goal).end.x < -0.05

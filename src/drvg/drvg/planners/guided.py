@@ -59,9 +59,11 @@ class GuidedDrvg(Drvg):
             return self._quadtrees_route(pose, goal)
         except NoPath:
             # The paper's roadmap has no place in a tight spot, which the optimistic search has.
-            if route and stops <= PERSISTENCE * self._stops_allowed:
-                return route
-            raise NoPath(UNSEEN) from None
+            if route is None:
+                raise
+            if stops > PERSISTENCE * self._stops_allowed:
+                raise NoPath(UNSEEN) from None
+            return route
 
     def onward_route(self, end: Pose, goal: Pose) -> Route | None:
         """Return a route that extends one still being driven, if there is a good one."""
@@ -78,8 +80,8 @@ class GuidedDrvg(Drvg):
         return self._roadmap.guiding_route(scan, goal)
 
     def _quadtrees_route(self, pose: Pose, goal: Pose) -> Route:
-        if not self._turns_on_the_spot:
-            raise NoPath("the paper's roadmap turns on the spot")
+        if not self._turns_on_the_spot:  # as the paper's roadmap does
+            raise NoPath(UNSEEN)
         return super().next_route(pose, goal)
 
     def _may_stop_at(self, stop: Pose, goal: Pose) -> bool:

@@ -2,6 +2,7 @@
 
 That happens beside a concave body, at a hidden corner, and behind a car with a blind side. The
 frontier near the robot is then taken for a wall, and the same search is asked for another way.
+Failing that it is asked for one that never reverses, because a sensor sees ahead.
 """
 
 import numpy as np
@@ -10,6 +11,8 @@ import shapely
 from drvg.arrays import Records
 from drvg.geometry.pose import Pose
 from drvg.geometry.segments import polygon_segments, segment_ends
+from drvg.kinematics.twist import Twist, advance
+from drvg.mapping.collision import CollisionChecker
 from drvg.mapping.obstacle_edges import cuts_wall
 from drvg.mapping.snapshot import MapSnapshot
 from drvg.roadmap.vehicle import Vehicle
@@ -52,10 +55,22 @@ class DetourSearch:
             [snapshot.walls, *self._frontier(snapshot, start)], dtype=snapshot.walls.dtype
         )
         closed = MapSnapshot(snapshot.free_space, walls, None, snapshot.wall_error)
-        return self._search.quick(closed, start, goal) or found
+        return (
+            self._search.quick(closed, start, goal) or self._forward(snapshot, start, goal) or found
+        )
 
     def size(self) -> RoadmapSize:
         return self._search.size()
+
+    def _forward(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> OptimisticPath | None:
+        """Begin with a straight move, after which the tail can swing over the robot's own track."""
+        ahead = advance(start, Twist(self._vehicle.footprint.radius, 0.0, 0.0), 1.0)
+        if CollisionChecker(self._vehicle.body, snapshot).collides(
+            np.array(start), np.array(ahead)
+        ):
+            return None
+        found = self._search.forward(snapshot, ahead, goal)
+        return found and found._replace(poses=np.vstack([start, found.poses]))
 
     def _frontier(self, snapshot: MapSnapshot, start: Pose) -> list[Records]:
         """Return the pieces of the nearby edges of view that no other scan has seen past."""

@@ -50,6 +50,13 @@ class CompleteSearch:
         self.is_on_graph = found is usual if found else self.is_on_graph
         return found
 
+    def forward(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> OptimisticPath | None:
+        """Return a path that never reverses, if one is soon found."""
+        near = self._corridor.find(snapshot, start, goal)
+        found = near and self._tight.forward_only.along(snapshot, start, goal, near.path, USUAL)
+        self.is_on_graph &= not found
+        return found
+
     def size(self) -> RoadmapSize:
         return self._graph.size()
 

@@ -5,6 +5,7 @@ It finds a path, or gives the goal up and says what is in the way.
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -27,7 +28,7 @@ from drvg.search.hybrid import HybridSearch
 from drvg.search.protocol import OptimisticPath
 from drvg.settings import Settings
 
-QUICK, USUAL, THOROUGH = 0, 30_000, 250_000
+QUICK, USUAL, THOROUGH = 0, 10_000, 160_000
 """Hybrid A* may make about this many states."""
 LAYERS = (36, 144, 576)
 """The free regions are built with each of these numbers of layers in turn."""
@@ -45,10 +46,16 @@ class TightSearch:
         margin, model, layers = settings.margin, make_motion_model(settings), settings.layers
         self._robot, self._margin, self._model, self._origin = robot, margin, model, origin
         self._layers = [*LAYERS, layers] if layers > LAYERS[-1] else LAYERS
-        self._body = body_outline(robot, margin)
+        self._settings, self._body = settings, body_outline(robot, margin)
         self._hybrid = HybridSearch(robot, self._body, model)
         self._refusal: tuple[Pose, Pose, str] | None = None
         """This is the last query that was given up, and why."""
+
+    @cached_property
+    def forward_only(self) -> "TightSearch":
+        """This is the same search for a robot that may not reverse. A holonomic one always may."""
+        settings = replace(self._settings, reverse=self._model.moves_sideways)
+        return TightSearch(self._robot, settings, self._origin)
 
     def along(
         self, snapshot: MapSnapshot, start: Pose, goal: Pose, guide: Floats, effort: int
