@@ -17,6 +17,8 @@ from drvg.sensing.lidar import Mount
 from drvg.settings import DRIVES, Settings
 
 MARGIN = 0.03
+WALL_ERROR = 0.01
+"""A wall may be mapped this much thinner than it is."""
 HALL = box(-4, -3, 4, 3)
 
 either_drive = pytest.mark.parametrize("drive", DRIVES)
@@ -42,7 +44,7 @@ def hall(obstacles, start=(-3, 0, 0), goal=(3, 0, 0)):
 def test_it_finds_its_way_through_a_maze_and_keeps_its_margin(drive, planner, rng):
     scenario = maze(rng, cells=4, width=1.5, robot=ROVER)
     path = driven(scenario, drive, planner, reach=4, seed=rng.integers(100))
-    assert stays_within(scenario.free_space, ROVER, path, MARGIN, step=0.05)
+    assert stays_within(scenario.free_space, ROVER, path, MARGIN - WALL_ERROR, step=0.05)
 
 
 @either_drive

@@ -14,7 +14,13 @@ from shapely.geometry.base import BaseGeometry
 from drvg.arrays import Floats, Records
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose, place
-from drvg.geometry.segments import bounding_box, region_rings, ring_segments, segment_ends
+from drvg.geometry.segments import (
+    bounding_box,
+    polygon_segments,
+    region_rings,
+    ring_segments,
+    segment_ends,
+)
 from drvg.mapping.occupancy.contour import FINE_SLACK, Detail
 from drvg.mapping.occupancy.fill import ANY_WALL, Paint, fill
 from drvg.mapping.occupancy.raster import Outline, Raster
@@ -55,10 +61,10 @@ class OccupancyGrid:
 
     def __init__(self, robot: Footprint, margin: float, noise: float) -> None:
         self.cell = max(noise / 2, FINEST_CELL * robot.radius)
-        self._body = shapely.Polygon(robot.vertices / self.cell)
+        self._vertices = robot.vertices / self.cell
         self._radius, self._margin = robot.radius / self.cell, margin / self.cell
         self._half_width, noise = robot.half_width / self.cell, noise / self.cell
-        core = self._body.buffer(-min(LOSS, self._half_width / 2))
+        core = shapely.Polygon(self._vertices).buffer(-min(LOSS, self._half_width / 2))
         self._core = shapely.get_coordinates(core.segmentize(4.0))
         """These points are free wherever the body stands, although the outline is not exact."""
         self._view = View(
@@ -67,6 +73,7 @@ class OccupancyGrid:
             near=max(NEAR_NOISES * noise, NEAR_RADII * self._radius),
             least_doubt=LEAST_DOUBT * noise,
             half_width=self._half_width,
+            margin=self._margin + LOSS,
             nearness=NEARNESS * self._radius,
             padding=max(LEAST_MARGIN * noise - self._margin, 0.0),
         )
@@ -112,7 +119,7 @@ class OccupancyGrid:
         That ground is freed only where it must be, or else the robot could creep on blind.
         """
         underfoot = self._raster.cells_at(place(self._core, self._pose))
-        body = shapely.transform(self._body, lambda points: place(points, self._pose))
+        body = shapely.Polygon(place(self._vertices, self._pose))
         ends, gaps = segment_ends(scan), np.full(len(scan), np.inf)
         gaps[scan["is_wall"]] = shapely.distance(body, shapely.linestrings(ends[scan["is_wall"]]))
         is_touching = gaps < LOSS + THICKNESS + self._view.padding
@@ -129,11 +136,12 @@ class OccupancyGrid:
     def _draw(self, scan: Records, depths: Floats) -> None:
         """Draw a scan's free space, and its walls to the given depths."""
         view, has_appeared = self._view, np.empty(len(scan), np.bool_)
+        body = polygon_segments(place(self._vertices, self._pose))
         reach = view.half_width + view.padding + OVERLAP + 2 * BLOCK
         with self._raster.editing(bounding_box(scan), reach + DEPTH * self._radius) as tiles:
             hold_nearer_walls(tiles, scan, view)
             find_appeared(tiles, scan, view, has_appeared)
-            forget_older_views(tiles, scan, depths, view)
+            forget_older_views(tiles, scan, depths, view, body)
             if has_appeared.any():  # such an obstacle hides how far back it goes
                 walls, eye = segment_ends(scan)[has_appeared], np.array(view[:2])
                 self._dynamic_obstacles.append((walls, eye))

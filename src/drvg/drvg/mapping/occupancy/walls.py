@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from drvg.arrays import Bools, Floats, Records
-from drvg.geometry.segments import along_and_left, norm
+from drvg.geometry.segments import along_and_left, norm, signed_distance
 from drvg.jit import helper, inlined, kernel
 from drvg.mapping.occupancy.tiles import (
     BLOCK,
@@ -32,6 +32,9 @@ THICKNESS = 1.5
 GRADE_RATIO = 1.5
 """Each grade reaches this many times as far as the one before."""
 HEADING_DOUBT = math.radians(1.5)
+"""The headings of two scans may be this far off each other."""
+
+_NO_GRADE = 256
 
 
 class View(NamedTuple):
@@ -45,6 +48,8 @@ class View(NamedTuple):
     """Two scans from near may put a wall this far apart."""
     half_width: float
     """The doubt is never more than this half width of the robot."""
+    margin: float
+    """The ground within this distance of the robot is never forgotten."""
     nearness: float
     """A thin wall at a distance d counts `nearness / d` more, since a far scan can miss it."""
     padding: float
@@ -78,28 +83,41 @@ def hold_nearer_walls(tiles: Tiles, boundary: Records, view: View) -> None:
         steps = math.ceil(boundary[row].length / (2 * BLOCK))
         for step in range(steps + 1):
             x, y = _point(boundary, row, boundary[row].length * step / steps, 0.0)
-            distance = norm(x - view.x, y - view.y)
-            grade, reach = _grade(view, distance), math.ceil(_doubt(view, distance) / BLOCK) * BLOCK
-            columns = range(round(x) - reach, round(x) + reach + 1, BLOCK)
-            rows = range(round(y) - reach, round(y) + reach + 1, BLOCK)
-            is_known = False
-            for j in rows:
-                for i in columns:
-                    is_known |= 0 < grade_at(tiles, i, j) < grade
-            if is_known:
-                for j in rows:
-                    for i in columns:
+            grade = _grade(view, norm(x - view.x, y - view.y))
+            if grade > NEAR and _best_grade_around(tiles, x, y, view) < grade:
+                reach = _doubt_in_blocks(view, x, y)
+                for j in range(round(y) - reach, round(y) + reach + 1, BLOCK):
+                    for i in range(round(x) - reach, round(x) + reach + 1, BLOCK):
                         hold(tiles, i, j)
 
 
 @kernel
 def find_appeared(tiles: Tiles, boundary: Records, view: View, out: Bools) -> None:
-    """Mark the walls that have free ground behind them, so that they cannot be old ones."""
+    """Mark the walls that have free ground behind them, and no old wall that they could be."""
     for row in range(len(boundary)):
         middle = boundary[row].length / 2
-        out[row] = boundary[row].is_wall and (
-            _free_depth(tiles, boundary, row, middle, view.half_width) >= view.half_width
+        x, y = _point(boundary, row, middle, 0.0)
+        out[row] = (
+            boundary[row].is_wall
+            and _free_depth(tiles, boundary, row, middle, view.half_width) >= view.half_width
+            and _best_grade_around(tiles, x, y, view) == _NO_GRADE
         )
+
+
+@inlined
+def _doubt_in_blocks(view: View, x: float, y: float) -> int:
+    """Return the doubt at a point, rounded up to whole blocks."""
+    return math.ceil(_doubt(view, norm(x - view.x, y - view.y)) / BLOCK) * BLOCK
+
+
+@inlined
+def _best_grade_around(tiles: Tiles, x: float, y: float, view: View) -> int:
+    """Return the best grade of the walls within the doubt of a point, or `_NO_GRADE`."""
+    reach, best = _doubt_in_blocks(view, x, y), _NO_GRADE
+    for j in range(round(y) - reach, round(y) + reach + 1, BLOCK):
+        for i in range(round(x) - reach, round(x) + reach + 1, BLOCK):
+            best = min(best, grade_at(tiles, i, j) or _NO_GRADE)
+    return best
 
 
 @helper
@@ -115,7 +133,9 @@ def _free_depth(tiles: Tiles, boundary: Records, row: int, along: float, most: f
 
 
 @kernel
-def forget_older_views(tiles: Tiles, boundary: Records, depths: Floats, view: View) -> None:
+def forget_older_views(
+    tiles: Tiles, boundary: Records, depths: Floats, view: View, body: Records
+) -> None:
     """Mark as unknown what older scans have left just out of a scan's sight.
 
     That is the free ground behind its walls, unless they are to be drawn over it, and the far
@@ -123,21 +143,35 @@ def forget_older_views(tiles: Tiles, boundary: Records, depths: Floats, view: Vi
     """
     for row in range(len(boundary)):
         edge = boundary[row]
-        if not edge.is_wall:
-            to_a, to_b = (
-                norm(edge.ax - view.x, edge.ay - view.y),
-                norm(edge.bx - view.x, edge.by - view.y),
-            )
-            if abs(to_a - to_b) > view.half_width:
-                x, y = (edge.ax, edge.ay) if to_a < to_b else (edge.bx, edge.by)
-                _forget_far_walls(tiles, x, y, _doubt(view, min(to_a, to_b)))
-        elif depths[row] <= THICKNESS:
-            steps = math.ceil(edge.length / BLOCK)
-            for step in range(steps):
-                begin, end = edge.length * step / steps, edge.length * (step + 1) / steps
-                depth = _free_depth(tiles, boundary, row, (begin + end) / 2, view.half_width)
-                if depth > 1:
-                    _cover(tiles, boundary, row, (begin, end, 0.0, depth + 1), UNSEEN, 0)
+        to_a = norm(edge.ax - view.x, edge.ay - view.y)
+        to_b = norm(edge.bx - view.x, edge.by - view.y)
+        if edge.is_wall and depths[row] <= THICKNESS:
+            _forget_ground_behind(tiles, boundary, row, view, body)
+        elif not edge.is_wall and abs(to_a - to_b) > view.half_width:
+            x, y = (edge.ax, edge.ay) if to_a < to_b else (edge.bx, edge.by)
+            _forget_far_walls(tiles, x, y, _doubt(view, min(to_a, to_b)))
+
+
+@helper
+def _forget_ground_behind(
+    tiles: Tiles, boundary: Records, row: int, view: View, body: Records
+) -> None:
+    """Forget the free cells from a wall back to where it was before, but none near the body."""
+    length = boundary[row].length
+    # A short edge may be a corner that only noise has moved, with the open floor behind it.
+    most = view.half_width if length > BLOCK else min(view.least_doubt, view.half_width)
+    steps = math.ceil(length / BLOCK)
+    for step in range(steps):
+        begin, end = length * step / steps, length * (step + 1) / steps
+        depth = _free_depth(tiles, boundary, row, (begin + end) / 2, most)
+        if depth <= 1 or (depth == most and length <= BLOCK):
+            continue
+        for behind in range(0, math.ceil(depth) + 2, 2):
+            x, y = _point(boundary, row, (begin + end) / 2, float(behind))
+            if signed_distance(body, x, y) < view.margin + BLOCK / 2:
+                depth = behind - 3.0
+                break
+        _cover(tiles, boundary, row, (begin, end, 0.0, depth + 1), UNSEEN, 0)
 
 
 @helper
