@@ -170,6 +170,17 @@ def test_the_margin_at_the_start_is_not_freed_behind_a_wall_in_view():
     assert free_space(grid).bounds[2] < 0.34
 
 
+def test_ground_that_was_left_behind_is_as_it_was_on_the_return():
+    room = shapely.box(-1, -1, 1, 1) - shapely.box(0.5, 0.5, 0.7, 0.7)
+    grid = grid_of(room)
+    before = free_space(grid)
+    for x in range(10, 100, 10):
+        add(grid, shapely.affinity.translate(room, x), eye=(x, 0.0))
+    add(grid, shapely.box(-0.4, -0.4, 0.4, 0.4), walls=False)
+    assert (free_space(grid) & shapely.box(-5, -5, 5, 5)).equals(before)
+    assert free_space(grid).area == pytest.approx(10 * room.area, rel=0.01)
+
+
 def test_a_scan_that_would_fill_the_memory_is_refused():
     with pytest.raises(BadInput, match="too far"):
         grid_of(shapely.box(-1e4, -1e4, 1e4, 1e4))

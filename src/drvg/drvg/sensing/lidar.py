@@ -176,6 +176,9 @@ class LidarPerception:
 
     def _is_own(self, mount: Mount, bearings: Floats, ranges: Floats) -> Bools:
         """Which returns come from the robot's body. Noise scatters some just outside it."""
+        within = self.robot.radius + math.hypot(mount.x, mount.y)
+        if ranges.min(initial=math.inf) > within:  # most sweeps have no return so near
+            return np.zeros(len(ranges), np.bool_)
         x, y = mount.x + ranges * np.cos(bearings), mount.y + ranges * np.sin(bearings)
         body = shapely.Polygon(self.robot.vertices)
         is_own: Bools = shapely.intersects_xy(body, x, y)
@@ -201,4 +204,6 @@ class LidarPerception:
             widest_gap=float(self.widest_gap),
             bridge=BRIDGE * self.robot.half_width,
         )
+        # Returns beyond the last wedge that is trusted are not worth a line.
+        hits &= lengths < 1.1 * min(rules.reach, rules.widest_gap / max(rules.step, 1e-12))
         return outline(fit_lines(beams.bearings[order], lengths, hits, rules.scatter), rules)

@@ -55,10 +55,10 @@ def trace(
             if count != FULL and _is_crack(cells, i, j, way):
                 count = _add(cells, left, bottom, detail, visits, chain, out, (i, j, way), count)
     for j in range(side):  # and the loops within this one
-        cracks = 0
+        has_crack = False
         for i in range(side - 1):  # most rows have none, and this loop is vectorised
-            cracks |= (cells[j, i] == FREE) & (cells[j, i + 1] != FREE)
-        for i in range(side - 1 if cracks else 0):
+            has_crack |= (cells[j, i] == FREE) & (cells[j, i + 1] != FREE)
+        for i in range(side - 1 if has_crack else 0):
             is_crack = (cells[j, i] == FREE) & (cells[j, i + 1] != FREE)
             if is_crack and count != FULL and not visits[j, i] & 2:
                 count = _add(cells, left, bottom, detail, visits, chain, out, (i, j, 1), count)

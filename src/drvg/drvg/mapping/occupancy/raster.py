@@ -1,7 +1,4 @@
-"""A grid of cells without bounds, of which only the tiles that have been written are stored.
-
-Lengths are in cells.
-"""
+"""A grid of cells without bounds, and its outline. Lengths are in cells."""
 
 import math
 from collections.abc import Iterator
@@ -18,8 +15,8 @@ from drvg.geometry.simplify import VERTEX
 from drvg.jit import FULL
 from drvg.mapping.occupancy.contour import Detail, trace
 from drvg.mapping.occupancy.setback import set_back_walls
+from drvg.mapping.occupancy.store import Key, TileStore
 from drvg.mapping.occupancy.tiles import (
-    BLANK,
     BLOCK,
     FIRST_COLUMN,
     FIRST_ROW,
@@ -29,10 +26,6 @@ from drvg.mapping.occupancy.tiles import (
 )
 
 MOST_TILES_IN_SCAN = 2500
-RESERVED_TILES = 512
-"""Memory that is never written costs nothing, whereas growing the tables holds up a step."""
-
-Key = tuple[int, int]
 
 
 class Outline(NamedTuple):
@@ -45,14 +38,12 @@ class Outline(NamedTuple):
 
 
 class Raster:
-    """This stores the tiles, and traces again only those that have changed."""
+    """This lends out tiles to be changed, and traces again only those that have changed."""
 
     def __init__(self, setback: float) -> None:
         """Take the distance by which to set back the corners that are seen from afar."""
         self._setback = setback
-        self._slots: dict[Key, int] = {}
-        self._cells = np.zeros((RESERVED_TILES, TILE, TILE), np.uint8)
-        self._grades = np.zeros((RESERVED_TILES, TILE // BLOCK, TILE // BLOCK), np.uint8)
+        self._store, self._most_lent = TileStore(), 0
         self._outlines: dict[Key, tuple[Cells, Cells]] = {}
         """These are outlines as bytes, because numpy copies records one field at a time."""
         self._stale: set[Key] = set()
@@ -61,8 +52,8 @@ class Raster:
 
     def cells_at(self, points: Floats) -> Cells:
         keys, within = np.divmod(np.rint(points).astype(np.int64), TILE)
-        slots = [self._slots.get((column, row), BLANK) for column, row in keys.tolist()]
-        values: Cells = self._cells[slots, within[:, 1], within[:, 0]]
+        slots = self._store.slots([(column, row) for column, row in keys.tolist()])
+        values: Cells = self._store.cells[slots, within[:, 1], within[:, 0]]
         return values
 
     @contextmanager
@@ -70,25 +61,22 @@ class Raster:
         """Lend out the tiles that cover a padded box. Raises `BadInput` if that is vast."""
         columns, rows = _tiles_over(box, padding)
         keys = [(column, row) for row in rows for column in columns]
-        slots = np.array([self._slots.get(key, BLANK) for key in keys], np.int64)
-        used = len(self._slots) + 1
-        self._cells = grown(self._cells, used + len(keys))
-        self._grades = grown(self._grades, used + len(keys))
-        changes = np.zeros(used + len(keys), np.uint8)
+        store, self._most_lent = self._store, max(self._most_lent, len(keys))
+        slots = np.array(store.slots(keys), np.int64)
+        store.pack_all_but(2 * self._most_lent)
+        changes = np.zeros(len(store.cells), np.uint8)
         yield Tiles(
             left=columns[0] * TILE,
             bottom=rows[0] * TILE,
             slots=slots.reshape(len(rows), len(columns)),
-            used=np.array([used], np.int64),
-            cells=self._cells,
-            words=self._cells.view(np.uint64),
-            grades=self._grades,
+            cells=store.cells,
+            words=store.cells.view(np.uint64),
+            grades=store.grades,
             changes=changes,
             held=np.zeros((len(rows) * TILE // BLOCK, len(columns) * TILE // BLOCK), np.uint8),
         )
-        for key, slot, change in zip(keys, slots.tolist(), changes[slots].tolist(), strict=True):
+        for key, change in zip(keys, changes[slots].tolist(), strict=True):
             if change:
-                self._slots[key] = slot
                 # A tile is traced together with the first column and row of the next ones.
                 lefts = key[0], key[0] - bool(change & FIRST_COLUMN)
                 self._stale.update(product(lefts, (key[1], key[1] - bool(change & FIRST_ROW))))
@@ -98,22 +86,22 @@ class Raster:
         beside = product(*_tiles_over((detail.x, detail.y, detail.x, detail.y), detail.reach + 1))
         for key in sorted(self._stale.union(beside)):
             self._outlines[key] = self._trace(key, detail)
+            self._store.pack_all_but(2 * self._most_lent)
         self._stale.clear()
         parts = zip(*self._outlines.values(), strict=True)
         return Outline(*(np.concatenate(part).view(SEGMENT) for part in parts))
 
     def _trace(self, key: Key, detail: Detail) -> tuple[Cells, Cells]:
-        (column, row), cells, slot = key, self._traced, self._slots.get
-        cells[:-1, :-1] = self._cells[slot(key, BLANK)]
-        cells[:-1, -1] = self._cells[slot((column + 1, row), BLANK), :, 0]
-        cells[-1, :-1] = self._cells[slot((column, row + 1), BLANK), 0]
-        cells[-1, -1] = self._cells[slot((column + 1, row + 1), BLANK), 0, 0]
+        (column, row), cells, store = key, self._traced, self._store
+        own, above, right, beyond = store.slots(list(product((column, column + 1), (row, row + 1))))
+        cells[:-1, :-1], cells[:-1, -1] = store.cells[own], store.cells[right, :, 0]
+        cells[-1, :-1], cells[-1, -1] = store.cells[above, 0], store.cells[beyond, 0, 0]
         tile = cells, column * TILE, row * TILE, detail, self._visits
         while (count := trace(*tile, self._chain, self._segments)) == FULL:
             self._chain = grown(self._chain, len(self._chain) + 1)
             self._segments = grown(self._segments, len(self._segments) + 1)
         boundary, walls = self._segments[:count], np.empty(count, SEGMENT)
-        grades = self._grades[slot(key, BLANK)]
+        grades = store.grades[own]
         count = set_back_walls(boundary, grades, column * TILE, row * TILE, self._setback, walls)
         return boundary.view(np.uint8).copy(), walls[:count].view(np.uint8)
 

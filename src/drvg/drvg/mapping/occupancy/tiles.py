@@ -19,8 +19,6 @@ TILE, BLOCK = 1 << TILE_BITS, 1 << BLOCK_BITS
 """A tile and a block have this many cells along a side. A row of a block is one machine word."""
 NEAR = 1
 """This is the grade of a view from near. Higher grades are views from farther off."""
-BLANK = 0
-"""This slot stands for every tile that has never been written."""
 INSIDE, FIRST_COLUMN, FIRST_ROW = 1, 2, 4
 """These flags say where a tile has changed."""
 
@@ -34,8 +32,6 @@ class Tiles(NamedTuple):
     bottom: int
     slots: Ints
     """The slot of each tile, by y and then x."""
-    used: Ints
-    """Its one element is the number of slots in use."""
     cells: Cells
     words: NDArray[np.uint64]
     """The same memory as `cells`, with one element for each row of a block."""
@@ -74,11 +70,8 @@ def hold(tiles: Tiles, x: int, y: int) -> None:
 
 @inlined
 def slot_to_change(tiles: Tiles, x: int, y: int) -> int:
-    """Note that a cell changes, and return its tile's slot. A blank tile gets one of its own."""
+    """Note that a cell changes, and return its tile's slot."""
     slot = slot_at(tiles, x, y)
-    if slot == BLANK:
-        slot, tiles.used[0] = tiles.used[0], tiles.used[0] + 1
-        tiles.slots[(y - tiles.bottom) >> TILE_BITS, (x - tiles.left) >> TILE_BITS] = slot
     i, j = x & (TILE - 1), y & (TILE - 1)
     tiles.changes[slot] |= INSIDE | FIRST_COLUMN * (i == 0) | FIRST_ROW * (j == 0)
     return slot
@@ -91,6 +84,5 @@ def set_cell(tiles: Tiles, x: int, y: int, value: int) -> None:
 
 @inlined
 def set_grade(tiles: Tiles, x: int, y: int, grade: int) -> None:
-    """Set the grade of a cell's block, whose tile must not be blank."""
     i, j = (x & (TILE - 1)) >> BLOCK_BITS, (y & (TILE - 1)) >> BLOCK_BITS
     tiles.grades[slot_at(tiles, x, y), j, i] = grade
