@@ -95,6 +95,13 @@ def test_a_near_scan_moves_a_wall_and_leaves_nothing_of_the_old_one(shift):
     assert grid.outline().boundary["is_wall"].all()
 
 
+def test_a_far_scan_adds_the_back_of_a_partition_that_was_seen_from_near():
+    grid, behind = grid_of(shapely.box(-1, -1, 1, 1)), shapely.box(1.1, -1, 7, 1)
+    add(grid, behind, eye=(6.0, 0.0))
+    assert free_space(grid).covers(behind.buffer(-0.01))
+    assert grid.outline().boundary["is_wall"].all()
+
+
 def test_a_far_scan_clears_a_crate_that_was_seen_from_near():
     crate = shapely.box(0.8, -0.5, 1.5, 0.5)
     grid = grid_of(ROOM - crate)

@@ -6,6 +6,8 @@ of cells, so a boundary that leaves one enters the next at the very same point.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from drvg.arrays import Records
 from drvg.geometry.segments import direction, norm, set_ends
 from drvg.geometry.simplify import simplify_chain
@@ -21,6 +23,7 @@ FINE_SLACK = 1.0
 SPECK = 4.0
 """Less unknown ground than this, amid free ground, is the tip of a shadow and counts as free."""
 
+_FREE, _NONE = np.uint8(FREE), np.uint8(0)
 _STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1))
 
 
@@ -47,22 +50,32 @@ def trace(
     """Write the segments and return their count, or `FULL` if a table is too short."""
     side, count = len(cells), 0
     for j in range(side):
+        marks = visits[j]
         for i in range(side):
-            visits[j, i] = 0
+            marks[i] = 0
     for way in range(4):  # the chains that enter from another tile
         for k in range(side):
             i, j = ((0, k), (k, 0), (side - 1, k), (k, side - 1))[way]
             if count != FULL and _is_crack(cells, i, j, way):
                 count = _add(cells, left, bottom, detail, visits, chain, out, (i, j, way), count)
     for j in range(side):  # and the loops within this one
-        has_crack = False
-        for i in range(side - 1):  # most rows have none, and this loop is vectorised
-            has_crack |= (cells[j, i] == FREE) & (cells[j, i + 1] != FREE)
-        for i in range(side - 1 if has_crack else 0):
+        for i in range(side - 1 if _has_new_crack(cells[j], visits[j]) else 0):
             is_crack = (cells[j, i] == FREE) & (cells[j, i + 1] != FREE)
             if is_crack and count != FULL and not visits[j, i] & 2:
                 count = _add(cells, left, bottom, detail, visits, chain, out, (i, j, 1), count)
     return count
+
+
+@inlined
+def _has_new_crack(cells: Cells, visits: Cells) -> bool:
+    """Return whether a boundary that is not yet traced runs up through a row. It is vectorised."""
+    found = np.uint8(0)
+    for i in range(len(cells) - 1):
+        is_crack = (
+            (cells[i] == _FREE) & (cells[i + 1] != _FREE) & (np.uint8(visits[i] & 2) == _NONE)
+        )
+        found = np.uint8(found | is_crack)
+    return bool(found)
 
 
 @inlined

@@ -17,7 +17,6 @@ from drvg.mapping.occupancy.tiles import (
     UNSEEN,
     Tiles,
     cell_at,
-    is_held,
     set_cell,
     set_grade,
     slot_at,
@@ -33,7 +32,7 @@ _EACH_BYTE = 0x0101010101010101
 
 
 class Paint(NamedTuple):
-    """This says what becomes of each kind of cell.
+    """This says what becomes of each kind of cell. Unseen and free cells are not swapped.
 
     The evidence against a wall at a distance d from the eye is `evidence + 2 * nearness / d`.
     """
@@ -90,19 +89,24 @@ def _cross(boundary: Records, rows: Ints, y: int, crossings: Records) -> int:
 @inlined
 def _paint_span(tiles: Tiles, begin: int, end: int, y: int, paint: Paint) -> None:
     """Paint part of a row. Where a block's cells are all alike, they are taken as one word."""
-    all_free, j = np.uint64(FREE * _EACH_BYTE), y & (TILE - 1)
-    for left in range(begin & -BLOCK, end, BLOCK):
-        i = (left & (TILE - 1)) >> BLOCK_BITS
-        word = tiles.words[slot_at(tiles, left, y), j, i]
-        if (word == all_free and paint.free == FREE) or (not word and paint.unseen == UNSEEN):
-            continue
-        if is_held(tiles, left, y):
-            continue
-        if not word and begin <= left and left + BLOCK <= end:
-            tiles.words[slot_to_change(tiles, left, y), j, i] = all_free
-            continue
-        for x in range(max(left, begin), min(left + BLOCK, end)):
-            _paint_cell(tiles, x, y, paint)
+    all_free, all_unseen = np.uint64(FREE * _EACH_BYTE), np.uint64(0)
+    unchanged = all_free if paint.free == FREE else all_unseen
+    held = tiles.held[(y - tiles.bottom) >> BLOCK_BITS]
+    for corner in range(begin & -TILE, end, TILE):
+        words = tiles.words[slot_at(tiles, corner, y), y & (TILE - 1)]
+        first_block, first_freed = (corner - tiles.left) >> BLOCK_BITS, end
+        low, high = max(begin - corner, 0), min(end - corner, TILE)
+        for i in range(low >> BLOCK_BITS, (high + BLOCK - 1) >> BLOCK_BITS):
+            if words[i] == unchanged or held[first_block + i]:
+                continue
+            left = corner + i * BLOCK
+            if words[i] != all_unseen or left < begin or left + BLOCK > end:
+                for x in range(max(left, begin), min(left + BLOCK, end)):
+                    _paint_cell(tiles, x, y, paint)
+            elif paint.unseen == FREE:
+                words[i], first_freed = all_free, min(first_freed, left)
+        if first_freed < end:
+            slot_to_change(tiles, first_freed, y)
 
 
 @inlined

@@ -10,8 +10,8 @@ from drvg.mapping.snapshot import MapSnapshot
 
 POSES_KEPT = 1000
 """This many of the latest poses are remembered from one goal to the next."""
-WALL_ERROR = 12.0
-"""From afar, a wall may look thicker than it is by this many cells."""
+ERROR_NOISES, ERROR_RADII = 6.0, 3 / 16
+"""From afar, a wall may look nearer by this many times the noise, or this many robot radii."""
 
 
 class OccupancyMap:
@@ -25,6 +25,7 @@ class OccupancyMap:
         self.poses: list[Pose] = []
         self.revision = 0
         self._grid, self._tolerance = OccupancyGrid(robot, margin, noise), robot.tolerance
+        self._wall_error = max(ERROR_NOISES * noise, ERROR_RADII * robot.radius)
         self._snapshot: MapSnapshot | None = None
 
     def add(self, scan: LocalScan) -> None:
@@ -39,8 +40,9 @@ class OccupancyMap:
             regions, walls = FreeSpaceBuilder(self._tolerance), ObstacleEdges(self._tolerance)
             regions.add(outline.boundary)
             walls.add(outline.walls)
-            error = WALL_ERROR * self._grid.cell
-            self._snapshot = MapSnapshot(regions.free_space, walls.segments, walls.guesses, error)
+            self._snapshot = MapSnapshot(
+                regions.free_space, walls.segments, walls.guesses, self._wall_error
+            )
         return self._snapshot
 
     def compact(self) -> None:

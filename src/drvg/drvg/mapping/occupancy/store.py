@@ -1,5 +1,6 @@
 """Stores the tiles of the occupancy grid, and packs those that the robot has left behind."""
 
+import mmap
 from collections import OrderedDict
 from typing import NamedTuple
 
@@ -27,7 +28,9 @@ class TileStore:
     """The tiles in use each have a slot in two tables, which `slots` may replace by longer ones."""
 
     def __init__(self) -> None:
-        self.cells = np.zeros((RESERVED_SLOTS, TILE, TILE), np.uint8)
+        # numpy would ask for huge pages, and the first write to one can take milliseconds.
+        memory = mmap.mmap(-1, RESERVED_SLOTS * TILE * TILE, mmap.MAP_PRIVATE)
+        self.cells = np.frombuffer(memory, np.uint8).reshape(-1, TILE, TILE)
         self.grades = np.zeros((RESERVED_SLOTS, TILE // BLOCK, TILE // BLOCK), np.uint8)
         self._slots: OrderedDict[Key, int] = OrderedDict()
         """The tile that was used longest ago comes first."""

@@ -78,14 +78,20 @@ def _point(boundary: Records, row: int, along: float, behind: float) -> tuple[fl
 
 @kernel
 def hold_nearer_walls(tiles: Tiles, boundary: Records, view: View) -> None:
-    """Hold the blocks where a scan's outline passes a wall that has been seen from nearer."""
+    """Hold the blocks where a scan's outline passes a wall that has been seen from nearer.
+
+    That must have been from the same side, so the ground in front of the outline must be known.
+    """
     for row in range(len(boundary)):
         steps = math.ceil(boundary[row].length / (2 * BLOCK))
         for step in range(steps + 1):
-            x, y = _point(boundary, row, boundary[row].length * step / steps, 0.0)
-            grade = _grade(view, norm(x - view.x, y - view.y))
-            if grade > NEAR and _best_grade_around(tiles, x, y, view) < grade:
-                reach = _doubt_in_blocks(view, x, y)
+            along = boundary[row].length * step / steps
+            x, y = _point(boundary, row, along, 0.0)
+            grade, reach = _grade(view, norm(x - view.x, y - view.y)), _doubt_in_blocks(view, x, y)
+            front_x, front_y = _point(boundary, row, along, -float(reach))
+            if grade == NEAR or cell_at(tiles, round(front_x), round(front_y)) == UNSEEN:
+                continue
+            if _best_grade_around(tiles, x, y, view) < grade:
                 for j in range(round(y) - reach, round(y) + reach + 1, BLOCK):
                     for i in range(round(x) - reach, round(x) + reach + 1, BLOCK):
                         hold(tiles, i, j)
