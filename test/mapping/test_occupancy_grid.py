@@ -95,6 +95,13 @@ def test_a_near_scan_moves_a_wall_and_leaves_nothing_of_the_old_one(shift):
     assert grid.outline().boundary["is_wall"].all()
 
 
+def test_a_far_scan_adds_the_back_of_a_partition_that_was_seen_from_near():
+    grid, behind = grid_of(shapely.box(-1, -1, 1, 1)), shapely.box(1.1, -1, 7, 1)
+    add(grid, behind, eye=(6.0, 0.0))
+    assert free_space(grid).covers(behind.buffer(-0.01))
+    assert grid.outline().boundary["is_wall"].all()
+
+
 def test_a_far_scan_clears_a_crate_that_was_seen_from_near():
     crate = shapely.box(0.8, -0.5, 1.5, 0.5)
     grid = grid_of(ROOM - crate)
@@ -168,6 +175,17 @@ def test_the_margin_at_the_start_is_not_freed_behind_a_wall_in_view():
     grid = OccupancyGrid(ROVER, 0.15, NOISE)
     add(grid, ROOM - shapely.box(0.33, -2, 9, 2))
     assert free_space(grid).bounds[2] < 0.34
+
+
+def test_ground_that_was_left_behind_is_as_it_was_on_the_return():
+    room = shapely.box(-1, -1, 1, 1) - shapely.box(0.5, 0.5, 0.7, 0.7)
+    grid = grid_of(room)
+    before = free_space(grid)
+    for x in range(10, 100, 10):
+        add(grid, shapely.affinity.translate(room, x), eye=(x, 0.0))
+    add(grid, shapely.box(-0.4, -0.4, 0.4, 0.4), walls=False)
+    assert (free_space(grid) & shapely.box(-5, -5, 5, 5)).equals(before)
+    assert free_space(grid).area == pytest.approx(10 * room.area, rel=0.01)
 
 
 def test_a_scan_that_would_fill_the_memory_is_refused():
