@@ -71,10 +71,16 @@ def _build(segments: Records, pad: float) -> tuple[Indices, Indices, float, floa
 
 
 @inlined
+def cell_at(grid: Grid, x: float, y: float) -> int:
+    """Return the cell that holds a point, or the nearest."""
+    column = _cell(x - grid.left, grid.cells_per_unit, grid.columns)
+    return column * grid.rows + _cell(y - grid.bottom, grid.cells_per_unit, grid.rows)
+
+
+@inlined
 def members_at(grid: Grid, x: float, y: float) -> range:
     """Return where `members` lists the segments in the cell of a point."""
-    column = _cell(x - grid.left, grid.cells_per_unit, grid.columns)
-    cell = column * grid.rows + _cell(y - grid.bottom, grid.cells_per_unit, grid.rows)
+    cell = cell_at(grid, x, y)
     return range(grid.cell_starts[cell], grid.cell_starts[cell + 1])
 
 

@@ -9,13 +9,16 @@ from drvg.geometry.envelope import Envelope, disc_envelope, inscribed_radius
 from drvg.geometry.gaps import with_gaps_closed
 from drvg.geometry.grid import index_segments
 from drvg.geometry.pose import ALPHA, Pose
-from drvg.rvg.distance_field import BEND, NO_FIELD, DistanceField, fill_bends
+from drvg.geometry.sight import make_sight
+from drvg.rvg.distance_field import BEND, NO_FIELD, DistanceField, file_bends, fill_bends
 from drvg.rvg.lazy import GOAL, LazyRvg, search_domain
 
 SIDES = 12
 """The disc is stood in for by a polygon with this many sides."""
-STRETCH = 1.1
+STRETCH = 1.05
 """The field covers the disc's paths up to this many times as long as its shortest."""
+FEW_BENDS = 2000
+"""Up to this many bends are quicker to try one by one, as most fail a cheap first test."""
 SMALLEST_DISC = 0.1
 """A disc of fewer envelope radii than this costs more time than it saves."""
 
@@ -45,13 +48,16 @@ class DiscHeuristic:
         # Two places for the disc on either side of a gap of this half width are `reach` apart.
         half_gap = 0.99 * inscribed_radius(disc.outlines[0])
         reach = min(2 * math.sqrt(self._radius**2 - half_gap**2), half_gap)
-        barriers = with_gaps_closed(walls, 2 * half_gap)
-        return DistanceField(
+        barriers = index_segments(with_gaps_closed(walls, 2 * half_gap), disc.tolerance)
+        field = DistanceField(
             bends=bends[:count],
-            in_sight=np.empty(count, np.int64),
-            barriers=index_segments(barriers, disc.tolerance),
+            sight=make_sight(barriers, count, is_used=count > FEW_BENDS),
+            candidates=np.empty(count, np.int64),
+            barriers=barriers,
             reach=reach,
             start_x=float(start.x),
             start_y=float(start.y),
             longest=longest / ALPHA,
         )
+        file_bends(field)
+        return field

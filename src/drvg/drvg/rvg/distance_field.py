@@ -13,6 +13,7 @@ from drvg.arrays import Ints, Records, record
 from drvg.geometry.grid import EMPTY_GRID, Grid
 from drvg.geometry.pose import ALPHA
 from drvg.geometry.segments import direction, norm
+from drvg.geometry.sight import Sight, file_points, look_around, make_sight
 from drvg.geometry.sweep import crosses_wall
 from drvg.jit import helper, inlined, kernel
 from drvg.rvg.graph import Graph
@@ -37,7 +38,9 @@ class DistanceField(NamedTuple):
     """A distance field holds the bends of all paths from the start to the goal up to a length."""
 
     bends: Records
-    in_sight: Ints
+    sight: Sight
+    """This files the bends under the barriers' cells."""
+    candidates: Ints
     """This is room for a list of rows of `bends`."""
     barriers: Grid
     """These are the walls, and lines across the gaps that the disc cannot pass."""
@@ -49,9 +52,21 @@ class DistanceField(NamedTuple):
 
 
 NO_FIELD = DistanceField(
-    np.empty(0, BEND), np.empty(0, np.int64), EMPTY_GRID, math.inf, 0.0, 0.0, 0.0
+    bends=np.empty(0, BEND),
+    sight=make_sight(EMPTY_GRID, 0, is_used=False),
+    candidates=np.empty(0, np.int64),
+    barriers=EMPTY_GRID,
+    reach=math.inf,
+    start_x=0.0,
+    start_y=0.0,
+    longest=0.0,
 )
-"""This field rules no cost out."""
+"""This field leaves the straight line as the only bound."""
+
+
+@kernel
+def file_bends(field: DistanceField) -> None:
+    file_points(field.barriers, field.sight, field.bends)
 
 
 @kernel
@@ -103,15 +118,17 @@ def bound_costs_to_go(
 def _find_bends_in_sight(field: DistanceField, x: float, y: float) -> int:
     """List the bends that may come first on a path from within reach of a node, and count them."""
     count, reach, best = 0, field.reach, _least_by(field, 0, x, y)
-    for row in range(len(field.bends)):
+    tolerance = 1e-3 * reach
+    for index in range(look_around(field.barriers, field.sight, field.bends, x, y, tolerance)):
+        row = field.sight.points[index].found
         bend = field.bends[row]
         dx, dy = x - bend.x, y - bend.y
         shadow = bend.shadow_x * dx + bend.shadow_y * dy
         if min(shadow, bend.obstacle_x * dx + bend.obstacle_y * dy) < -reach:
             continue
         length, line = bend.to_go + norm(dx, dy), (x, y, bend.x, bend.y)
-        if length < best + 2 * reach and not crosses_wall(field.barriers, line, 1e-3 * reach):
-            field.in_sight[count], count, best = row, count + 1, min(best, length)
+        if length < best + 2 * reach and not crosses_wall(field.barriers, line, tolerance):
+            field.candidates[count], count, best = row, count + 1, min(best, length)
     return count
 
 
@@ -120,6 +137,6 @@ def _least_by(field: DistanceField, count: int, x: float, y: float) -> float:
     """Return the least cost from a point by a bend in sight, or by any that the field lacks."""
     least = field.longest - norm(field.start_x - x, field.start_y - y)
     for index in range(count):
-        bend = field.bends[field.in_sight[index]]
+        bend = field.bends[field.candidates[index]]
         least = min(least, bend.to_go + norm(bend.x - x, bend.y - y))
     return least - _ROUNDING * field.longest

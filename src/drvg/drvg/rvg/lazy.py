@@ -15,6 +15,7 @@ from drvg.geometry.corners import CORNER, IndexedWalls, index_walls
 from drvg.geometry.envelope import Envelope, layer_heading, layers_at
 from drvg.geometry.pose import Pose
 from drvg.geometry.segments import direction, norm
+from drvg.geometry.sight import FEW_POINTS, Sight, file_points, look_around, make_sight
 from drvg.geometry.sweep import Corridor, make_corridor
 from drvg.jit import FULL, helper, inlined, kernel
 from drvg.rvg.astar import (
@@ -74,6 +75,7 @@ class Workspace(NamedTuple):
     graph: Graph
     layers: Layers
     corridor: Corridor
+    sight: Sight
     translations: Records
     queue: PairQueue
     field: DistanceField
@@ -129,11 +131,13 @@ class LazyRvg:
         if guess > len(self._nodes):
             self._allocate(min(max(2 * guess, _FEWEST_NODES), most))
         quota = corners_per_slice(len(domain.corners), envelope.outlines)
+        culls = envelope.is_convex_about_origin and len(domain.corners) > FEW_POINTS
         while True:
             work = Workspace(
                 self._graph,
                 make_layers(domain, envelope, self._nodes),
                 make_corridor(domain.grid),
+                make_sight(domain.grid, len(domain.corners), is_used=culls),
                 self._translations,
                 make_queue(len(domain.corners), self._pairs, self._pair_heap),
                 field,
@@ -150,7 +154,7 @@ class LazyRvg:
     def _allocate(self, nodes: int) -> None:
         self._nodes, self._translations = np.empty(nodes, NODE), np.empty(nodes, TRANSLATION)
         self._graph = empty_graph(self.envelope.sheets, nodes, _ARCS_PER_NODE * nodes // 2)
-        self._pairs = np.empty(2 * nodes, PAIR)
+        self._pairs = np.empty(3 * nodes, PAIR)
         self._pair_heap = np.empty(_ARCS_PER_NODE * nodes, HEAP_ROW)
 
 
@@ -212,6 +216,7 @@ def _begin(domain: Domain, envelope: Envelope, work: Workspace) -> int:
     graph, corners, headings = work.graph, domain.corners, domain.anchor_headings
     graph.counts[0].vertices = graph.counts[0].arcs = 0
     clear_queue(work.queue)
+    file_points(domain.grid, work.sight, corners)
     start = new_state(graph, envelope, corners[START].x, corners[START].y, headings[START])
     target = new_state(graph, envelope, corners[GOAL].x, corners[GOAL].y, headings[GOAL])
     for anchor in range(GOAL + 1):
@@ -285,7 +290,9 @@ def _list_pairs(domain: Domain, envelope: Envelope, work: Workspace, corner: int
     """List the corners that a corner may have edges to. Return False if a table is full."""
     queue = work.queue
     queue.listings[corner].begin = queue.counts[0].pairs
-    for other in range(len(domain.corners)):
+    c, tolerance = domain.corners[corner], 2 * envelope.tolerance
+    for index in range(look_around(domain.grid, work.sight, domain.corners, c.x, c.y, tolerance)):
+        other = work.sight.points[index].found
         extent = work.layers.extents[other]
         if extent.begin == extent.end != NONE or not may_be_joined(domain, envelope, corner, other):
             continue

@@ -19,6 +19,7 @@ from drvg.geometry.motion import FINEST_STEP, Motion, safe_until
 from drvg.geometry.path import NO_TURN, turn_between, with_turns_joined
 from drvg.geometry.pose import ALPHA, BETA, Pose
 from drvg.geometry.segments import norm
+from drvg.geometry.sight import FEW_POINTS, Sight, file_points, look_around, make_sight
 from drvg.geometry.sweep import Corridor, crosses_wall, gather, make_corridor, sweep_is_clear
 from drvg.jit import FULL, helper, inlined, kernel
 from drvg.mapping.collision import CollisionChecker
@@ -59,6 +60,7 @@ class Tables(NamedTuple):
     arrivals: Records
     heap: Records
     corridor: Corridor
+    sight: Sight
     turned_body: Records
 
 
@@ -100,6 +102,7 @@ class DifferentialSearch:
     ) -> Floats | None:
         circle = self._chassis.circle
         domain = search_domain(walls, circle, start, goal, near)
+        culls = self._chassis.covers_axle and len(domain.corners) > FEW_POINTS
         while True:
             nodes, states = np.empty(self._capacity, NODE), self._capacity * SECTORS
             tables = Tables(
@@ -108,6 +111,7 @@ class DifferentialSearch:
                 np.empty(states, ARRIVAL),
                 np.empty(states, HEAP_ROW),
                 make_corridor(domain.grid),
+                make_sight(domain.grid, self._capacity, is_used=culls),
                 self._chassis.body.copy(),
             )
             state, heading, waypoints, edges = _search(domain, self._chassis, tables)
@@ -137,6 +141,7 @@ def _search(domain: Domain, chassis: Chassis, tables: Tables) -> tuple[int, floa
     )
     if count == FULL:
         return FULL, 0.0, 0, 0
+    file_points(domain.grid, tables.sight, nodes[:count])
     for state in range(count * SECTORS):
         arrivals[state].cost, arrivals[state].is_settled = math.inf, False
     first = arrivals[START * SECTORS]
@@ -153,9 +158,12 @@ def _search(domain: Domain, chassis: Chassis, tables: Tables) -> tuple[int, floa
             turn = _turn(room, arrival.heading, domain.anchor_headings[GOAL])
             if turn != NEVER:
                 return state, arrival.heading + turn, count, edges
-        if size + 2 * count > len(heap):
+        x, y, tolerance = nodes[row].x, nodes[row].y, 2 * chassis.circle.tolerance
+        in_sight = look_around(domain.grid, tables.sight, nodes[:count], x, y, tolerance)
+        if size + 2 * in_sight > len(heap):
             return FULL, 0.0, 0, 0
-        for other in range(count):
+        for index in range(in_sight):
+            other = tables.sight.points[index].found
             if not _is_worth_trying(tables, chassis.circle, row, other):
                 continue
             to_go = ALPHA * norm(nodes[GOAL].x - nodes[other].x, nodes[GOAL].y - nodes[other].y)
