@@ -40,7 +40,9 @@ def office(size, seed):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", nargs="+", type=float, default=[30, 120])
-    parser.add_argument("--drives", nargs="+", choices=DRIVES, default=["holonomic", "differential"])
+    parser.add_argument(
+        "--drives", nargs="+", choices=DRIVES, default=["holonomic", "differential"]
+    )
     parser.add_argument("--layers", type=int, default=36)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--repeats", type=int, default=3)

@@ -72,7 +72,7 @@ def add_pair(queue: PairQueue, corners: Records, corner: int, other: int, ends: 
 
 @inlined
 def offer_pairs(queue: PairQueue, corner: int, x: float, y: float, cost: float) -> bool:
-    """Lower the bounds of a corner's pairs for a node reached at a cost. False if the heap is full."""
+    """Lower a corner's bounds for one of its nodes at a cost. Return False if the heap is full."""
     for row in range(queue.listings[corner].begin, queue.listings[corner].end):
         pair = queue.pairs[row]
         key = cost - pair.along_x * x - pair.along_y * y + pair.onward

@@ -14,7 +14,7 @@ from drvg.rvg.distance_field import BEND, NO_FIELD, DistanceField, file_bends, f
 from drvg.rvg.lazy import GOAL, LazyRvg, search_domain
 
 SIDES = 12
-"""The disc is stood in for by a polygon with this many sides."""
+"""A polygon with this many sides stands in for the disc."""
 STRETCH = 1.05
 """The field covers the disc's paths up to this many times as long as its shortest."""
 FEW_BENDS = 2000
@@ -33,20 +33,20 @@ class DiscHeuristic:
         if radius >= SMALLEST_DISC * envelope.radius:
             self._rvg = LazyRvg(disc_envelope(radius, SIDES, envelope.tolerance))
 
-    def field(self, walls: IndexedWalls, start: Pose, goal: Pose) -> DistanceField | None:
-        """Return the disc's distances to the goal, or None if it cannot get there."""
+    def field(self, walls: IndexedWalls, start: Pose, goal: Pose) -> DistanceField:
+        """Return the disc's distances to the goal, or `NO_FIELD` if it has none."""
         if self._rvg is None:
             return NO_FIELD
         disc = self._rvg.envelope
         here, there = start._replace(theta=math.pi), goal._replace(theta=math.pi)
         domain = search_domain(walls, disc, there, here, None)
         if (tree := self._rvg.search_tree(domain, NO_FIELD, STRETCH)) is None:
-            return None
+            return NO_FIELD
         longest = STRETCH * float(tree.graph.states["cost"][tree.target])
         bends = np.empty(self._rvg.size().vertices, BEND)
         count = fill_bends(tree.graph, tree.nodes, GOAL + 1, longest, disc.tolerance, bends)
-        # Two places for the disc on either side of a gap of this half width are `reach` apart.
         half_gap = 0.99 * inscribed_radius(disc.outlines[0])
+        # Nodes this near to each other have neither a wall nor a closed gap between them.
         reach = min(2 * math.sqrt(self._radius**2 - half_gap**2), half_gap)
         barriers = index_segments(with_gaps_closed(walls, 2 * half_gap), disc.tolerance)
         field = DistanceField(

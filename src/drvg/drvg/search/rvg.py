@@ -28,8 +28,6 @@ class RvgSearch:
         walls = snapshot.indexed_walls
         # A corridor has too few corners for a field to pay.
         field = NO_FIELD if near else self._heuristic.field(walls, start, goal)
-        if field is None:
-            return None
         path = self._rvg.shortest_path(walls, start, goal, near, field)
         self._size = max(self._size, self._rvg.size())
         return None if path is None else OptimisticPath(path, self._checker)
