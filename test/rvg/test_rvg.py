@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from worlds import (
     RECTANGLE,
@@ -15,11 +15,13 @@ from worlds import (
 )
 
 from drvg.geometry import envelope
-from drvg.geometry.envelope import layer_envelope
+from drvg.geometry.corners import index_walls
+from drvg.geometry.envelope import disc_envelope, layer_envelope
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose, path_cost
 from drvg.geometry.segments import ring_segments
-from drvg.rvg import translation_finder
+from drvg.rvg import disc_heuristic, lazy, translation_finder
+from drvg.rvg.disc_heuristic import DiscHeuristic
 from drvg.rvg.lazy import LazyRvg
 from drvg.rvg.merged import MergedRvg
 from drvg.sensing.ideal import make_sensor
@@ -29,8 +31,8 @@ from drvg.world.generate import generate_scenario
 
 def boundary(scenario, pose=None):
     """What is seen from a pose, or the whole map."""
-    settings = Settings(planner="drvg" if pose else "rvg", sensing="center")
-    scan = make_sensor(scenario.free_space, scenario.robot, settings).scan(pose or scenario.start)
+    options = Settings(planner="drvg" if pose else "rvg", sensing="center")
+    scan = make_sensor(scenario.free_space, scenario.robot, options).scan(pose or scenario.start)
     return ring_segments(scan.points, scan.ring_ends, scan.is_wall)
 
 
@@ -53,6 +55,40 @@ def cost(path):
 def test_the_lazy_search_is_as_short_as_a_search_of_the_whole_graph(rng, make_robot, layers):
     scenario = random_scenario(rng, make_robot(rng))
     assert cost(lazy_path(scenario, layers)) == pytest.approx(cost(merged_path(scenario, layers)))
+
+
+def guided_search(walls, scenario, layers):
+    """The cost and the graph's size of a search that the disc's distances guide."""
+    rvg = LazyRvg(layer_envelope(scenario.robot, layers, 0))
+    walls, start, goal = index_walls(walls, scenario.robot.tolerance), scenario.start, scenario.goal
+    field = DiscHeuristic(rvg.envelope).field(walls, start, goal)
+    return cost(rvg.shortest_path(walls, start, goal, None, field)), rvg.size()
+
+
+@settings(max_examples=60)
+@given(rngs, st.sampled_from([star_shaped_robot, any_robot]), st.sampled_from([0.7, 1.0]))
+def test_neither_the_discs_distances_nor_the_depth_buffer_change_a_cost(rng, make_robot, seen):
+    scenario = random_scenario(rng, make_robot(rng))
+    walls = boundary(scenario)
+    walls = walls[rng.random(len(walls)) < seen]
+    rvg = LazyRvg(layer_envelope(scenario.robot, 16, 0))
+    plain = cost(rvg.shortest_path(walls, scenario.start, scenario.goal, None))
+    assert guided_search(walls, scenario, 16)[0] == pytest.approx(plain)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(lazy, "FEW_POINTS", 0)
+        patch.setattr(disc_heuristic, "FEW_BENDS", 0)
+        assert guided_search(walls, scenario, 16)[0] == pytest.approx(plain)
+
+
+def test_the_discs_distances_keep_the_search_out_of_a_dead_end_that_ends_in_a_slit():
+    cup = [box(3, 0.4, 4, 6), box(3, -6, 4, -0.4), box(-4, 5, 4, 6), box(-4, -6, 4, -5)]
+    posts = [box(x, y, x + 0.2, y + 0.2) for x in (-2.5, 0.5) for y in (-2.5, 2.5)]
+    scenario = make_scenario(cup + posts, (-8, 0, 0), (8, 0, 0))
+    rvg = LazyRvg(layer_envelope(scenario.robot, 36, 0))
+    plain = cost(rvg.shortest_path(boundary(scenario), scenario.start, scenario.goal, None))
+    guided, size = guided_search(boundary(scenario), scenario, 36)
+    assert guided == pytest.approx(plain)
+    assert size.edges < rvg.size().edges / 2
 
 
 @given(rngs)
@@ -114,3 +150,11 @@ def test_a_route_rounds_the_tip_of_a_wall_that_has_no_thickness():
     needle = ring_segments(np.array([[0.0, -5.0], [0.0, 5.0]]), np.array([2]), np.ones(2, bool))
     rvg = LazyRvg(layer_envelope(RECTANGLE, 8, 0.0))
     assert np.abs(rvg.shortest_path(needle, Pose(-3, 0, 0), Pose(3, 0, 0), None)[:, 1]).max() > 5
+
+
+def test_a_route_rounds_a_hair_thin_tip_whose_corners_disagree_about_its_direction():
+    tip = [[1e-6 - 1e-12, -1e-16], [0.0, 0.0], [0.0, 5.0], [1e-6, 5.0], [1e-6, 0.0]]
+    needle = ring_segments(np.array(tip), np.array([5]), np.ones(5, bool))
+    rvg = LazyRvg(disc_envelope(0.5, 6, 1e-6))
+    path = rvg.shortest_path(needle, Pose(-0.6, 1, math.pi), Pose(0.6, 1, math.pi), None)
+    assert path[:, 1].min() < 0

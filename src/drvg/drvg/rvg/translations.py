@@ -32,7 +32,7 @@ def may_be_joined(domain: Domain, envelope: Envelope, corner: int, other: int) -
         return False
     if not envelope.is_convex_about_origin:
         return True
-    slack = 1e-6 * (abs(dx) + abs(dy))
+    slack = envelope.tolerance + 1e-6 * (abs(dx) + abs(dy))
     into_a = max(a.first_x * dx + a.first_y * dy, a.last_x * dx + a.last_y * dy) < -slack
     into_b = min(b.first_x * dx + b.first_y * dy, b.last_x * dx + b.last_y * dy) > slack
     if (into_a & a.is_solid) | (into_b & b.is_solid):
@@ -52,7 +52,7 @@ def add_translations(
     count: int,
 ) -> int:
     """Append the edges between two corners' nodes. Returns the new count, or `FULL`."""
-    nodes, near = layers.nodes, NONE
+    nodes, near, tolerance = layers.nodes, NONE, envelope.tolerance
     for here, there in ((corner, other), (other, corner)):
         p, q, spans = domain.corners[here], domain.corners[there], layers.spans[there]
         # The second pass adds only what the first left out: edges to the first corner's copies.
@@ -67,14 +67,15 @@ def add_translations(
                 end = span.copy_end if kind == COPIES else span.own_end
                 for b in range(max(begin, a + 1) if other == corner else begin, end):
                     dx, dy = nodes[b].x - node.x, nodes[b].y - node.y
-                    if not (is_tangent(nodes, a, dx, dy, 0.0) & is_tangent(nodes, b, dx, dy, 0.0)):
+                    at_a = is_tangent(nodes, a, dx, dy, tolerance)
+                    if not (at_a & is_tangent(nodes, b, dx, dy, tolerance)):
                         continue
                     if near == NONE:
                         near = gather(
                             domain.grid, corridor, (p.x, p.y, q.x, q.y), 2 * envelope.radius
                         )
                     line = node.x, node.y, nodes[b].x, nodes[b].y
-                    if way_between_is_clear(corridor, near, outline, line, envelope.tolerance):
+                    if way_between_is_clear(corridor, near, outline, line, tolerance):
                         if count == len(translations):
                             return FULL
                         translations[count].a, translations[count].b = a, b
