@@ -25,7 +25,7 @@ export OPENBLAS_NUM_THREADS := 1
 # The tests start hundreds of nodes, and each would compile drvg's sources again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-nodes test-library soak soak-drives kernels lint setup clean
+.PHONY: demo test test-nodes test-library soak soak-drives soak-corridors kernels lint setup clean
 
 demo: setup
 	@mkdir -p out
@@ -52,6 +52,10 @@ soak: .venv/library.done
 DRIVES ?= 2000
 soak-drives: .venv/library.done
 	cd test && ../$(BIN)/python -m soak --drives --cases $(DRIVES) --seed $(SEED)
+
+CORRIDORS ?= 1000
+soak-corridors: .venv/library.done
+	cd test && ../$(BIN)/python -m soak --corridors --cases $(CORRIDORS) --seed $(SEED)
 
 # Once, before the tests: else every worker and node would compile them at the same time.
 kernels: .venv/library.done

@@ -13,7 +13,7 @@ from clearance import bodies_along
 
 import drvg
 from drvg.geometry.pose import place
-from drvg.settings import DRIVES, ROADMAP_PLANNERS
+from drvg.settings import ROADMAP_PLANNERS
 from drvg.world.map_image import free_cells, trace_map
 from drvg.world.map_yaml import parse_map
 from drvg.world.section import reading
@@ -81,7 +81,9 @@ def main():
     parser.add_argument("--planner", choices=ROADMAP_PLANNERS, default=drvg.Settings().planner)
     parser.add_argument("--layers", type=int, default=36)
     parser.add_argument("--range", type=float, default=10.0)
-    parser.add_argument("--drive", choices=DRIVES, default=drvg.Settings().drive)
+    parser.add_argument(
+        "--drive", choices=("holonomic", "differential"), default=drvg.Settings().drive
+    )
     args = parser.parse_args()
     files = [args.folder / f"{name}.yaml" for name in args.maps]
     if missing := [str(file) for file in files if not file.is_file()]:

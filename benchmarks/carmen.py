@@ -21,7 +21,6 @@ from drvg.errors import NoPath
 from drvg.planners.factory import load_kernels, load_map_kernels
 from drvg.roadmap.dynamic import DynamicRoadmap
 from drvg.sensing.lidar import LidarPerception, Mount, Sweep
-from drvg.settings import DRIVES
 
 ROBOT = drvg.Footprint([(-0.2, -0.2), (0.2, -0.2), (0.2, 0.2), (-0.2, 0.2)])
 NO_RETURN, CELL, FAR = 80.0, 0.05, 15.0
@@ -76,7 +75,7 @@ def distant_pairs(poses, count):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("log", type=Path)
-    parser.add_argument("--drive", choices=DRIVES, default="differential")
+    parser.add_argument("--drive", choices=("holonomic", "differential"), default="differential")
     parser.add_argument("--routes", type=int, default=100)
     options = parser.parse_args()
     log = list(read_log(options.log))

@@ -22,7 +22,6 @@ from drvg.mapping.occupancy.map import OccupancyMap
 from drvg.planners.factory import load_kernels, load_map_kernels, make_planner, processor_time
 from drvg.sensing.lidar import LidarPerception, Mount
 from drvg.sensing.simulated_lidar import LidarSensor, SimulatedLidar
-from drvg.settings import DRIVES
 from drvg.world.map_yaml import parse_map
 from drvg.world.section import reading
 
@@ -74,7 +73,7 @@ def main():
     parser.add_argument("folder", type=Path, help="a folder of XML scenarios, or of maps")
     parser.add_argument("--maps", nargs="+", help="the names of map_server maps to cross")
     parser.add_argument("--pairs", type=int, default=10, help="crossings of each map")
-    parser.add_argument("--drive", choices=DRIVES, default="differential")
+    parser.add_argument("--drive", choices=("holonomic", "differential"), default="differential")
     parser.add_argument("--range", type=float, default=3.0)
     parser.add_argument("--margin", type=float, default=0.02)
     options = parser.parse_args()

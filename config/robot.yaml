@@ -10,6 +10,8 @@
     controller: predictive
     margin: 0.04
     drive: differential
+    # For a car-like base, set drive to ackermann and give its tightest turn.
+    # minimum_turning_radius: 1.0
     reverse: true
     range: 8.0
     planner: drvg-guided

@@ -1,6 +1,7 @@
 """Run cases in processes of their own, so that a crash or a hang is one more verdict."""
 
 import argparse
+import math
 import multiprocessing
 import os
 import signal
@@ -8,12 +9,18 @@ import sys
 import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from itertools import product
 
-from drvg import Settings
+import numpy as np
+from oracle import assert_valid
+
+from drvg import Settings, run_episode
 from drvg.control.rehearsal import load_controller
 from drvg.planners.factory import load_kernels, load_map_kernels, load_planner
-from drvg.settings import PREDICTIVE
+from drvg.settings import CAR_PLANNERS, DRIVES, PREDICTIVE
 from soak.cases import PLANNERS, make_case
+from soak.corridors import make_corridor
 from soak.drives import judge_drive, make_drive
 from soak.judge import Unsound, judge
 
@@ -72,17 +79,47 @@ def soak_drives(seeds, jobs):
     return bool(outcomes["contact"] or outcomes["never set off"])
 
 
+def corridor(case):
+    scenario, settings = make_corridor(*case)
+    result = run_episode(scenario, replace(settings, budget=math.inf))
+    assert_valid(scenario, result)
+    return result.reason, result.cpu_time
+
+
+def soak_corridors(seeds, jobs):
+    """Print each corridor that is not passed, and return whether `rvg` broke its guarantee."""
+    is_broken = False
+    with ProcessPoolExecutor(jobs, FORK) as pool:
+        for planner, drive in product(CAR_PLANNERS, DRIVES):
+            cases = [(seed, drive, planner) for seed in seeds]
+            reasons, seconds = zip(*pool.map(corridor, cases), strict=True)
+            for seed, reason in zip(seeds, reasons, strict=True):
+                if reason:
+                    print(f"seed {seed}: {reason}")
+            is_broken |= any(reasons) and (planner, drive) == ("rvg", "holonomic")
+            median, high, most = np.percentile(seconds, [50, 99, 100])
+            print(
+                f"{planner}, {drive}: {reasons.count('')} of {len(seeds)} arrived. Planning took "
+                f"{median:.3f} s at the median, {high:.2f} s at 99% and {most:.1f} s at most.",
+                flush=True,
+            )
+    return is_broken
+
+
 def main():
     parser = argparse.ArgumentParser(prog="soak")
     parser.add_argument("--cases", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=0, help="of the first case")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--drives", action="store_true", help="of the predictive controller")
+    parser.add_argument("--corridors", action="store_true", help="that a robot has swept")
     options = parser.parse_args()
     seeds = range(options.seed, options.seed + options.cases)
 
     load_kernels()
     load_map_kernels()
+    if options.corridors:
+        return soak_corridors(seeds, options.jobs)
     if options.drives:
         return soak_drives(seeds, options.jobs)
     for planner in PLANNERS:

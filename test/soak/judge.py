@@ -75,7 +75,7 @@ def _require_safe(leg, result):
     # This sweeps translations exactly, so it misses no speck between two samples.
     if fault := path_fault(leg, bare, result.path, result.status == "reached"):
         raise Unsound(f"collision: {fault}")
-    if bare.drive == "differential":
+    if bare.drive != "holonomic":
         assert_valid(leg, dataclasses.replace(result, settings=bare))
 
 
