@@ -52,7 +52,12 @@ class Stopwatch:
 def drive(seed, drive, walkers):
     """Return the seconds of each step, or None if the drive has failed."""
     scenario = generate_scenario(seed, size=20, obstacles=25, obstacle_size=1.5, robot=CART)
-    settings, rng = drvg.Settings(margin=LIMITS.margin, drive=drive), np.random.default_rng(seed)
+    settings, rng = (
+        drvg.Settings(
+            margin=LIMITS.margin, drive=drive, minimum_turning_radius=float(drive == "ackermann")
+        ),
+        np.random.default_rng(seed),
+    )
     people = [
         Walker(
             (x - 4, -x - 4), (x + 4, 4 - x), rng.uniform(0.6, 1.3), head_start=rng.uniform(0, 20)

@@ -104,7 +104,7 @@ def test_failure_exits_1_and_still_writes_the_result(drvg, options, status):
         ("rooms --range 0", "range must be above 0"),
         ("rooms --range nan", "range must be above 0"),
         ("rooms --drive car", "choose from holonomic, differential"),
-        ("rooms --no-reverse", "only with the differential drive"),
+        ("rooms --no-reverse", "only with the differential and ackermann drives"),
         ("rooms --margin -1", "margin must be"),
         ("rooms --json absent/run.json", "there is no folder absent"),
         ("rooms --json run.json --plot run.jpg", "run.jpg: a picture's name"),

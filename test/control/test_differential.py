@@ -90,7 +90,8 @@ def test_a_first_hop_backward_needs_no_reverse():
     [
         ([[0, 0, 0], [0, 0.011, 0], [1, 0.011, 0]], "motion 1 .* sideways"),
         ([[0, 0, 0], [1, 0, 0], [2, 0.005, 0]], "motion 2 .* sideways"),
-        ([[0, 0, 0], [1, 0, 1]], "turns while it travels"),
+        ([[0, 0, 0], [1, 0, 1]], "motion 1 .* sideways"),
+        ([[0, 0, -0.5], [1, 0, 0.5]], "turns too far while it travels"),
         (ROUTE, "reverse is false"),
     ],
 )

@@ -39,7 +39,7 @@ from drvg.planners.factory import make_planner
 from drvg.planners.protocol import navigate
 from drvg.roadmap.dynamic import DynamicRoadmap
 from drvg.rvg.lazy import LazyRvg
-from drvg.rvg.regions import is_enclosed
+from drvg.rvg.regions import FreeRegions
 from drvg.sensing.ideal import FullMapSensor, make_sensor
 from drvg.settings import SENSING, Settings
 
@@ -93,7 +93,7 @@ def test_no_goal_that_rvg_reaches_is_proved_enclosed(rng, layers, make_robot):
     walls = ring_segments(scan.points, scan.ring_ends, scan.is_wall)
     assume(LazyRvg(envelope).shortest_path(walls, start, goal, None) is not None)
     seen, body = walls[rng.random(len(walls)) < 0.9], body_outline(scenario.robot, 0)
-    assert not is_enclosed(seen, body, envelope, start, goal)
+    assert not FreeRegions(seen, start, goal, None).is_enclosed(body, envelope)
 
 
 def test_a_closet_with_a_bent_entrance_is_given_up_without_a_tour():

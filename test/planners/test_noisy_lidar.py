@@ -52,7 +52,8 @@ def hall(obstacles, start=(-3, 0, 0), goal=(3, 0, 0)):
 @given(rngs)
 def test_it_finds_its_way_through_a_maze_and_keeps_its_margin(drive, planner, rng):
     scenario = maze(rng, cells=4, width=1.5, robot=ROVER)
-    path = driven(scenario, drive, planner, reach=4, seed=rng.integers(100))
+    view = math.radians(360 if drive == "ackermann" else 270)  # a car cannot turn to look
+    path = driven(scenario, drive, planner, reach=4, seed=rng.integers(100), field_of_view=view)
     assert stays_within(scenario.free_space, ROVER, path, MARGIN - WALL_ERROR, step=0.05)
 
 

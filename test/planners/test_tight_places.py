@@ -36,7 +36,8 @@ def door(width):
 
 
 def run(scenario, drive="holonomic", **settings):
-    result = run_episode(scenario, Settings(**with_drive(drive, scenario.robot), **settings))
+    chosen = Settings(**with_drive(drive, scenario.robot), budget=math.inf, **settings)
+    result = run_episode(scenario, chosen)
     exact = replace(scenario, goal=result.path[-1]) if "xy_goal_tolerance" in settings else scenario
     assert_valid(exact, result)
     return result

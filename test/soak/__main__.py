@@ -1,7 +1,6 @@
 """Run cases in processes of their own, so that a crash or a hang is one more verdict."""
 
 import argparse
-import math
 import multiprocessing
 import os
 import signal
@@ -9,7 +8,6 @@ import sys
 import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -81,7 +79,7 @@ def soak_drives(seeds, jobs):
 
 def corridor(case):
     scenario, settings = make_corridor(*case)
-    result = run_episode(scenario, replace(settings, budget=math.inf))
+    result = run_episode(scenario, settings)
     assert_valid(scenario, result)
     return result.reason, result.cpu_time
 

@@ -38,7 +38,9 @@ def make_corridor(seed, drive, planner):
     obstacles = [np.array(ring.coords[:-1]) for ring in floor.interiors]
     ends = Pose.of(poses[0]), Pose.of(poses[-1])
     scenario = make_scenario(obstacles, *ends, robot, np.array(floor.exterior.coords[:-1]))
-    return scenario, Settings(planner=planner, drive=drive, minimum_turning_radius=turning_radius)
+    return scenario, Settings(
+        planner=planner, drive=drive, minimum_turning_radius=turning_radius, budget=math.inf
+    )
 
 
 def _robot(rng):

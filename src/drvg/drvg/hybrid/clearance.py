@@ -26,6 +26,8 @@ GRAZING = 0.004
 """Within this many radii of a wall advancement is too slow, and the swept test takes over."""
 CURVES_TRIED = 3
 """Only this many of the cheapest curves between two poses are checked."""
+PROBES = 4
+"""This many poses of each piece are tested before a curve is checked all along."""
 
 
 class Scene(NamedTuple):
@@ -133,6 +135,15 @@ def clear_curve(
 
 @inlined
 def _are_clear(scene: Scene, pose: Pose, pieces: Floats, keep: float) -> bool:
+    # Most curves run right through a wall, which a few poses show far sooner than advancement.
+    joint = pose
+    for row in range(3):
+        piece = piece_at(pieces, row)
+        for probe in range(0 if is_idle(piece) else PROBES):
+            there = after(joint, piece, 1 - probe / PROBES)
+            if clearance(scene, there, keep) < keep - scene.tolerance:
+                return False
+        joint = after(joint, piece, 1.0)
     for row in range(3):
         piece = piece_at(pieces, row)
         if not (is_idle(piece) or is_clear(scene, pose, piece, keep, 0.0)):

@@ -1,8 +1,6 @@
 """The roadmap that planners use, which takes scans in and hands checked routes out."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -15,33 +13,21 @@ from drvg.geometry.pose import Pose
 from drvg.mapping.snapshot import MapSnapshot
 from drvg.roadmap.clearing import ClearingRecovery
 from drvg.roadmap.connector import Connector
-from drvg.roadmap.detour import DetourSearch
 from drvg.roadmap.drive import make_drive_parts
 from drvg.roadmap.endpoints import Endpoints
 from drvg.roadmap.exploration.factory import ExplorationFactory
 from drvg.roadmap.goal_region import GoalRegion
-from drvg.roadmap.guiding import GuidingPlanner
-from drvg.roadmap.horizon import whole
 from drvg.roadmap.incremental import IncrementalRoadmap
 from drvg.roadmap.local_map import LocalMap
-from drvg.roadmap.optimistic import OptimisticPlanner, Reuse
 from drvg.roadmap.protocol import Route
+from drvg.roadmap.searches import Searches
 from drvg.roadmap.vehicle import Vehicle
 from drvg.rvg.sites import Sites
 from drvg.rvg.sizes import RoadmapSize
-from drvg.search.coarse_to_fine import CoarseToFine
 from drvg.search.complete import CompleteSearch
-from drvg.search.disc_corridor import DiscCorridor
-from drvg.search.protocol import GraphSearch
-from drvg.search.roomy import RoomyCorridor
-from drvg.search.tight import TightSearch
 from drvg.sensing.scan import Scan
 from drvg.settings import Settings
 
-HIDDEN_WALL = 1.0
-"""A wall that runs out of sight is expected to go on for this many robot radii."""
-WIDER_TURNS = 1.15
-"""A guiding route turns this much wider than a car can, which leaves it some steering to spare."""
 SCANS_PER_PROOF = 16
 """After every so many scans the paper's planners test whether the goal is sealed off."""
 
@@ -62,11 +48,10 @@ class DynamicRoadmap:
         )
         self._incremental = IncrementalRoadmap(drive.graph_envelope, self._explorations)
         self._recovery = ClearingRecovery()
-        self._settings = settings
         tolerance = settings.xy_goal_tolerance, settings.yaw_goal_tolerance
         self.goals = GoalRegion(local, vehicle, tolerance)
         self._last_search: CompleteSearch | None = None
-        self._searches: list[CompleteSearch] = []
+        self._searches = Searches(vehicle, settings, drive, local.frame.origin)
         self._connectors: dict[int, Connector] = {}
 
     def observe(self, scan: Scan) -> None:
@@ -94,7 +79,7 @@ class DynamicRoadmap:
         return self._plan(goal, lambda end: self._guiding_route(scan.pose, end))
 
     def size(self) -> RoadmapSize:
-        return max([self._incremental.size(), *(search.size() for search in self._searches)])
+        return max([self._incremental.size(), *(each.size() for each in self._searches.built)])
 
     def edges(self, most: int, *, optimistic: bool) -> Floats:
         """Return up to that many edges of the last search or the merged graph, as (n, 2, 2)."""
@@ -113,8 +98,9 @@ class DynamicRoadmap:
         if (path := self._incremental.path_to(first, last)) is not None:
             return self._graph_route(connector, start, path, goal.theta, goal)
         is_due = len(self._local.map.poses) % SCANS_PER_PROOF == 0
-        if is_due and not self._corridor.find(snapshot, first, last):
-            raise self._tight.sealed(snapshot, first, last)  # it spares a tour of every site
+        if is_due and not self._searches.corridor.find(snapshot, first, last):
+            # This spares a tour of every site.
+            raise self._searches.refusals.sealed(snapshot, first, last)
         return None
 
     def _sites(self, start: Pose, goal: Pose, count_travel: bool) -> Sites:
@@ -126,7 +112,7 @@ class DynamicRoadmap:
 
     def _optimistic_route(self, start: Pose, goal: Pose, coarse: bool) -> Route | None:
         drive, snapshot = self._drive, self._local.snapshot_for(goal)
-        search, planner = self._coarse if coarse else self._fine
+        search, planner = self._searches.coarse if coarse else self._searches.fine
         connector = self._connector(drive.search_envelope, snapshot)
         if direct := self._direct_route(connector, start, goal):
             return direct
@@ -148,7 +134,7 @@ class DynamicRoadmap:
         if not connector.guides(start, goal):
             connector = self._connector(None, snapshot)
         last = connector.guiding_goal(goal)
-        self._last_search, planner = self._guiding
+        self._last_search, planner = self._searches.guiding
         if (path := planner.plan(connector.endpoints, here, last)) is None:
             return None
         path = np.vstack([path, np.append(self._frame.local(goal)[:2], path[-1, 2])])
@@ -191,47 +177,3 @@ class DynamicRoadmap:
             connector = Connector(endpoints, self._frame, self._local.map.poses)
             self._connectors[id(envelope)] = connector
         return connector
-
-    # These are built on first use, so that a planner pays only for what it asks.
-
-    @cached_property
-    def _corridor(self) -> DiscCorridor:
-        return DiscCorridor(self._vehicle.footprint, self._vehicle.margin)
-
-    @cached_property
-    def _tight(self) -> TightSearch:
-        return TightSearch(self._vehicle.footprint, self._settings, self._frame.origin)
-
-    @cached_property
-    def _fine(self) -> tuple[CompleteSearch, OptimisticPlanner]:
-        search = self._completed(self._drive.search, self._tight, self._corridor)
-        return search, OptimisticPlanner(search, whole)
-
-    @cached_property
-    def _coarse(self) -> tuple[CompleteSearch, OptimisticPlanner]:
-        drive, radius = self._drive, self._vehicle.footprint.radius
-        searches, extension = [*drive.coarser_searches(), drive.search], HIDDEN_WALL * radius
-        search = self._completed(
-            CoarseToFine(searches, self._corridor, extension), self._tight, self._corridor
-        )
-        detours = DetourSearch(search, self._vehicle)
-        return search, OptimisticPlanner(detours, drive.horizon, Reuse(radius, extension))
-
-    @cached_property
-    def _guiding(self) -> tuple[CompleteSearch, GuidingPlanner]:
-        # Hidden walls are not extended, because that shuts a door that is seen at a slant.
-        searches = [*self._drive.roomier_searches(), self._drive.search]
-        corridor = RoomyCorridor(self._vehicle.footprint, self._vehicle.margin)
-        radius = WIDER_TURNS * self._settings.minimum_turning_radius
-        settings = replace(self._settings, minimum_turning_radius=radius)
-        tight = TightSearch(self._vehicle.footprint, settings, self._frame.origin)
-        search = self._completed(CoarseToFine(searches, corridor, 0.0), tight, corridor)
-        # Any other robot turns to look where it is to go.
-        return search, GuidingPlanner(DetourSearch(search, self._vehicle) if radius else search)
-
-    def _completed(
-        self, graph: GraphSearch | CoarseToFine, tight: TightSearch, corridor: DiscCorridor
-    ) -> CompleteSearch:
-        radius = self._vehicle.footprint.radius
-        self._searches.append(CompleteSearch(graph, tight, corridor, radius))
-        return self._searches[-1]

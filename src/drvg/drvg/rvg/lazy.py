@@ -5,6 +5,7 @@ Two corners get their edges only once a path between them could be the shortest.
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -82,11 +83,12 @@ class Workspace(NamedTuple):
 
 
 class SearchTree(NamedTuple):
-    """This holds the tables of a search that has reached its target, until the next search."""
+    """This holds the tables of a search, until the next search."""
 
     graph: Graph
     nodes: Records
     target: int
+    """This is the goal's state, or else `NO_PATH` or `UNFINISHED`."""
 
 
 class LazyRvg:
@@ -124,13 +126,22 @@ class LazyRvg:
         self, domain: Domain, field: DistanceField, stretch: float
     ) -> SearchTree | None:
         """Settle every vertex of a path that costs up to `stretch` times as much as the best."""
+        for tree in self.slices(domain, field, stretch, len(domain.corners) + 1):
+            if tree.target >= 0:
+                return tree
+        return None
+
+    def slices(
+        self, domain: Domain, field: DistanceField, stretch: float, most_corners: int
+    ) -> Iterator[SearchTree]:
+        """Do as `search_tree`, and yield the tree whenever so many corners have been arrived at."""
         envelope = self.envelope
         # Memory that is never touched costs nothing, so the first guess can be generous.
         most = most_rows(ARC) // _ARCS_PER_NODE
         guess = min((min(len(domain.corners), 2000) + 20) * envelope.outlines.size, most)
         if guess > len(self._nodes):
             self._allocate(min(max(2 * guess, _FEWEST_NODES), most))
-        quota = corners_per_slice(len(domain.corners), envelope.outlines)
+        quota = min(corners_per_slice(len(domain.corners), envelope.outlines), most_corners)
         culls = envelope.is_convex_about_origin and len(domain.corners) > FEW_POINTS
         while True:
             work = Workspace(
@@ -144,10 +155,12 @@ class LazyRvg:
             )
             target, goal_state = _search(domain, envelope, work, NONE, stretch, quota)
             while target == UNFINISHED:
+                yield SearchTree(self._graph, self._nodes, target)
                 checkpoint()
                 target, _ = _search(domain, envelope, work, goal_state, stretch, quota)
             if target != FULL:
-                return None if target == NO_PATH else SearchTree(self._graph, self._nodes, target)
+                yield SearchTree(self._graph, self._nodes, target)
+                return
             require_room(_ARCS_PER_NODE * (len(self._nodes) + 1), ARC)
             self._allocate(min(4 * len(self._nodes), most))
 

@@ -30,49 +30,66 @@ Region = tuple[int, int]
 """A region is given by its layer within one turn, and its place among that layer's regions."""
 
 
-def is_enclosed(walls: Records, body: Records, envelope: Envelope, start: Pose, goal: Pose) -> bool:
-    """Return whether the body has no route. Unseen obstacles could only shrink the regions.
+class FreeRegions:
+    """These are the regions between two poses, within an area or else everywhere."""
 
-    Of the envelope only the layers are used, each with what the body covers at all its headings.
-    """
-    angle = envelope.layer_angle
+    def __init__(self, walls: Records, start: Pose, goal: Pose, area: BaseGeometry | None) -> None:
+        self._walls, self._start, self._goal, self._area = walls, start, goal, area
+
+    def is_enclosed(self, body: Records, envelope: Envelope) -> bool:
+        """Return whether the body has no route. Unseen obstacles could only shrink the regions.
+
+        Only the envelope's layers are used, each with what the body covers at all its headings.
+        """
+        if not (cores := _cores(body, envelope)):
+            return False
+        shapes = [
+            [place(core, Pose(0, 0, layer * envelope.layer_angle)) for core in cores]
+            for layer in range(len(envelope.outlines))
+        ]
+        start, goal, half = self._start, self._goal, FIRST_WINDOW * envelope.radius
+        while 3 * half < self._extent(envelope):
+            for here, there in ((goal, start), (start, goal)):
+                window = _Window(self._walls, envelope, shapes, _square(here, half))
+                if window.flood(here, there, stop_at_border=True) is None:
+                    return True
+            half = math.inf if self._area else 4 * half
+        return self._whole(envelope, shapes).flood(goal, start, stop_at_border=False) is None
+
+    def turning_poses(self, envelope: Envelope) -> list[Pose] | None:
+        """Return the poses at which a route changes layers, or None if there is no route."""
+        window = self._whole(envelope, [_pieces(outline) for outline in envelope.outlines])
+        if (regions := window.flood(self._start, self._goal, stop_at_border=False)) is None:
+            return None
+        poses = [self._start]
+        for region, onward in pairwise(regions):
+            overlap = window.shape(region) & window.shape(onward)
+            inside, here = overlap.buffer(-HAIR * envelope.tolerance), shapely.Point(poses[-1][:2])
+            x, y = shapely.shortest_line(overlap if inside.is_empty else inside, here).coords[0]
+            turn = wrap_angle((onward[0] - region[0]) * envelope.layer_angle)
+            poses.append(Pose(x, y, (region[0] + (turn > 0)) * envelope.layer_angle))
+        return poses[1:]
+
+    def _extent(self, envelope: Envelope) -> float:
+        """Return the half width of a square that holds everything, about either end."""
+        ends = segment_ends(self._walls).reshape(-1, 2)
+        points = np.vstack([ends, self._start[:2], self._goal[:2]])
+        return float(np.ptp(points, axis=0).max()) + 4 * envelope.radius
+
+    def _whole(self, envelope: Envelope, shapes: list[list[Floats]]) -> "_Window":
+        area = self._area or _square(self._start, self._extent(envelope))
+        return _Window(self._walls, envelope, shapes, area)
+
+
+def _cores(body: Records, envelope: Envelope) -> list[Floats]:
+    """Return convex pieces that the body covers at every heading of the first layer."""
+    angle, cores = envelope.layer_angle, []
     shrinkage = envelope.radius * (1 - math.cos(angle / 2)) + HAIR * envelope.tolerance
-    cores = []
     for piece in _pieces(body):
         inner = shapely.Polygon(piece).buffer(-shrinkage)
         core = inner & shapely.transform(inner, lambda points: place(points, Pose(0, 0, angle)))
         cores += [shapely.get_coordinates(core)[:-1]] if core.area else []
-    if not cores:
-        return False
-    shapes = [
-        [place(core, Pose(0, 0, layer * angle)) for core in cores]
-        for layer in range(len(envelope.outlines))
-    ]
-    halves = _window_sizes(walls, envelope, start, goal)
-    for half in halves:
-        for here, there in ((goal, start), (start, goal))[: 1 + (half < halves[-1])]:
-            window = _Window(walls, envelope, shapes, here, half)
-            if window.flood(there, stop_at_border=half < halves[-1]) is None:
-                return True
-    return False
-
-
-def turning_poses(walls: Records, envelope: Envelope, start: Pose, goal: Pose) -> list[Pose] | None:
-    """Return the poses at which a route changes layers, or None if the regions hold no route."""
-    shapes = [_pieces(outline) for outline in envelope.outlines]
-    window = _Window(
-        walls, envelope, shapes, start, _window_sizes(walls, envelope, start, goal)[-1]
-    )
-    if (regions := window.flood(goal, stop_at_border=False)) is None:
-        return None
-    poses = [start]
-    for region, onward in pairwise(regions):
-        overlap, here = window.shape(region) & window.shape(onward), shapely.Point(poses[-1][:2])
-        inside = overlap.buffer(-HAIR * envelope.tolerance)
-        x, y = shapely.shortest_line(overlap if inside.is_empty else inside, here).coords[0]
-        turn = wrap_angle((onward[0] - region[0]) * envelope.layer_angle)
-        poses.append(Pose(x, y, (region[0] + (turn > 0)) * envelope.layer_angle))
-    return poses[1:]
+    return cores
 
 
 def _pieces(outline: Records) -> list[Floats]:
@@ -80,48 +97,34 @@ def _pieces(outline: Records) -> list[Floats]:
     return np.split(points, np.flatnonzero(outline["closes_piece"])[:-1] + 1)
 
 
-def _window_sizes(walls: Records, envelope: Envelope, start: Pose, goal: Pose) -> list[float]:
-    """Return ever larger half widths, of which the last holds everything about either end."""
-    everything = np.vstack([segment_ends(walls).reshape(-1, 2), start[:2], goal[:2]])
-    largest = float(np.ptp(everything, axis=0).max()) + 4 * envelope.radius
-    halves = [FIRST_WINDOW * envelope.radius]
-    while 3 * halves[-1] < largest:
-        halves.append(4 * halves[-1])
-    return [*halves[:-1], largest]
+def _square(pose: Pose, half: float) -> BaseGeometry:
+    return shapely.box(pose.x - half, pose.y - half, pose.x + half, pose.y + half)
 
 
 class _Window:
-    """A window holds the free positions of each layer's shape, within a square about a pose."""
+    """A window holds the free positions of each layer's shape, within an area."""
 
     def __init__(
-        self,
-        walls: Records,
-        envelope: Envelope,
-        shapes: list[list[Floats]],
-        pose: Pose,
-        half: float,
+        self, walls: Records, envelope: Envelope, shapes: list[list[Floats]], area: BaseGeometry
     ) -> None:
-        self._envelope, self._shapes, self._pose = envelope, shapes, pose
+        self._envelope, self._shapes, self._area = envelope, shapes, area
         self._layers = len(shapes) * envelope.sheets
-        self._square = shapely.box(pose.x - half, pose.y - half, pose.x + half, pose.y + half)
         ends = segment_ends(walls)
-        self._walls = ends[
-            shapely.dwithin(self._square, shapely.linestrings(ends), envelope.radius)
-        ]
+        self._walls = ends[shapely.dwithin(area, shapely.linestrings(ends), envelope.radius)]
         self._regions = functools.cache(self._free_regions)
 
     def shape(self, region: Region) -> BaseGeometry:
         shape: BaseGeometry = self._regions(region[0] % len(self._shapes))[region[1]]
         return shape
 
-    def flood(self, target: Pose, *, stop_at_border: bool) -> list[Region] | None:
+    def flood(self, source: Pose, target: Pose, *, stop_at_border: bool) -> list[Region] | None:
         """Return the fewest regions that lead to a target or, if asked, to the border."""
         targets = self._regions_at(target)
-        routes = {region: [region] for region in self._regions_at(self._pose)}
+        routes = {region: [region] for region in self._regions_at(source)}
         waiting = deque(routes)
         while waiting:
             region = waiting.popleft()
-            shape, border = self.shape(region), self._square.exterior
+            shape, border = self.shape(region), self._area.boundary
             if region in targets or (
                 stop_at_border and shape.dwithin(border, self._envelope.tolerance)
             ):
@@ -149,6 +152,6 @@ class _Window:
         for piece in self._shapes[layer]:
             corners = (self._walls[:, :, None] - piece).reshape(-1, 2 * len(piece), 2)
             grown.append(np.asarray(shapely.convex_hull(shapely.linestrings(corners))))
-        regions: Shapes = shapely.get_parts(self._square - shapely.union_all(np.concatenate(grown)))
+        regions: Shapes = shapely.get_parts(self._area - shapely.union_all(np.concatenate(grown)))
         shapely.prepare(regions)
         return regions

@@ -6,10 +6,11 @@ import numpy as np
 import shapely
 
 from drvg.arrays import Floats, Records
+from drvg.geometry.corners import IndexedWalls
 from drvg.geometry.envelope import disc_envelope
 from drvg.geometry.pose import Pose
 from drvg.geometry.segments import segment_ends
-from drvg.rvg.lazy import LazyRvg
+from drvg.rvg.two_way import TwoWayRvg
 
 SMALLEST = 0.25
 """A gap under this share of the width that is needed counts as shut."""
@@ -22,14 +23,12 @@ class Gap(NamedTuple):
 
 
 def widest_way_in(
-    walls: Records, start: Pose, goal: Pose, needed: float, tolerance: float
+    walls: IndexedWalls, start: Pose, goal: Pose, needed: float, tolerance: float
 ) -> Gap | None:
     """Return the narrowest gap on the widest way between two points, if it is under a width."""
 
     def disc_path(width: float) -> Floats | None:
-        return LazyRvg(disc_envelope(width / 2, 8, tolerance)).shortest_path(
-            walls, start, goal, None
-        )
+        return TwoWayRvg(disc_envelope(width / 2, 8, tolerance)).shortest_path(walls, start, goal)
 
     passes, fails = SMALLEST * needed, needed
     if (path := disc_path(passes)) is None:
@@ -39,7 +38,7 @@ def widest_way_in(
             fails = width
         else:
             passes, path = width, wider
-    return _narrowest_along(path, walls, needed)
+    return _narrowest_along(path, walls.grid.segments, needed)
 
 
 def _narrowest_along(path: Floats, walls: Records, needed: float) -> Gap | None:

@@ -1,5 +1,6 @@
 """The guided planner's search, which tries cheap and cautious searches before thorough ones."""
 
+import math
 from collections.abc import Iterator
 
 from drvg.arrays import Floats
@@ -49,10 +50,12 @@ class CoarseToFine:
         for walls in (
             [snapshot.with_walls_extended(extension), snapshot] if extension else [snapshot]
         ):
-            if near := self._corridor.find(walls, start, goal):
-                self._disc_length = path_length(near.path)
+            self._disc_length = math.inf
+            for near in self._corridor.choices(walls, start, goal):
+                self._disc_length = min(self._disc_length, path_length(near.path))
                 for search in self._searches:
                     yield search, walls, near
+            if self._disc_length < math.inf:
                 yield coarsest, walls, None
-        for search in finer if near else ():
+        for search in finer if self._disc_length < math.inf else ():
             yield search, snapshot, None

@@ -13,6 +13,7 @@ import shapely
 
 from drvg.arrays import Floats, Records, record
 from drvg.deadline import checkpoint
+from drvg.geometry.corners import IndexedWalls
 from drvg.geometry.envelope import Envelope, turn_outline
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.motion import FINEST_STEP, Motion, safe_until
@@ -77,7 +78,7 @@ class DifferentialSearch:
     def search(
         self, snapshot: MapSnapshot, start: Pose, goal: Pose, near: Near | None = None
     ) -> OptimisticPath | None:
-        if (path := self._shortest_path(snapshot.walls, start, goal, near)) is None:
+        if (path := self._shortest_path(snapshot.indexed_walls, start, goal, near)) is None:
             return None
         checker = partial(CollisionChecker, self._chassis.body)
         return OptimisticPath(with_turns_joined(path), checker)
@@ -94,7 +95,7 @@ class DifferentialSearch:
         return np.stack([self._nodes["x"][pairs], self._nodes["y"][pairs]], axis=-1)
 
     def _shortest_path(
-        self, walls: Records, start: Pose, goal: Pose, near: Near | None
+        self, walls: IndexedWalls, start: Pose, goal: Pose, near: Near | None
     ) -> Floats | None:
         circle = self._chassis.circle
         domain = search_domain(walls, circle, start, goal, near)

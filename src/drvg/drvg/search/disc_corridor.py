@@ -5,6 +5,7 @@ path mostly runs beside it, and where the disc has no path the robot has none.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import shapely
@@ -15,7 +16,8 @@ from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose, place
 from drvg.mapping.collision import CollisionChecker
 from drvg.mapping.snapshot import MapSnapshot
-from drvg.rvg.lazy import LazyRvg, Near
+from drvg.rvg.lazy import Near
+from drvg.rvg.two_way import TwoWayRvg
 
 SIDES = 16
 """A polygon stands in for the disc. With fewer sides it takes gaps that the robot cannot."""
@@ -35,14 +37,19 @@ class DiscCorridor:
         self._centre = shapely.get_coordinates(centre)
         # A hair smaller, so that no contact of the robot's leaves the disc a passage of no width.
         radius = 0.999 * (body.exterior.distance(centre) + margin)
-        self._rvg = LazyRvg(disc_envelope(radius, SIDES, robot.tolerance))
+        self._rvg = TwoWayRvg(disc_envelope(radius, SIDES, robot.tolerance))
         self._reach = CORRIDOR * (np.hypot(*(robot.vertices - self._centre).T).max() + margin)
 
     def find(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> Near | None:
         """Return the surroundings of the disc's shortest path, if it has one."""
         here, there = self.disc_at(start), self.disc_at(goal)
-        path = self._rvg.shortest_path(snapshot.indexed_walls, here, there, None)
+        path = self._rvg.shortest_path(snapshot.indexed_walls, here, there)
         return None if path is None else Near(path, self._reach)
+
+    def choices(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> Iterator[Near]:
+        """Yield the corridors that are worth a search, the best first."""
+        if near := self.find(snapshot, start, goal):
+            yield near
 
     def fits(self, snapshot: MapSnapshot, pose: Floats) -> bool:
         """Return whether the disc clears the walls with the robot at a pose."""

@@ -1,5 +1,6 @@
 """The searches that prefer room, for a guiding route. A tight gap is slow to drive through."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -29,18 +30,25 @@ class RoomyCorridor(DiscCorridor):
         self._roomier = [DiscCorridor(robot, margin + room * robot.radius) for room in ROOMS]
 
     def find(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> Near | None:
+        return next(self.choices(snapshot, start, goal), None)
+
+    def choices(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> Iterator[Near]:
         if (tight := super().find(snapshot, start, goal)) is None:
-            return None
+            return
         # A way round where a wall only runs out of sight is not worth a detour.
         snapshot = snapshot.with_walls_extended(self._radius)
+        detours = []
         for corridor in self._roomier:
             fits = partial(corridor.fits, snapshot)
             here, there = (least_shifted(pose, self._radius, fits) for pose in (start, goal))
             if here and there and (roomy := corridor.find(snapshot, here, there)):
                 roomy.path[[0, -1], :2] = tight.path[[0, -1], :2]
                 if path_length(roomy.path) <= DETOUR * path_length(tight.path):
-                    return roomy
-        return tight
+                    yield roomy
+                else:
+                    detours.append(roomy)
+        yield tight
+        yield from reversed(detours)  # they spare a search of the whole map
 
 
 class PaddedSearch:
