@@ -5,6 +5,7 @@ the centimetre by which a wall may be mapped too thin.
 """
 
 import argparse
+import gc
 import sys
 from pathlib import Path
 
@@ -80,6 +81,7 @@ def main():
     settings = drvg.Settings(drive=options.drive, range=options.range, margin=options.margin)
     load_kernels(settings.drive)
     load_map_kernels()
+    gc.freeze()  # as the nodes do once they have loaded
     scenarios = scenarios_in(options.folder, options.maps, options.pairs)
     times, costs, clearances, offsets = [], [], [], []
     for scenario in scenarios:

@@ -5,6 +5,7 @@ Every run builds its planner from nothing. A case's time is the median of its re
 
 import argparse
 import csv
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,8 @@ COLUMNS = (
     "Planner | Layers | Solved | Cost ratio: median | mean | worst | Planning, median (ms) "
     "| worst (ms) | 99% of steps (ms) | Scans | Motions"
 )
+CELL, LATTICES = 0.2, ("astar", "dstar-lite")
+"""The lattice planners get the coarsest, and so the quickest, of the paper's cells."""
 
 
 def read_rows(table):
@@ -23,7 +26,7 @@ def read_rows(table):
 
 
 def repeated(scenario, planner, layers, repeats):
-    settings = drvg.Settings(planner=planner, layers=layers)
+    settings = drvg.Settings(planner=planner, layers=layers, cell=CELL * (planner in LATTICES))
     return [drvg.run_episode(scenario, settings) for _ in range(repeats)]
 
 
@@ -40,7 +43,7 @@ def summary(cases, full_map_costs):
         f"{len(solved)}/{len(cases)}",
         *(f"{statistic(ratios):.3f}" for statistic in (np.median, np.mean, max)),
         *(
-            f"{value:.0f}"
+            f"{value:.1f}"
             for value in (np.median(times), max(times), 1e3 * np.percentile(steps, 99))
         ),
         f"{np.median([len(runs[0].scans) for runs in solved.values()]):g}",
@@ -87,10 +90,11 @@ def main():
             costs = {row["map"]: float(row[str(layers)]) for row in read_rows(args.costs)}
         else:
             costs = {name: repeated(s, "rvg", layers, 1)[0].cost for name, s in scenarios.items()}
-        for planner in args.planners:
-            cases = {
-                name: repeated(s, planner, layers, args.repeats) for name, s in scenarios.items()
-            }
+        results = {planner: {} for planner in args.planners}
+        # The planners take turns, so that a change in the machine's speed favours none.
+        for name, planner in product(scenarios, args.planners):
+            results[planner][name] = repeated(scenarios[name], planner, layers, args.repeats)
+        for planner, cases in results.items():
             print("|", " | ".join([f"`{planner}`", str(layers), *summary(cases, costs)]), "|")
     if args.times:
         print_speed_ups(scenarios, args.times, args.repeats)

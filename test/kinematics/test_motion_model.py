@@ -50,7 +50,7 @@ def test_it_turns_no_tighter_than_its_turning_radius(model, forward):
 
 
 def test_its_departures_are_drivable_and_come_nearest_first(model):
-    paths = list(model.departures(POSE, DISTANCES))
+    paths = [path for batch in model.departures(POSE, DISTANCES) for path in batch]
     for path in paths:
         assert tuple(path[0]) == POSE
         assert_drivable(model, path)

@@ -9,7 +9,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from drvg.arrays import Floats
+from drvg.arrays import Floats, Records
+from drvg.geometry.segments import norm, polygon_segments, signed_distance
+from drvg.jit import helper, kernel
 
 _STRAIGHT = 1e-9
 """A turn of fewer radians than this is no turn."""
@@ -110,23 +112,38 @@ def sharpened(piece: Floats, shortest: float, slack: float) -> Floats:
 
     An edge below the `shortest` length goes by extending its neighbours until they meet.
     """
-    original = shapely.Polygon(piece)
-    while len(piece) > 3:
-        leaving = edges(piece)
-        before, after = _rolled(leaving, 1), _rolled(leaving, -1)
-        meeting = cross(before, after)
-        (short,) = np.nonzero((np.hypot(*leaving.T) < shortest) & (meeting > 0))
-        tips = (
-            piece[short] + before[short] * (cross(leaving, after)[short] / meeting[short])[:, None]
-        )
-        excess = shapely.distance(original, shapely.points(tips))
-        if not len(short) or excess.min() > slack:
-            break
-        best = excess.argmin()
-        piece = piece.copy()
-        piece[short[best]] = tips[best]
-        piece = np.delete(piece, (short[best] + 1) % len(piece), axis=0)
-    return piece
+    points = np.array(piece, np.float64, order="C")
+    return points[: _sharpen(points, polygon_segments(piece), float(shortest), float(slack))]
+
+
+@kernel
+def _sharpen(points: Floats, original: Records, shortest: float, slack: float) -> int:
+    """Remove the edge whose tip juts out least, again and again, and count the vertices left."""
+    for count in range(len(points), 3, -1):
+        best, least, tip = -1, math.inf, (0.0, 0.0)
+        for row in range(count):
+            x, y = _tip(points[:count], row, shortest)
+            excess = signed_distance(original, x, y) if x < math.inf else math.inf
+            if excess < least:
+                best, least, tip = row, excess, (x, y)
+        if least > slack:
+            return count
+        points[best, 0], points[best, 1] = tip
+        for row in range((best + 1) % count, count - 1):
+            points[row, 0], points[row, 1] = points[row + 1, 0], points[row + 1, 1]
+    return 3
+
+
+@helper
+def _tip(ring: Floats, row: int, shortest: float) -> tuple[float, float]:
+    """Return where the neighbours of a short edge meet, or else a point at infinity."""
+    p, a, b, q = ring[row - 1], ring[row], ring[(row + 1) % len(ring)], ring[(row + 2) % len(ring)]
+    in_x, in_y, out_x, out_y = a[0] - p[0], a[1] - p[1], q[0] - b[0], q[1] - b[1]
+    dx, dy, meeting = b[0] - a[0], b[1] - a[1], in_x * out_y - in_y * out_x
+    if meeting <= 0 or norm(dx, dy) >= shortest:
+        return math.inf, math.inf
+    share = (dx * out_y - dy * out_x) / meeting
+    return a[0] + share * in_x, a[1] + share * in_y
 
 
 def _rolled(rows: Floats, shift: int) -> Floats:

@@ -39,12 +39,14 @@ class Ackermann:
 
     def departures(self, start: Pose, distances: Floats) -> Iterator[Floats]:
         for distance in distances.tolist():
-            for travel in (distance, -distance)[: 1 + self.reverse]:
-                yield np.array([start, advance(start, Twist(travel, 0.0, 0.0), 1.0)])
-                for side in (1, -1):
-                    arc = Twist(travel, 0.0, side * travel / self.turning_radius)
-                    shares = np.linspace(0, 1, math.ceil(abs(arc.turn) / CHORD_TURN) + 1).tolist()
-                    yield np.array([advance(start, arc, share) for share in shares])
+            chords = math.ceil(distance / self.turning_radius / CHORD_TURN)
+            arcs = [
+                Twist(travel, 0.0, side * travel / self.turning_radius)
+                for travel in (distance, -distance)[: 1 + self.reverse]
+                for side in (0, 1, -1)
+            ]
+            shares = np.linspace(0, 1, chords + 1).tolist()
+            yield np.array([[advance(start, arc, share) for share in shares] for arc in arcs])
 
     def approaches(self, goal: Pose, distances: Floats) -> Iterator[Floats]:
         return translated(goal, np.array([math.pi, 0.0][: 1 + self.reverse]), distances)

@@ -11,7 +11,7 @@ from drvg.arrays import Floats
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.path import ahead_and_left
 from drvg.geometry.pose import Pose
-from drvg.kinematics.translation import translated
+from drvg.kinematics.translation import rings, translated
 from drvg.kinematics.twist import Twist
 
 DEPARTURE_TURNS = (0.0, *(sign * 0.05 * 2**step for step in range(7) for sign in (1, -1)))
@@ -42,10 +42,13 @@ class Differential:
             yield np.array([a, b])
 
     def departures(self, start: Pose, distances: Floats) -> Iterator[Floats]:
-        poses = [start._replace(theta=start.theta + turn) for turn in DEPARTURE_TURNS]
-        rays = (translated(pose, math.pi * self._gears, distances) for pose in poses)
-        for ring in zip(*rays, strict=True):
-            yield from (np.array([start, (*start[:2], end[2]), end]) for end in ring)
+        turns = np.tile(DEPARTURE_TURNS, len(self._gears))
+        bearings = turns + math.pi * self._gears.repeat(len(DEPARTURE_TURNS))
+        for ends in rings(start, bearings, distances):
+            paths = np.tile(np.array(start, float), (len(ends), 3, 1))
+            paths[:, 2] = ends
+            paths[:, 1:, 2] += turns[:, None]
+            yield paths
 
     def approaches(self, goal: Pose, distances: Floats) -> Iterator[Floats]:
         return translated(goal, math.pi * (1 + self._gears), distances)

@@ -8,7 +8,7 @@ import numpy as np
 from drvg.arrays import Floats
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
-from drvg.kinematics.translation import COMPASS, translated
+from drvg.kinematics.translation import COMPASS, rings, translated
 from drvg.kinematics.twist import Twist
 
 
@@ -31,7 +31,8 @@ class Holonomic:
             yield np.array([a, b])
 
     def departures(self, start: Pose, distances: Floats) -> Iterator[Floats]:
-        return (np.array([start, end]) for end in translated(start, COMPASS, distances))
+        for ends in rings(start, COMPASS, distances):
+            yield np.stack([np.broadcast_to(start, ends.shape), ends], axis=1)
 
     def approaches(self, goal: Pose, distances: Floats) -> Iterator[Floats]:
         return translated(goal, COMPASS, distances)

@@ -43,7 +43,7 @@ class MotionModel(Protocol):
         ...
 
     def departures(self, start: Pose, distances: Floats) -> Iterator[Floats]:
-        """Yield short paths from a pose, which end at each of the distances in turn."""
+        """Yield short paths from a pose, as one (n, poses, 3) array for each of the distances."""
         ...
 
     def approaches(self, goal: Pose, distances: Floats) -> Iterator[Floats]:

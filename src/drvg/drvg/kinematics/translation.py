@@ -17,10 +17,15 @@ SHIFTS = 2.0 ** np.arange(-6, 0.1, 1)
 
 def translated(pose: Pose, bearings: Floats, distances: Floats) -> Iterator[Floats]:
     """Yield the pose shifted by each distance in turn, along each bearing from its heading."""
+    return chain.from_iterable(rings(pose, bearings, distances))
+
+
+def rings(pose: Pose, bearings: Floats, distances: Floats) -> Iterator[Floats]:
+    """Yield the same poses as `translated`, as one array for each distance."""
     bearings = bearings + pose.theta
     steps = np.column_stack([np.cos(bearings), np.sin(bearings), np.zeros_like(bearings)])
     for distance in distances:
-        yield from pose + distance * steps
+        yield pose + distance * steps
 
 
 def least_shifted(pose: Pose, radius: float, is_wanted: Callable[[Floats], bool]) -> Pose | None:

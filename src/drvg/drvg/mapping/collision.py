@@ -8,7 +8,9 @@ import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
-from drvg.arrays import Floats, Records
+import numpy as np
+
+from drvg.arrays import Bools, Floats, Records
 from drvg.geometry.envelope import Envelope
 from drvg.geometry.motion import Motion, motion_between, safe_until
 from drvg.geometry.path import path_length, up_to
@@ -64,6 +66,12 @@ class CollisionChecker(PathChecker):
         """Return whether the outline stays in observed free space from one pose to another."""
         return _is_seen(self._free_space, self._outline, start, end)
 
+    def are_turns_seen(self, poses: Floats, heading: float) -> list[bool]:
+        """Return from which of many poses the turn to a heading stays in observed free space."""
+        are_seen = np.empty(len(poses), np.bool_)
+        _mark_seen_turns(self._free_space, self._outline, poses.copy(), float(heading), are_seen)
+        return list(are_seen.tolist())
+
     def collides(self, start: Floats, end: Floats) -> bool:
         """Return whether the outline cuts a wall between two poses."""
         return cuts_wall(self._walls, self._outline, start, end, self._free_space.tolerance)
@@ -94,6 +102,21 @@ class LayerChecker(PathChecker):
 @kernel
 def _is_seen(free_space: FreeSpace, outline: Records, start: Floats, end: Floats) -> bool:
     return seen_until(free_space, outline, motion_between(start, end)) == 1
+
+
+@kernel
+def _mark_seen_turns(
+    free_space: FreeSpace, outline: Records, poses: Floats, heading: float, are_seen: Bools
+) -> None:
+    for row in range(len(poses)):
+        x, y, theta = poses[row, 0], poses[row, 1], poses[row, 2]
+        turn, are_seen[row] = heading - theta, True
+        # Most turns fail, which a few of their poses show far sooner than the sweep does.
+        for share, part in ((0.25, 0.0), (0.06, 0.0), (0.6, 0.0), (0.0, 1.0)):
+            motion = Motion(x, y, theta + share * turn, 0.0, 0.0, part * turn)
+            if seen_until(free_space, outline, motion) < 1:
+                are_seen[row] = False
+                break
 
 
 @kernel

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from drvg.arrays import Floats, Records
 from drvg.geometry.pose import Pose
 from drvg.geometry.segments import ring_segments
@@ -23,9 +25,9 @@ class LocalScan(NamedTuple):
     def of(cls, scan: Scan, origin: Floats) -> "LocalScan":
         """Convert a scan for a map whose origin is at the given point."""
         boundary = ring_segments(scan.points - origin, scan.ring_ends, scan.is_wall)
-        position = scan.pose[:2] - origin
-        eye = scan.origins[0] - origin if len(scan.origins) else position
-        x, y = position.tolist()
+        left, bottom = origin.tolist()
+        x, y = float(scan.pose.x - left), float(scan.pose.y - bottom)
+        eye = scan.origins[0] - origin if len(scan.origins) else np.array([x, y])
         return cls(boundary, Pose(x, y, float(scan.pose.theta)), eye, scan.noise)
 
 

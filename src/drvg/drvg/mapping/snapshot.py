@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from drvg.arrays import Records
-from drvg.geometry.corners import IndexedWalls, index_walls
-from drvg.geometry.grid import index_segments
+from drvg.geometry.corners import IndexedWalls, find_corners
+from drvg.geometry.grid import Grid, index_segments
 from drvg.geometry.segments import SEGMENT
 from drvg.mapping.free_space import FreeSpace
 from drvg.mapping.occlusion import GUESS, extend_walls
@@ -36,14 +36,17 @@ class MapSnapshot:
     @cached_property
     def indexed_walls(self) -> IndexedWalls:
         """These are the walls with their grid and corners, for all searches to share."""
-        return index_walls(self.walls, self.free_space.tolerance)
+        return IndexedWalls(self._grid, find_corners(self._grid, self.free_space.tolerance))
+
+    @cached_property
+    def _grid(self) -> Grid:
+        return index_segments(self.walls, self.free_space.tolerance)
 
     def with_walls_extended(self, length: float) -> "MapSnapshot":
         """Return a snapshot in which walls that run out of sight go on for up to a length."""
         if length not in self._extended:
             guesses = np.zeros(len(self.walls), GUESS) if self._guesses is None else self._guesses
             walls = np.empty(len(self.walls), SEGMENT)
-            grid = index_segments(self.walls, self.free_space.tolerance)
-            extend_walls(grid, guesses, self.free_space, length, walls)
+            extend_walls(self._grid, guesses, self.free_space, length, walls)
             self._extended[length] = MapSnapshot(self.free_space, walls, None, self.wall_error)
         return self._extended[length]

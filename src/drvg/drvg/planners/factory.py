@@ -9,10 +9,12 @@ import numpy as np
 import shapely
 
 from drvg.errors import NoPath
+from drvg.geometry.envelope import body_outline
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.path import nearest_on
 from drvg.geometry.pose import Pose
 from drvg.jit import on_first_compile
+from drvg.mapping.collision import CollisionChecker
 from drvg.mapping.moving import MovingObstacles
 from drvg.planners.baselines import ompl_link
 from drvg.planners.guided import GuidedDrvg
@@ -117,7 +119,8 @@ def load_map_kernels() -> None:
             local.add(
                 local.convert(Scan(here, np.zeros((1, 2)), room, np.array([3]), walls, noise))
             )
-        local.snapshot_for(here)
+        body = CollisionChecker(body_outline(_TOY_ROBOT, 0.0), local.snapshot_for(here))
+        body.are_turns_seen(np.zeros((1, 3)), 0.0)
         nearest_on(np.zeros((2, 3)), here)
         walker = MovingObstacles(np.zeros((1, 2)), np.zeros((1, 2)), np.ones(1), 0)
         walker.removed_from(Scan(here, np.zeros((1, 2)), room, np.array([3]), walls, noise))

@@ -5,8 +5,9 @@ wall is at no such pose, so it takes a short path to or from the nearest one.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from itertools import pairwise, product
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import compress, pairwise, product
 
 import numpy as np
 
@@ -59,19 +60,20 @@ class Endpoints:
             if self.bare_body.collides(here, here):
                 raise StartBlocked("the robot overlaps an obstacle")
             raise NoPath("the scans do not show all the ground under the robot")
-        if (path := self.departure(start, self.is_seen_free)) is None:
+        if (path := self.departure(start, partial(map, self.is_seen_free))) is None:
             raise StartBlocked(
                 "the robot sees no room to set off: move it clear, or try less margin"
             )
         return path
 
-    def departure(self, start: Pose, is_wanted: Callable[[Floats], bool]) -> Floats | None:
-        """Return a checked path to the nearest other pose that passes a test, if there is one."""
+    def departure(self, start: Pose, test: Callable[[Floats], Iterable[bool]]) -> Floats | None:
+        """Return a checked path to the nearest other pose that passes a test of many poses."""
         lengths = CONNECTION_LENGTHS * self.vehicle.footprint.radius
         for body in self._bodies_that_fit(np.array(start)):
-            for path in self.vehicle.model.departures(start, lengths):
-                if is_wanted(path[-1]) and _is_seen(body, path):
-                    return path
+            for paths in self.vehicle.model.departures(start, lengths):
+                for path in compress(paths, test(paths[:, -1])):
+                    if _is_seen(body, path):
+                        return np.array(path)
         return None
 
     def clear_pose_near(self, start: Pose) -> Pose | None:

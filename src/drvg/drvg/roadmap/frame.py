@@ -30,8 +30,8 @@ class LocalFrame:
         """Return a pose in this frame. Raises `BadInput` if it is not finite."""
         if not all(map(math.isfinite, pose)):
             raise BadInput(f"the pose {tuple(pose)} is not finite")
-        local: Floats = pose - self._offset
-        return local
+        x, y, _ = self._offset.tolist()
+        return np.array((pose.x - x, pose.y - y, pose.theta))
 
     def motion(self, start: Pose, end: Pose) -> tuple[Floats, Floats]:
         """Return two poses in this frame, with the shorter turn between them."""

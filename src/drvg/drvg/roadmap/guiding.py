@@ -7,9 +7,11 @@ robot's exact pose. The controller that follows it keeps the robot safe.
 import numpy as np
 
 from drvg.arrays import Floats
-from drvg.geometry.path import arc_lengths, nearest_on
+from drvg.geometry.path import nearest_on, path_length
 from drvg.geometry.pose import ORIGIN, Pose
+from drvg.mapping.snapshot import MapSnapshot
 from drvg.roadmap.endpoints import Endpoints
+from drvg.search.disc_corridor import DiscCorridor
 from drvg.search.protocol import OptimisticPath, Search
 
 STRAYING, CAR_STRAYING = 1.5, 0.5
@@ -25,10 +27,10 @@ COMMITMENT = 0.9
 class GuidingPlanner:
     """A guiding planner keeps its last path for as long as that serves."""
 
-    def __init__(self, search: Search) -> None:
-        self._search = search
+    def __init__(self, search: Search, corridor: DiscCorridor) -> None:
+        self._search, self._corridor = search, corridor
         self._last: tuple[OptimisticPath, Pose] | None = None
-        self._reuses = self._standing = 0
+        self._reuses, self._most_reuses, self._standing = 0, REUSES, 0
         self._start = ORIGIN
 
     def plan(self, endpoints: Endpoints, start: Pose, goal: Pose) -> Floats | None:
@@ -44,16 +46,28 @@ class GuidingPlanner:
             None if self._standing == STANDING_STEPS else self._length_left(endpoints, start, goal)
         )
         self._reuses += 1
-        if left is None or self._reuses > REUSES:
-            self._reuses = 0
-            found = self._search_from(endpoints, start, goal)
-            if left is None or (found and arc_lengths(found.poses)[-1] < COMMITMENT * left):
-                self._last = found and (found, goal)
+        if left is None or self._reuses > self._most_reuses:
+            self._reuses, pose = 0, endpoints.clear_pose_near(start)
+            if left is None:
+                self._take(pose and self._search.search(endpoints.snapshot, pose, goal), goal)
+            elif pose:
+                self._look_for_shorter(endpoints.snapshot, pose, goal, COMMITMENT * left)
         return self._last[0].poses if self._last else None
 
-    def _search_from(self, endpoints: Endpoints, start: Pose, goal: Pose) -> OptimisticPath | None:
-        pose = endpoints.clear_pose_near(start)
-        return pose and self._search.search(endpoints.snapshot, pose, goal)
+    def _take(self, found: OptimisticPath | None, goal: Pose) -> None:
+        self._last, self._most_reuses = found and (found, goal), REUSES
+
+    def _look_for_shorter(
+        self, snapshot: MapSnapshot, start: Pose, goal: Pose, longest: float
+    ) -> None:
+        near = self._corridor.find(snapshot, start, goal)
+        if near and path_length(near.path) >= longest:  # and the robot's is no shorter
+            return
+        found = self._search.search(snapshot, start, goal)
+        if found and path_length(found.poses) < longest:
+            self._take(found, goal)
+        else:  # the disc passes where the robot does not, which takes long to find out
+            self._most_reuses *= 2
 
     def _length_left(self, endpoints: Endpoints, start: Pose, goal: Pose) -> float | None:
         """Return how much of the last path is left, or None if it no longer serves."""
@@ -65,8 +79,4 @@ class GuidingPlanner:
         if np.hypot(*(nearest[:2] - start[:2])) > straying * endpoints.vehicle.footprint.radius:
             return None
         rest = np.vstack([nearest, path[row + 1 :]])
-        return (
-            None
-            if endpoints.body.first_collision(rest) is not None
-            else float(arc_lengths(rest)[-1])
-        )
+        return None if endpoints.body.first_collision(rest) is not None else path_length(rest)

@@ -72,7 +72,8 @@ class Searches:
         settings = replace(self._settings, minimum_turning_radius=radius)
         search = self._completed(CoarseToFine(searches, corridor, 0.0), settings, corridor)
         # Any other robot turns to look where it is to go.
-        return search, GuidingPlanner(DetourSearch(search, self._vehicle) if radius else search)
+        detours = DetourSearch(search, self._vehicle) if radius else search
+        return search, GuidingPlanner(detours, self.corridor)
 
     def _completed(
         self, graph: GraphSearch | CoarseToFine, settings: Settings, corridor: DiscCorridor

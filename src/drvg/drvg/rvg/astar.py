@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drvg.arrays import Floats
+from drvg.arrays import Floats, Records
 from drvg.geometry.envelope import Envelope
 from drvg.geometry.path import angle_between, unwrapped
 from drvg.geometry.pose import ALPHA, BETA, Pose
 from drvg.geometry.segments import norm
-from drvg.jit import allocating_kernel, inlined, kernel
+from drvg.jit import inlined, kernel
 from drvg.rvg.graph import Graph, lapped
 from drvg.rvg.heap import pop, push
 from drvg.rvg.layers import NONE
@@ -119,20 +119,24 @@ def cost_once_turned(
 
 def found_path(graph: Graph, envelope: Envelope, start: Pose, target: int) -> Floats:
     """Return the path that the last search found, with headings unwrapped from the start's."""
-    poses = _trace(graph, envelope.sheets, target)
+    poses = np.empty((_depth(graph.states, target), 3))
+    _trace(graph.vertices, graph.states, envelope.sheets, target, poses)
     poses[0] = start
     return unwrapped(poses, envelope.sheet_angle)
 
 
-@allocating_kernel
-def _trace(graph: Graph, sheets: int, target: int) -> Floats:
-    """Return the poses from the start of the last search to a state."""
-    length, state = 0, target
+@kernel
+def _depth(states: Records, state: int) -> int:
+    """Count the states from the start of the last search to this one."""
+    count = 0
     while state != NONE:
-        length, state = length + 1, graph.states[state].parent
-    poses, state = np.empty((length, 3)), target
-    for row in range(length - 1, -1, -1):
-        vertex = graph.vertices[state // sheets]
+        count, state = count + 1, states[state].parent
+    return count
+
+
+@kernel
+def _trace(vertices: Records, states: Records, sheets: int, state: int, poses: Floats) -> None:
+    for row in range(len(poses) - 1, -1, -1):
+        vertex = vertices[state // sheets]
         poses[row, 0], poses[row, 1], poses[row, 2] = vertex.x, vertex.y, vertex.heading
-        state = graph.states[state].parent
-    return poses
+        state = states[state].parent

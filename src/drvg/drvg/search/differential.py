@@ -78,7 +78,12 @@ class DifferentialSearch:
     def search(
         self, snapshot: MapSnapshot, start: Pose, goal: Pose, near: Near | None = None
     ) -> OptimisticPath | None:
-        if (path := self._shortest_path(snapshot.indexed_walls, start, goal, near)) is None:
+        walls = snapshot.indexed_walls
+        if near:
+            path = self._shortest_path(walls, self._chassis, start, goal, near)
+        else:
+            path = self._path_from_goal(walls, start, goal)
+        if path is None:
             return None
         checker = partial(CollisionChecker, self._chassis.body)
         return OptimisticPath(with_turns_joined(path), checker)
@@ -94,12 +99,25 @@ class DifferentialSearch:
         pairs = np.column_stack([parents[states], states]) // SECTORS
         return np.stack([self._nodes["x"][pairs], self._nodes["y"][pairs]], axis=-1)
 
+    def _path_from_goal(self, walls: IndexedWalls, start: Pose, goal: Pose) -> Floats | None:
+        """Search backward in time, which is forward for the robot turned about.
+
+        Corners crowd round a robot that has mapped its way, and a search from there floods them.
+        """
+        chassis = self._chassis._replace(body=self._chassis.body.copy())
+        turn_outline(self._chassis.body, math.pi, chassis.body)
+        here, there = (pose._replace(theta=pose.theta + math.pi) for pose in (goal, start))
+        if (path := self._shortest_path(walls, chassis, here, there, None)) is None:
+            return None
+        path[:, 2] = start.theta + (path[:, 2] - path[-1, 2])
+        return path[::-1]
+
     def _shortest_path(
-        self, walls: IndexedWalls, start: Pose, goal: Pose, near: Near | None
+        self, walls: IndexedWalls, chassis: Chassis, start: Pose, goal: Pose, near: Near | None
     ) -> Floats | None:
-        circle = self._chassis.circle
+        circle = chassis.circle
         domain = search_domain(walls, circle, start, goal, near)
-        culls = self._chassis.covers_axle and len(domain.corners) > FEW_POINTS
+        culls = chassis.covers_axle and len(domain.corners) > FEW_POINTS
         while True:
             nodes, states = np.empty(self._capacity, NODE), self._capacity * SECTORS
             tables = Tables(
@@ -109,9 +127,9 @@ class DifferentialSearch:
                 np.empty(states, HEAP_ROW),
                 make_corridor(domain.grid),
                 make_sight(domain.grid, self._capacity, is_used=culls),
-                self._chassis.body.copy(),
+                chassis.body.copy(),
             )
-            state, heading, waypoints, edges = _search(domain, self._chassis, tables)
+            state, heading, waypoints, edges = _search(domain, chassis, tables)
             if state != FULL:
                 break
             checkpoint()

@@ -13,7 +13,7 @@ import shapely
 from drvg.arrays import Floats
 from drvg.geometry.envelope import disc_envelope
 from drvg.geometry.footprint import Footprint
-from drvg.geometry.pose import Pose, place
+from drvg.geometry.pose import Pose, composed
 from drvg.mapping.collision import CollisionChecker
 from drvg.mapping.snapshot import MapSnapshot
 from drvg.rvg.lazy import Near
@@ -34,11 +34,11 @@ class DiscCorridor:
         centre, origin = shapely.Point(widest.coords[0]), shapely.Point(0, 0)
         if body.contains(origin) and body.exterior.distance(origin) > 0.9 * widest.length:
             centre = origin
-        self._centre = shapely.get_coordinates(centre)
+        self._centre = Pose(centre.x, centre.y, 0.0)
         # A hair smaller, so that no contact of the robot's leaves the disc a passage of no width.
         radius = 0.999 * (body.exterior.distance(centre) + margin)
         self._rvg = TwoWayRvg(disc_envelope(radius, SIDES, robot.tolerance))
-        self._reach = CORRIDOR * (np.hypot(*(robot.vertices - self._centre).T).max() + margin)
+        self._reach = CORRIDOR * (np.hypot(*(robot.vertices - self._centre[:2]).T).max() + margin)
 
     def find(self, snapshot: MapSnapshot, start: Pose, goal: Pose) -> Near | None:
         """Return the surroundings of the disc's shortest path, if it has one."""
@@ -57,5 +57,5 @@ class DiscCorridor:
         return not CollisionChecker(self._rvg.envelope.outlines[0], snapshot).collides(at, at)
 
     def disc_at(self, pose: Pose) -> Pose:
-        x, y = place(self._centre, pose)[0].tolist()
+        x, y, _ = composed(pose, self._centre)
         return Pose(x, y, math.pi)

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -38,14 +39,25 @@ CORRIDOR = 3.0
 """Without a guarantee to keep, they are built within this many radii of the disc's path."""
 
 
+class _Refusal(NamedTuple):
+    """A query that was given up stays so until the robot has come `reach` from its start."""
+
+    start: Pose
+    goal: Pose
+    reach: float
+    message: str
+
+    def holds(self, start: Pose, goal: Pose) -> bool:
+        return goal == self.goal and math.dist(start[:2], self.start[:2]) <= self.reach
+
+
 class TightSearch:
     """This tries Hybrid A* along one guide after another."""
 
     def __init__(self, robot: Footprint, settings: Settings, refusals: Refusals) -> None:
         self._robot, self._settings, self._refusals = robot, settings, refusals
         self._margin, self._model = settings.margin, make_motion_model(settings)
-        self._refusal: tuple[Pose, Pose, str] | None = None
-        """This is the last query that was given up, and why."""
+        self._refusal: _Refusal | None = None
 
     @cached_property
     def _body(self) -> Records:
@@ -78,18 +90,21 @@ class TightSearch:
         """
         # A robot that waits for the way to open asks again and again, and the rest takes long.
         refusal, self._refusal = self._refusal, None
-        is_repeated = refusal and refusal[1] == goal and self._is_near(refusal[0], start)
         near = corridor.find(snapshot, start, goal)
         if near and (found := self.along(snapshot, start, goal, near.path, QUICK)):
             return found
+        if refusal and refusal.holds(start, goal):
+            self._refusal = refusal
+            raise NoPath(refusal.message)
         try:
-            if refusal and is_repeated:
-                raise NoPath(refusal[2])
             if near is None:
                 raise self._refusals.sealed(snapshot, start, goal)
             return self._optimistic(self._thorough_path(snapshot, start, goal, near.path))
         except NoPath as error:
-            self._refusal = refusal if is_repeated else (start, goal, str(error))
+            # A tight place looks the same until the robot is much nearer to it.
+            away = math.dist(start[:2], self._hybrid.stuck_at[:2]) if near else 0.0
+            reach = max(self._robot.radius / 4, away / 3)
+            self._refusal = _Refusal(start, goal, reach, str(error))
             raise
 
     def _thorough_path(
@@ -169,9 +184,6 @@ class TightSearch:
 
     def _envelope(self, layers: int) -> Envelope:
         return layer_envelope(self._robot, layers, self._margin)
-
-    def _is_near(self, a: Pose, b: Pose) -> bool:
-        return math.dist(a[:2], b[:2]) <= self._robot.radius / 4
 
 
 def _is_free(walls: Records, envelope: Envelope, pose: Floats) -> bool:

@@ -1,6 +1,7 @@
 """The rotate-to-observe recovery, for a robot whose path leads straight into its blind side."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -47,8 +48,6 @@ def _bearing_of_frontier(boundary: Records, position: Floats, heading: float) ->
 
 
 def _turn_nearby(endpoints: Endpoints, here: Floats, heading: float) -> list[Floats]:
-    def can_turn(pose: Floats) -> bool:
-        return endpoints.body.is_seen(pose, np.append(pose[:2], heading))
-
-    path = here[None] if can_turn(here) else endpoints.departure(Pose.of(here), can_turn)
+    can_turn = partial(endpoints.body.are_turns_seen, heading=heading)
+    path = here[None] if can_turn(here[None])[0] else endpoints.departure(Pose.of(here), can_turn)
     return [] if path is None else [*path, np.append(path[-1, :2], heading)]
