@@ -12,6 +12,7 @@ from array import array
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
+from itertools import islice
 from typing import Any, TypeVar
 from weakref import WeakSet
 
@@ -20,7 +21,6 @@ from geometry_msgs.msg import Twist, TwistStamped
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.event_handler import EventHandler
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
@@ -28,6 +28,7 @@ from drvg.errors import BadInput, DrvgError
 from drvg.geometry.footprint import Footprint
 from drvg.ros.bringup.ports import avoiding_dead_ports
 from drvg.ros.bringup.stack import default_margin, described_robot
+from drvg.ros.runtime.executor import OneThreadExecutor
 from drvg.ros.runtime.faults import Fault, write_error
 from drvg.settings import Settings, default_controller
 from drvg.signals import STOP_SIGNALS
@@ -36,7 +37,7 @@ from drvg_msgs.msg import ErrorCode
 
 BEAT = 0.05
 """The wall seconds after which a waiting node looks at its condition again, at the latest."""
-EVENT_BEATS = 20
+EVENT_BEATS, PARAMETER_BEATS = 20, 4
 FAULT_TIMEOUT = 5.0
 """Seconds for which a robot at rest waits, by default, for what has gone stale or silent.
 
@@ -70,12 +71,13 @@ class DrvgNode(Node):
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, **options)
         _nodes.add(self)
+        self._built_in_services = len(list(super().services))
         self.beats = 0
         self.longest_stall = 0.0
         self.farewells = ExitStack()
         self._beaten_at, self._caught_up_at = time.monotonic(), 0.0
         self._warned: set[str] = set()
-        self._spinner = SingleThreadedExecutor(context=self.context)
+        self._spinner = OneThreadExecutor(context=self.context)
         self._spinner.add_node(self)
         self.every(BEAT, self._beat)
 
@@ -90,6 +92,12 @@ class DrvgNode(Node):
         return (
             each for each in super().waitables if with_events or not isinstance(each, EventHandler)
         )
+
+    @property
+    def services(self) -> Iterator[Any]:
+        """Yield the services, but rclpy's own for the parameters only five times a second."""
+        is_their_turn = self.beats % PARAMETER_BEATS == 0
+        return islice(super().services, 0 if is_their_turn else self._built_in_services, None)
 
     def destroy_node(self) -> None:
         self.farewells.close()
