@@ -35,6 +35,14 @@ def test_a_path_must_join_the_start_to_the_goal():
     assert fault([], [(-5, 0, 0), (math.nan, 0, 0)]) == "the path is not finite"
 
 
+def test_each_goal_tolerance_forgives_only_its_own_kind_of_miss():
+    scenario = make_scenario([], (-5, 0, 0), (5, 0, 0))
+    loose = Settings(xy_goal_tolerance=0.2, yaw_goal_tolerance=math.pi)
+    assert path_fault(scenario, loose, np.array([(-5, 0, 0), (5.2, 0, 3)]), True) is None
+    missed = path_fault(scenario, loose, np.array([(-5, 0, 0), (5.3, 0, 0)]), True)
+    assert missed == "the path misses the goal"
+
+
 @settings(max_examples=25)
 @given(rngs)
 def test_it_agrees_with_the_oracle(rng):

@@ -20,6 +20,8 @@ from drvg.navigation.arrival_time import ArrivalTime
 from drvg.navigation.commands import Ask, ClearMap, Follow, Plan, Replace
 from drvg.navigation.errors import Lost
 from drvg.navigation.events import GoalMoved
+from drvg.sensing.lidar import Mount
+from drvg.sensing.simulated_lidar import SimulatedLidar
 from drvg.settings import PREDICTIVE, Settings
 from drvg.simulation.closed_loop import PERIOD
 from drvg.simulation.imperfect import Flaws
@@ -89,6 +91,40 @@ def test_it_lines_up_with_a_door_narrower_than_it_is_long_and_does_not_stop():
     loop.assert_arrives(AWAY, NEAR)
     assert speeds_on_the_way(loop).min() > 0.2
     assert least_clearance(loop) > MARGIN
+
+
+def test_it_passes_a_door_with_20_cm_to_spare():
+    loop = cart([box(5.9, 0, 6.1, 2.8), box(5.9, 3.5, 6.1, 5)])
+    loop.assert_arrives(AWAY, NEAR)
+    assert least_clearance(loop) > MARGIN / 2
+
+
+def test_it_takes_a_bend_in_which_it_cannot_turn_on_the_spot():
+    hall = [[-3, -1], [0, -1], [0, 0], [4, 0], [4, 5], [3, 5], [3, 1], [0, 1], [0, 2], [-3, 2]]
+    start, goal = Pose(-1.5, 0.5, 0), Pose(3.5, 4, math.pi / 2)
+    loop = cart([], start, goal, np.array(hall, float))
+    loop.assert_arrives(goal, NEAR)
+    assert least_clearance(loop) > MARGIN
+
+
+@pytest.mark.parametrize("goal", [AWAY, Pose(4, 3.5, math.pi), Pose(2, 2.2, 0)])
+def test_a_car_arrives_and_is_never_told_to_turn_tighter_than_it_can(goal):
+    scenario = make_scenario([SCREEN], HOME, goal, CART, HALL)
+    lidar = SimulatedLidar(scenario.free_space, Mount(), field_of_view=math.radians(359))
+    car = {"drive": "ackermann", "minimum_turning_radius": 1.0}
+    loop = cart([SCREEN], goal=goal, settings=car, lidar=lidar)
+    loop.assert_arrives(goal, NEAR)
+    assert math.remainder(loop.pose.theta - goal.theta, math.tau) == pytest.approx(0, abs=0.15)
+    forward, left, turn = np.array(loop.robot.twists).T
+    assert not left.any()
+    assert (abs(turn) <= abs(forward) + 1e-9).all()
+
+
+def test_a_goal_too_near_a_pillar_is_reached_within_its_tolerance():
+    pillar = box(10.3, 1.46, 10.7, 1.8)
+    loop = cart([pillar], settings={"margin": 0.1, "xy_goal_tolerance": 0.3})
+    loop.assert_arrives(AWAY, 0.3)
+    assert least_clearance(loop) > 0.08
 
 
 def test_a_new_obstacle_is_driven_round_without_a_stop():

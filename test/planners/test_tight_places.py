@@ -11,9 +11,11 @@ from soak.corridors import make_corridor
 from worlds import box, make_scenario, papers_graph_has_route, with_drive
 
 from drvg import Footprint, Settings, run_episode
-from drvg.errors import BadInput
+from drvg.errors import BadInput, NoPath
+from drvg.planners.factory import make_planner
 from drvg.search import tight
 from drvg.search.hybrid import HybridSearch
+from drvg.sensing.ideal import FullMapSensor
 from drvg.settings import CAR_PLANNERS, DRIVES
 
 CART = Footprint(box(-0.7, -0.4, 0.7, 0.4))
@@ -136,6 +138,20 @@ def test_a_bend_that_is_too_tight_is_given_up_at_once_and_by_name(drive):
     assert math.dist(map(float, place.groups()), (4.5, 0.5)) < 1
     assert "margin" not in result.reason
     assert result.cost < 5
+
+
+def test_a_refusal_is_not_worked_out_again_until_the_robot_is_much_nearer(monkeypatch):
+    scenario, proofs = bend(0.95), []
+    thorough = tight.TightSearch._thorough_path
+    monkeypatch.setattr(
+        tight.TightSearch, "_thorough_path", lambda *query: proofs.append(1) or thorough(*query)
+    )
+    planner = make_planner(CART, Settings(planner="rvg", drive="differential", margin=0.02))
+    planner.observe(FullMapSensor(scenario.free_space).scan(scenario.start))
+    for x, count in ((1, 1), (1.5, 1), (3, 2)):
+        with pytest.raises(NoPath, match="too tight"):
+            planner.next_route(scenario.start._replace(x=x), scenario.goal)
+        assert len(proofs) == count
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from drvg.geometry.envelope import disc_envelope, layer_envelope
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose, path_cost
 from drvg.geometry.segments import ring_segments
-from drvg.rvg import disc_heuristic, lazy, translation_finder
+from drvg.rvg import disc_heuristic, lazy, translation_finder, two_way
 from drvg.rvg.disc_heuristic import DiscHeuristic
 from drvg.rvg.lazy import LazyRvg
 from drvg.rvg.merged import MergedRvg
@@ -78,6 +78,42 @@ def test_neither_the_discs_distances_nor_the_depth_buffer_change_a_cost(rng, mak
         patch.setattr(lazy, "FEW_POINTS", 0)
         patch.setattr(disc_heuristic, "FEW_BENDS", 0)
         assert guided_search(walls, scenario, 16)[0] == pytest.approx(plain)
+
+
+@settings(max_examples=30)
+@given(rngs, st.sampled_from([0.7, 1.0]))
+def test_a_search_from_both_ends_joins_the_same_poses_at_the_same_cost(rng, seen):
+    scenario = random_scenario(rng, any_robot(rng))
+    walls, shapes = boundary(scenario), layer_envelope(scenario.robot, 8, 0)
+    walls = index_walls(walls[rng.random(len(walls)) < seen], shapes.tolerance)
+    plain = LazyRvg(shapes).shortest_path(walls, scenario.start, scenario.goal, None)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(two_way, "CORNERS_PER_TURN", 1)
+        path = two_way.TwoWayRvg(shapes).shortest_path(walls, scenario.start, scenario.goal)
+    assert cost(path) == pytest.approx(cost(plain))
+    assert path is None or path[[0, -1], :2] == pytest.approx(plain[[0, -1], :2])
+
+
+def test_a_goal_in_a_closet_is_refused_without_a_search_of_all_the_room():
+    closet = [
+        box(9, -2, 9.2, 2),
+        box(12, -2, 12.2, 2),
+        box(9, 2, 12.2, 2.2),
+        box(9, -2.2, 12.2, -2),
+    ]
+    posts = [box(x, y, x + 0.2, y + 0.2) for x in range(-12, 8, 2) for y in range(-12, 13, 2)]
+    scenario = make_scenario(
+        closet + posts, (-11, 1, 0), (10.6, 0, 0), workspace=box(-15, -15, 15, 15)
+    )
+    disc = disc_envelope(0.4, 8, 1e-6)
+    walls, one_way, both = (
+        index_walls(boundary(scenario), 1e-6),
+        LazyRvg(disc),
+        two_way.TwoWayRvg(disc),
+    )
+    assert one_way.shortest_path(walls, scenario.start, scenario.goal, None) is None
+    assert both.shortest_path(walls, scenario.start, scenario.goal) is None
+    assert sum(graph.size().edges for graph in both._graphs) < one_way.size().edges / 4
 
 
 def test_the_discs_distances_keep_the_search_out_of_a_dead_end_that_ends_in_a_slit():

@@ -134,6 +134,28 @@ def test_an_ordinary_base_arrives_by_lidar_untouched_and_its_bag_replays(tmp_pat
     assert_guiding_routes_replay(tmp_path / "bag", result)
 
 
+def test_a_car_stops_off_a_goal_by_a_pillar_within_its_tolerance_and_its_bag_replays(tmp_path):
+    pytest.importorskip("rosbags", reason="drvg[bags] is not installed")
+    from ros.stacks.test_bags import replay, source_of
+
+    side = max(y for _, y in ROBOT)
+    pillar = box(4.8, 1.5 + side + 0.001, 5.2, 2.5)
+    ends = {"start": [1, 1, 0], "goal": [5, 1.5, 0]}
+    file = write_scenario(tmp_path, workspace=box(0, 0, 7, 4), obstacles=[pillar], **ends)
+    options = "--drive", "ackermann", "--turning-radius", 1, "--margin", 0.04
+    options += "--xy-goal-tolerance", 0.25, "--record", tmp_path / "bag"
+    code, output, result = run_up(file, *options)
+    assert code == 0, output
+    path = np.array(result["path"])
+    assert 0.02 < math.dist(path[-1, :2], (5, 1.5)) <= 0.25
+    assert result["least_clearance"] > 0.02
+    steps = np.diff(path, axis=0)
+    assert (abs(steps[:, 2]) <= 1.001 * np.hypot(*steps[:, :2].T) + 1e-9).all()
+    with source_of(tmp_path / "bag") as (source, _):
+        assert 0.1 < source.setup.settings.xy_goal_tolerance < 0.25  # the controller has the rest
+        assert replay(source).disagreements == []
+
+
 def test_a_spent_budget_is_a_timeout(tmp_path):
     code, output, result = run_up(write_scenario(tmp_path), "--budget", 1e-6)
     assert (code, result["status"]) == (1, "timeout")

@@ -32,7 +32,10 @@ def replay(
         float | None, _option("range", "R", "How far a lidar or camera is used.")
     ] = None,
     margin: Annotated[float | None, _option("margin", "M", "Clearance to keep.")] = None,
-    drive: Annotated[str | None, _option("drive", "KIND", f"{' or '.join(DRIVES)}.")] = None,
+    drive: Annotated[str | None, _option("drive", "KIND", f"{', '.join(DRIVES)}.")] = None,
+    turning_radius: Annotated[
+        float | None, _option("turning-radius", "R", "The least of an ackermann drive.")
+    ] = None,
     budget: Annotated[
         float | None, _option("budget", "SECONDS", "Planning time allowed for one answer.")
     ] = None,
@@ -59,6 +62,7 @@ def replay(
         "range": sensor_range,
         "margin": margin,
         "drive": drive,
+        "minimum_turning_radius": turning_radius,
         "budget": budget,
     }
     settings = {name: value for name, value in given.items() if value is not None}

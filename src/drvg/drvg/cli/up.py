@@ -148,7 +148,10 @@ def up(
                     base,
                     simulation.controller,
                 )
-            chosen = {k: x for k, x in asdict(settings).items() if x or "tolerance" not in k}
+            chosen = asdict(settings)
+            for name in ("xy_goal_tolerance", "yaw_goal_tolerance"):
+                if not chosen[name]:  # the executor then has a default of its own
+                    del chosen[name]
             stack = {name: own | chosen for name, own in fitted.items()}
             if record is not None:
                 stack["recorder"] = {"bag": str(record.absolute()), "use_sim_time": True}

@@ -49,14 +49,14 @@ def path_fault(
     robot = scenario.robot
     if not np.isfinite(path).all():
         return "the path is not finite"
-    goal_slack += settings.xy_goal_tolerance / robot.radius + settings.yaw_goal_tolerance
+    tolerances = settings.xy_goal_tolerance, settings.yaw_goal_tolerance
     required = (
-        ("start", path[0], scenario.start, FORGIVEN),
-        ("goal", path[-1], scenario.goal, goal_slack),
+        ("start", path[0], scenario.start, (0.0, 0.0), FORGIVEN),
+        ("goal", path[-1], scenario.goal, tolerances, goal_slack),
     )
-    for name, pose, wanted, slack in required if arrives else required[:1]:
-        miss = math.dist(pose[:2], wanted[:2]) / robot.radius + abs(wrap_angle(pose[2] - wanted[2]))
-        if miss > slack:
+    for name, pose, wanted, (xy, yaw), slack in required if arrives else required[:1]:
+        distance, turn = math.dist(pose[:2], wanted[:2]), abs(wrap_angle(pose[2] - wanted[2]))
+        if max(distance - xy, 0.0) / robot.radius + max(turn - yaw, 0.0) > slack:
             return f"the path misses the {name}"
 
     # Near the origin, because shapely's buffer cannot resolve the forgiven overlap in UTM.

@@ -32,7 +32,7 @@ class GoalRegion:
         tolerance: How far that pose may be from the goal, in map units and in radians.
     """
 
-    def __init__(self, local: LocalMap, vehicle: Vehicle, tolerance: tuple[float, ...]) -> None:
+    def __init__(self, local: LocalMap, vehicle: Vehicle, tolerance: tuple[float, float]) -> None:
         self._local, self._vehicle, self.tolerance = local, vehicle, tolerance
         self._chosen: tuple[Pose, Pose] | None = None
         """This is the last goal, and the pose that stood in for it."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import count
 
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -14,6 +15,7 @@ from drvg.navigation.commands import Ask, Step
 from drvg.navigation.errors import Cleared
 from drvg.planners.protocol import Planner
 from drvg.roadmap.protocol import Route
+from drvg.ros.navigation.goal_tolerance import listen_for_planners_tolerance
 from drvg.ros.runtime import convert
 from drvg.ros.runtime.faults import error_code
 from drvg.ros.runtime.node import DrvgNode
@@ -28,7 +30,9 @@ CUT_SHORT = (ErrorCode.TIMEOUT, ErrorCode.CANCELED, ErrorCode.REPLACED, ErrorCod
 
 class StepLog:
     def __init__(self, node: DrvgNode, robot: Footprint, settings: Settings) -> None:
-        self._parameters = str(Setup(robot, settings, node.base_frame()))
+        self._setup = Setup(robot, settings, node.base_frame())
+        self._parameters = str(self._setup)
+        listen_for_planners_tolerance(node, self._on_goal_tolerance)
         self._frame, self._numbers = node.global_frame(), count()
         self._forgotten = Forget.SCANS
         self._publisher = node.create_publisher(PlanningStep, "planning_step", WITH_HISTORY)
@@ -74,6 +78,10 @@ class StepLog:
             self._publish(goal, status="timeout" if is_cut else "no_path", reason=str(error))
             raise
         self._publish(goal, status="reached")
+
+    def _on_goal_tolerance(self, xy: float, yaw: float) -> None:
+        settings = replace(self._setup.settings, xy_goal_tolerance=xy, yaw_goal_tolerance=yaw)
+        self._parameters = str(self._setup._replace(settings=settings))
 
     def _publish(self, goal: Pose, **fields: object) -> None:
         number, triple = next(self._numbers), convert.to_triple(goal)

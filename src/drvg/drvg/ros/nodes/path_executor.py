@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import asdict, replace
 
-from std_msgs.msg import Float64, Float64MultiArray, String
+from std_msgs.msg import Float64, String
 
 from drvg.control.controller import RobotState
 from drvg.control.errors import Obstructed
@@ -19,6 +19,7 @@ from drvg.geometry.footprint import Footprint
 from drvg.kinematics.twist import STOP, Twist
 from drvg.roadmap.protocol import Route
 from drvg.ros.bringup.stack import default_margin
+from drvg.ros.navigation.goal_tolerance import publish_planners_tolerance
 from drvg.ros.navigation.moving_listener import listen_for_moving_obstacles
 from drvg.ros.navigation.watchdog import Watchdog
 from drvg.ros.runtime import convert, qos
@@ -59,12 +60,7 @@ class PathExecutor(DrvgNode):
         top_speed.publish(Float64(data=self._limits.max_linear_speed))
         name = self.create_publisher(String, "follow_route/_controller", qos.LATCHED)
         name.publish(String(data=options.controller))
-        left_over = self.create_publisher(
-            Float64MultiArray, "follow_route/_goal_tolerance", qos.LATCHED
-        )
-        left_over.publish(
-            Float64MultiArray(data=options.planners_tolerance(robot.radius, settings))
-        )
+        publish_planners_tolerance(self, *options.planners_tolerance(robot.radius, settings))
         self._cmd_vel = self.create_publisher(self.cmd_vel_type(), "cmd_vel", qos.LATEST)
         self._is_driving = False
         self.offer(ExtendRoute, "extend_route", self._extend)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Empty
 from visualization_msgs.msg import MarkerArray
 
@@ -19,7 +18,8 @@ from drvg.ros.display import pictures
 from drvg.ros.display.pen import Pen
 from drvg.ros.display.seen_map import SeenMap
 from drvg.ros.display.topic import Display
-from drvg.ros.runtime import convert, qos
+from drvg.ros.navigation.goal_tolerance import listen_for_planners_tolerance
+from drvg.ros.runtime import convert
 from drvg.ros.runtime.bond import start_heartbeat
 from drvg.ros.runtime.diagnostics import Diagnostics
 from drvg.ros.runtime.node import DrvgNode, run_node
@@ -36,8 +36,7 @@ class RoadmapServer(DrvgNode):
         load_kernels(settings.drive)
         load_map_kernels()
         self._roadmap = DynamicRoadmap(robot, settings)
-        topic = "follow_route/_goal_tolerance"
-        self.create_subscription(Float64MultiArray, topic, self._on_goal_tolerance, qos.LATCHED)
+        listen_for_planners_tolerance(self, self._on_goal_tolerance)
         self._site_count = 0
         self._was_cleared = False
         self._display = Display(self, MarkerArray, "display/roadmap")
@@ -59,9 +58,8 @@ class RoadmapServer(DrvgNode):
             self._display.refresh()
             self.wait_for_beat()
 
-    def _on_goal_tolerance(self, message: Float64MultiArray) -> None:
-        """Take the part of the executor's goal tolerances that it leaves to planning."""
-        xy, yaw = self._roadmap.goals.tolerance = tuple(message.data)
+    def _on_goal_tolerance(self, xy: float, yaw: float) -> None:
+        self._roadmap.goals.tolerance = xy, yaw
         self._settings = replace(self._settings, xy_goal_tolerance=xy, yaw_goal_tolerance=yaw)
 
     def _show_roadmap(self, *, optimistic: bool = False) -> None:
