@@ -101,8 +101,13 @@ def test_a_robot_inside_its_margin_may_slide_along_the_wall_or_leave_but_not_com
     assert vetted(Twist(0.0, -0.1, 0.0), beside).left > -0.1
 
 
-@pytest.mark.parametrize(("velocity", "is_safe"), [((0, -1.2), False), ((0, 1.2), True)])
-def test_it_brakes_for_where_a_person_is_heading(velocity, is_safe):
+@pytest.mark.parametrize(
+    ("velocity", "is_safe"),
+    [((0, -1.2), False), ((0, 1.2), False), ((1.2, 0), True), ((0, 0), True)],
+)
+def test_it_brakes_for_where_a_person_is_heading_and_for_where_they_may_turn_back_to(
+    velocity, is_safe
+):
     person = MovingObstacles(
         np.array([[1.2, 1.2]]), np.array([velocity], float), np.full(1, 0.2), 0
     )

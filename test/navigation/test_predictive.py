@@ -11,13 +11,14 @@ from oracle import body_at
 from worlds import box, make_scenario
 
 from drvg.control.errors import NoProgress, Obstructed
+from drvg.control.progress import GoalChecker
 from drvg.deadline import Deadline, OutOfTime
 from drvg.errors import GoalBlocked, NoPath
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose
 from drvg.kinematics.twist import STOP
 from drvg.navigation.arrival_time import ArrivalTime
-from drvg.navigation.commands import Ask, ClearMap, Follow, Plan, Replace
+from drvg.navigation.commands import Ask, ClearMap, Follow, Plan, Recover, Replace
 from drvg.navigation.errors import Lost
 from drvg.navigation.events import GoalMoved
 from drvg.sensing.lidar import Mount
@@ -127,6 +128,35 @@ def test_a_goal_too_near_a_pillar_is_reached_within_its_tolerance():
     assert least_clearance(loop) > 0.08
 
 
+def test_a_car_that_cannot_get_quite_to_its_goal_stops_within_the_tolerance():
+    pillar, goal = box(4.8, 1.751, 5.2, 2.5), Pose(5, 1.5, 0)
+    car = {"drive": "ackermann", "minimum_turning_radius": 1.0, "xy_goal_tolerance": 0.3}
+    loop = cart([pillar], goal=goal, settings=car, source="ideal", flaws=Flaws())
+    loop.assert_arrives(goal, 0.3)
+    assert seconds(loop) < 30
+
+
+def test_a_robot_that_keeps_halting_at_one_place_ends_its_route(monkeypatch):
+    monkeypatch.setattr(GoalChecker, "is_reached", lambda *_, **__: False)
+    car = {"drive": "ackermann", "minimum_turning_radius": 1.0}
+    loop = cart(goal=HOME._replace(x=3), settings=car, source="ideal", blocked_timeout=0.1)
+    assert isinstance(loop.outcome(), Obstructed)
+    assert "keeps coming to a halt" in str(loop.logged(Recover)[0].cause)
+
+
+@pytest.mark.parametrize("speed", [0.9, 1.2])
+def test_it_can_stop_for_a_walker_ahead_who_turns_back(speed):
+    walker = Walker((2.6, 0.6), (9, 0.6), speed)
+    ends = Pose(1, 0.6, 0), Pose(10.5, 0.6, 0)
+    loop = cart([], *ends, box(0, 0, 12, 1.2), walkers=[walker])
+    least = math.inf
+    while seconds(loop) < 6.4 / speed + 4:
+        loop.step()
+        least = min(least, loop.robot.clearance())
+    assert loop.pose.x > 5
+    assert least > 0.08
+
+
 def test_a_new_obstacle_is_driven_round_without_a_stop():
     loop = cart()
     loop.run_until(lambda: loop.pose.x > 3)
@@ -193,7 +223,7 @@ def test_it_passes_a_walker_with_room_to_spare_and_plans_round_no_trace_of_them(
 def test_it_waits_for_someone_who_stands_in_the_way_for_a_while(place):
     walls = [box(5.9, 0, 6.1, 0.7), box(5.9, 1.7, 6.1, 5)]
     spot = AWAY[:2] if place == "goal" else (6.2, 1.2)
-    walker = Walker((11.5, 4.5) if place == "goal" else (7.5, 0.4), spot, 1.0, pause=14)
+    walker = Walker((11.5, 4.5), spot, 1.0, pause=14, head_start=4.7 * (place == "door"))
     loop = cart(walls, walkers=[walker], blocked_timeout=10)
     loop.assert_arrives(AWAY, NEAR)
     assert seconds(loop) > 16

@@ -91,7 +91,7 @@ def test_a_car_parks_between_two_others_and_backs_out_of_a_dead_end():
     scenario = make_scenario(parked, (1, 3, math.pi), (5.1, 0.28, 0), PLANK, ROOM)
     assert run(scenario, "ackermann", margin=0.03).status == "reached"
     forward_only = run(scenario, "ackermann", margin=0.03, reverse=False, planner="rvg")
-    assert forward_only.reason.endswith("allow it to reverse")
+    assert forward_only.reason.endswith("it may need to reverse")
 
 
 @any_drive

@@ -64,7 +64,7 @@ XyToleranceOption = Annotated[
     typer.Option(
         "--xy-goal-tolerance",
         metavar="D",
-        help="How far from a goal at which it does not fit the robot may stop, in map units.",
+        help="How far the robot may stop from a goal that leaves it too little room.",
     ),
 ]
 YawToleranceOption = Annotated[

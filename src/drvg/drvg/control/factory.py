@@ -8,7 +8,7 @@ from drvg.control.controller import Controller
 from drvg.control.dynamics import TwistLimits
 from drvg.control.limits import GoalTolerance, Limits
 from drvg.control.predictive.controller import PredictiveController
-from drvg.control.progress import AIM
+from drvg.control.progress import HOLD
 from drvg.control.rest_to_rest.collision_monitor import CollisionMonitor
 from drvg.control.rest_to_rest.controller import RestToRestController
 from drvg.control.rest_to_rest.steering_laws import (
@@ -66,8 +66,10 @@ class ControlOptions:
     def planners_tolerance(self, radius: float, settings: Settings) -> tuple[float, float]:
         """Return what is left of the goal tolerances once the controller has had its share."""
         whole = self.with_defaults(radius, settings)[0]
-        own = whole.narrowed(radius, self.limits.margin)
-        return whole.xy - AIM * own.xy, whole.yaw - AIM * own.yaw * (whole.yaw < math.pi)
+        own = whole.after_stall(radius, self.limits.margin)
+        if self.controller != PREDICTIVE:  # it is sent exactly to the pose that stands in
+            own = whole.narrowed(radius, self.limits.margin)
+        return whole.xy - HOLD * own.xy, whole.yaw - HOLD * own.yaw * (whole.yaw < math.pi)
 
 
 def make_controller(

@@ -89,6 +89,11 @@ class GoalTolerance:
         yaw = self.yaw if self.yaw >= math.pi else min(self.yaw, EASY_YAW)
         return GoalTolerance(min(self.xy, max(2 * margin, radius / 8)), yaw)
 
+    def after_stall(self, radius: float, margin: float) -> "GoalTolerance":
+        """Return tolerances halfway to the narrowed ones. The planner may have used the rest."""
+        own = self.narrowed(radius, margin)
+        return GoalTolerance((self.xy + own.xy) / 2, (self.yaw + own.yaw) / 2)
+
 
 def _require_positive(values: dict[str, float]) -> None:
     for name, value in values.items():

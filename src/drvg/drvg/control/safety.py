@@ -1,7 +1,7 @@
 """The safety rule: a twist is sent only if the robot can then still brake to rest in seen space.
 
 The braking motion is that of the real polygon on the base as it has been measured. It keeps the
-margin from walls, and stays clear of where moving obstacles are and of where they are heading.
+margin from walls, and stays clear of moving obstacles whether they go on, stop or turn back.
 This is the backup trajectory of FASTER (Tordesillas et al., arXiv 2001.04420).
 """
 
@@ -279,16 +279,16 @@ def _moving_slack(
     radii: Floats,
     wariness: float,
 ) -> float:
-    """An obstacle may go on or stop. The robot must not move towards one that is too near."""
+    """An obstacle may go on, stop or turn back. The robot must not move towards one too near."""
     least = math.inf
     for disc in range(len(radii)):
-        for goes_on in range(2):
+        for way in (1, 0, -1):
             for row in range(1, len(motion)):
                 time = motion[row].time
-                x = positions[disc, 0] + goes_on * time * velocities[disc, 0]
-                y = positions[disc, 1] + goes_on * time * velocities[disc, 1]
+                x = positions[disc, 0] + way * time * velocities[disc, 0]
+                y = positions[disc, 1] + way * time * velocities[disc, 1]
                 wanted = radii[disc] + outline.margin
-                wanted += wariness * (PERSON_MARGIN + goes_on * PERSON_ERROR * time)
+                wanted += wariness * (PERSON_MARGIN + (way > 0) * PERSON_ERROR * time)
                 distance = _distance(motion, row, outline, x, y)
                 if distance < wanted:
                     standing = _distance(motion, 0, outline, x, y)

@@ -39,9 +39,10 @@ class Ackermann:
 
     def departures(self, start: Pose, distances: Floats) -> Iterator[Floats]:
         for distance in distances.tolist():
-            chords = math.ceil(distance / self.turning_radius / CHORD_TURN)
+            turn = min(distance / self.turning_radius, math.pi)
+            chords = math.ceil(turn / CHORD_TURN)
             arcs = [
-                Twist(travel, 0.0, side * travel / self.turning_radius)
+                Twist(travel, 0.0, side * math.copysign(turn, travel))
                 for travel in (distance, -distance)[: 1 + self.reverse]
                 for side in (0, 1, -1)
             ]

@@ -140,6 +140,10 @@ class Navigator(ABC):
         """Return a scan as the planner is to get it."""
         return scan
 
+    def _for_controller(self, route: Route) -> Route:
+        """Return a route as the controller is to get it."""
+        return route
+
     def _reset(self, goal: Pose) -> None:
         self.goal = self._newest_goal = self._routes_goal = goal
         self.route: Route | None = None
@@ -178,7 +182,7 @@ class Navigator(ABC):
 
     def _follow(self, route: Route) -> None:
         self.route, self._routes_goal = route, self.goal
-        self._enter(State.FOLLOWING, Follow(route))
+        self._enter(State.FOLLOWING, Follow(self._for_controller(route)))
 
     def _on_failed(self, error: DrvgError) -> None:
         if self.state in (State.FOLLOWING, State.PLANNING_AHEAD):
@@ -221,9 +225,11 @@ class Navigator(ABC):
 
     def _is_off_goal(self, pose: Pose, distance: float) -> bool:
         """Return whether a pose puts some point of the robot that far from the present goal."""
-        goal = self._newest_goal
+        return self._miss(pose, self._newest_goal) > distance
+
+    def _miss(self, pose: Pose, goal: Pose) -> float:
         turn = abs(wrap_angle(goal.theta - pose.theta))
-        return max(math.dist(pose[:2], goal[:2]), self._radius * turn) > distance
+        return max(math.dist(pose[:2], goal[:2]), self._radius * turn)
 
     def _retry(self, cause: DrvgError) -> None:
         pose = self._scans.newest.pose

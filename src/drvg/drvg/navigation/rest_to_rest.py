@@ -82,11 +82,17 @@ class RestToRestNavigator(Navigator):
             self._enter(State.FOLLOWING)
         elif self.state is State.PLANNING_AHEAD:
             self._extension = route
-            self._commands.append(Extend(route))
+            self._commands.append(Extend(self._for_controller(route)))
         elif self._jumps.jumped_at is not None:
             self._recover(self._jumps.error())
         else:
             self._follow(route)
+
+    def _for_controller(self, route: Route) -> Route:
+        """A pose that stands in for the goal has spent the tolerances, and is met exactly."""
+        if route.reaches_goal and self._miss(route.end, self.goal) > self._margin / 10:
+            return Route(route.path, reaches_goal=False)
+        return route
 
     def _on_extended(self, accepted: bool) -> None:
         assert self.route is not None

@@ -121,6 +121,7 @@ def load_map_kernels() -> None:
             )
         body = CollisionChecker(body_outline(_TOY_ROBOT, 0.0), local.snapshot_for(here))
         body.are_turns_seen(np.zeros((1, 3)), 0.0)
+        local.snapshot_for(here).free_space.contains(np.zeros(2))
         nearest_on(np.zeros((2, 3)), here)
         walker = MovingObstacles(np.zeros((1, 2)), np.zeros((1, 2)), np.ones(1), 0)
         walker.removed_from(Scan(here, np.zeros((1, 2)), room, np.array([3]), walls, noise))

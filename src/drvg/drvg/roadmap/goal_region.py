@@ -6,11 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from drvg.arrays import Floats
 from drvg.errors import NoPath, StartBlocked
-from drvg.geometry.pose import Pose, wrap_angle
+from drvg.geometry.pose import Pose
 from drvg.kinematics.translation import COMPASS
 from drvg.mapping.collision import CollisionChecker
+from drvg.mapping.snapshot import MapSnapshot
 from drvg.roadmap.local_map import LocalMap
 from drvg.roadmap.vehicle import Vehicle
 
@@ -34,21 +34,23 @@ class GoalRegion:
 
     def __init__(self, local: LocalMap, vehicle: Vehicle, tolerance: tuple[float, float]) -> None:
         self._local, self._vehicle, self.tolerance = local, vehicle, tolerance
-        self._chosen: tuple[Pose, Pose] | None = None
-        """This is the last goal, and the pose that stood in for it."""
+        self._chosen: tuple[Pose, Pose, bool] | None = None
+        """This is the last goal, the pose that stood in for it, and whether others had failed."""
 
     def plan(self, goal: Pose, attempt: Callable[[Pose], T]) -> T:
         """Return what an attempt returns for the best pose. Raises what the first attempt did."""
         if not any(self.tolerance):
             return attempt(goal)
-        body = CollisionChecker(self._vehicle.body, self._local.snapshot_for(goal))
-        pose: Pose | None = self._chosen[1] if self._chosen and self._chosen[0] == goal else goal
-        if pose and not self._fits(body, np.array(pose)):
-            pose = self._nearest(body, goal, []) or goal
+        snapshot = self._local.snapshot_for(goal)
+        last, pose, is_last_resort = self._chosen or (goal, goal, False)
+        if last != goal or (not is_last_resort and pose != goal and self._fits(snapshot, goal)):
+            pose, is_last_resort = goal, False
+        if not self._fits(snapshot, pose):
+            pose = self._nearest(snapshot, goal, []) or goal
         errors: list[NoPath] = []
         failed: list[Pose] = []
-        while pose and len(failed) < MOST_TRIES:
-            self._chosen = goal, pose
+        while True:
+            self._chosen = goal, pose, is_last_resort or bool(failed)
             try:
                 return attempt(pose)
             except StartBlocked:
@@ -56,24 +58,32 @@ class GoalRegion:
             except NoPath as error:
                 errors.append(error)
             failed.append(pose)
-            pose = self._nearest(body, goal, failed)
-        self._chosen = None
-        raise errors[0]
+            if len(failed) == MOST_TRIES or not (other := self._nearest(snapshot, goal, failed)):
+                self._chosen = None
+                raise errors[0]
+            pose = other
 
-    def _nearest(self, body: CollisionChecker, goal: Pose, failed: list[Pose]) -> Pose | None:
+    def _nearest(self, snapshot: MapSnapshot, goal: Pose, failed: list[Pose]) -> Pose | None:
+        """Prefer a position that has been seen, because an unseen one may be inside an obstacle."""
         xy, yaw = self.tolerance[0], min(self.tolerance[1], math.pi)
-        turns = np.linspace(-yaw, yaw, 2 * math.ceil(yaw / YAW_STEP) + 1)
-        for pose in failed:
-            turns = turns[
-                [abs(wrap_angle(goal.theta + x - pose.theta)) >= OTHER_WAY for x in turns]
-            ]
         rings = np.outer(np.linspace(0, xy, RINGS + 1), np.exp(1j * (goal.theta + COMPASS)))
-        shifts, turns = (each.ravel() for each in np.meshgrid(np.unique(rings), turns))
+        shifts = np.unique(rings)
+        is_seen = np.array([self._is_seen(snapshot, complex(*goal[:2]) + each) for each in shifts])
+        angles = np.linspace(-yaw, yaw, 2 * math.ceil(yaw / YAW_STEP) + 1)
+        (shifts, turns), is_seen = np.meshgrid(shifts, angles), np.tile(is_seen, (len(angles), 1))
+        is_untried = np.ones_like(is_seen)
+        for pose in failed:
+            is_turned = np.cos(goal.theta + turns - pose.theta) <= math.cos(OTHER_WAY)
+            is_untried &= is_turned | (is_seen & (not self._is_seen(snapshot, complex(*pose[:2]))))
         # Each counts by the share of its tolerance, so a free heading is used before a shift.
-        order = np.argsort(abs(shifts) / (xy or 1) + abs(turns) / (4 * yaw or 1), kind="stable")
-        poses = np.column_stack([shifts.real, shifts.imag, turns])[order] + goal
-        return next((Pose.of(pose) for pose in poses if self._fits(body, pose)), None)
+        costs = abs(shifts) / (xy or 1) + abs(turns) / (4 * yaw or 1) + 2 * ~is_seen
+        poses = np.stack([shifts.real, shifts.imag, turns], axis=-1)[is_untried] + goal
+        in_order = map(Pose.of, poses[np.argsort(costs[is_untried], kind="stable")])
+        return next((pose for pose in in_order if self._fits(snapshot, pose)), None)
 
-    def _fits(self, body: CollisionChecker, pose: Floats) -> bool:
-        there = pose - np.append(self._local.frame.origin, 0.0)
-        return not body.collides(there, there)
+    def _is_seen(self, snapshot: MapSnapshot, point: complex) -> bool:
+        return snapshot.free_space.contains((point.real, point.imag) - self._local.frame.origin)
+
+    def _fits(self, snapshot: MapSnapshot, pose: Pose) -> bool:
+        there = self._local.frame.local(pose)
+        return not CollisionChecker(self._vehicle.body, snapshot).collides(there, there)

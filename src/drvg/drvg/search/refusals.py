@@ -66,7 +66,7 @@ class Refusals:
         return NoPath(
             "the robot fits through to the goal, but no way to steer it was found beyond "
             + self._place(stuck_at)
-            + ("" if may_reverse else ": allow it to reverse")
+            + ("" if may_reverse else ": it may need to reverse")
         )
 
     def _place(self, point: Floats | Pose) -> str:

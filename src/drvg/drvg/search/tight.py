@@ -16,13 +16,14 @@ from drvg.arrays import Floats, Records
 from drvg.errors import NoPath
 from drvg.geometry.envelope import Envelope, body_outline, layer_envelope, layers_at, turning_circle
 from drvg.geometry.footprint import Footprint
+from drvg.geometry.path import nearest_on
 from drvg.geometry.pose import Pose
 from drvg.kinematics.factory import make_motion_model
 from drvg.kinematics.translation import least_shifted
 from drvg.mapping.collision import CollisionChecker
 from drvg.mapping.obstacle_edges import cuts_wall
 from drvg.mapping.snapshot import MapSnapshot
-from drvg.rvg.lazy import LazyRvg
+from drvg.rvg.lazy import LazyRvg, Near
 from drvg.rvg.regions import FreeRegions
 from drvg.rvg.two_way import TwoWayRvg
 from drvg.search.disc_corridor import DiscCorridor
@@ -35,20 +36,32 @@ QUICK, USUAL, THOROUGH = 0, 10_000, 160_000
 """Hybrid A* may make about this many states."""
 LAYERS = (36, 144, 576)
 """The free regions are built with each of these numbers of layers in turn."""
+MOST_REPEATS, REFUSALS_KEPT = 30, 8
+"""A refusal is given that often before it is worked out anew, and that many goals' are kept."""
 CORRIDOR = 3.0
 """Without a guarantee to keep, they are built within this many radii of the disc's path."""
 
 
 class _Refusal(NamedTuple):
-    """A query that was given up stays so until the robot has come `reach` from its start."""
+    """A query that was given up stays so for a while, as long as the same thing is in the way."""
 
     start: Pose
-    goal: Pose
-    reach: float
+    stuck_at: Pose | None
+    """This is None if even the disc had no path."""
     message: str
+    repeats: int = 0
 
-    def holds(self, start: Pose, goal: Pose) -> bool:
-        return goal == self.goal and math.dist(start[:2], self.start[:2]) <= self.reach
+    def holds(self, start: Pose, near: Near | None, radius: float) -> bool:
+        if self.repeats >= MOST_REPEATS or (near is None) != (self.stuck_at is None):
+            return False
+        moved = math.dist(start[:2], self.start[:2])
+        if near is None or self.stuck_at is None:
+            return moved <= radius / 4
+        place = self.stuck_at[:2]
+        if math.dist(nearest_on(near.path, self.stuck_at)[1][:2], place) > CORRIDOR * radius:
+            return False
+        # A tight place looks the same until the robot is much nearer to it.
+        return moved <= max(radius / 4, math.dist(self.start[:2], place) / 3)
 
 
 class TightSearch:
@@ -57,7 +70,7 @@ class TightSearch:
     def __init__(self, robot: Footprint, settings: Settings, refusals: Refusals) -> None:
         self._robot, self._settings, self._refusals = robot, settings, refusals
         self._margin, self._model = settings.margin, make_motion_model(settings)
-        self._refusal: _Refusal | None = None
+        self._refused: dict[Pose, _Refusal] = {}
 
     @cached_property
     def _body(self) -> Records:
@@ -88,24 +101,20 @@ class TightSearch:
         Raises:
             NoPath: None is found. The message says why.
         """
-        # A robot that waits for the way to open asks again and again, and the rest takes long.
-        refusal, self._refusal = self._refusal, None
-        near = corridor.find(snapshot, start, goal)
+        refusal, near = self._refused.pop(goal, None), corridor.find(snapshot, start, goal)
         if near and (found := self.along(snapshot, start, goal, near.path, QUICK)):
             return found
-        if refusal and refusal.holds(start, goal):
-            self._refusal = refusal
-            raise NoPath(refusal.message)
-        try:
-            if near is None:
-                raise self._refusals.sealed(snapshot, start, goal)
-            return self._optimistic(self._thorough_path(snapshot, start, goal, near.path))
-        except NoPath as error:
-            # A tight place looks the same until the robot is much nearer to it.
-            away = math.dist(start[:2], self._hybrid.stuck_at[:2]) if near else 0.0
-            reach = max(self._robot.radius / 4, away / 3)
-            self._refusal = _Refusal(start, goal, reach, str(error))
-            raise
+        # A robot that waits for the way to open asks again and again, and the rest takes long.
+        if not (refusal and refusal.holds(start, near, self._robot.radius)):
+            try:
+                if near is None:
+                    raise self._refusals.sealed(snapshot, start, goal)
+                return self._optimistic(self._thorough_path(snapshot, start, goal, near.path))
+            except NoPath as error:
+                refusal = _Refusal(start, near and self._hybrid.stuck_at, str(error))
+        latest = list(self._refused.items())[-REFUSALS_KEPT:]
+        self._refused = dict(latest) | {goal: refusal._replace(repeats=refusal.repeats + 1)}
+        raise NoPath(refusal.message)
 
     def _thorough_path(
         self, snapshot: MapSnapshot, start: Pose, goal: Pose, disc_path: Floats

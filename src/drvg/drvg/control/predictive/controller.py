@@ -62,8 +62,10 @@ class PredictiveController:
         warn: Callable[[str], None],
     ) -> None:
         self._robot, self._limits, self._warn = robot, twist_limits, warn
-        self._goal_tolerances = goal_tolerance.narrowed(robot.radius, limits.margin), goal_tolerance
-        """The planner may have used some of the whole tolerance, so that is kept for a stall."""
+        self._goal_tolerances = (
+            goal_tolerance.narrowed(robot.radius, limits.margin),
+            goal_tolerance.after_stall(robot.radius, limits.margin),
+        )
         self._progress_timeout = max(
             limits.progress_timeout, 2 * longest_step(robot.radius, twist_limits)
         )
@@ -146,7 +148,7 @@ class PredictiveController:
         optimizer.advance(period)
         if not self._is_braking:
             self._require_progress(period / PATIENCE if is_yielding else period)
-        if self._is_braking or self._has_arrived(*base):
+        if self._is_braking or self._has_arrived(*base, is_stalled=self._recovery.stalls > 0):
             left = braking_time(self.twist, self._limits)
             wanted = self.twist.scaled(1 - period / left) if left > period else STOP
             if wanted == STOP and (self._is_braking or self._stalls.stands(estimator.velocity)):
@@ -156,7 +158,7 @@ class PredictiveController:
             leg = self._leg()
             self._line_up_for_narrows(leg)
             wanted = self._plan(leg, base, surroundings, period)
-            self._watch_for_stall(leg, period, is_yielding=is_yielding)
+            self._watch_for_stall(leg, base, period, is_yielding=is_yielding)
         twist = self._monitor.vet(wanted, optimizer.plan, base, surroundings, period, self._period)
         estimator.note_sent(twist, self._state.stamp)
         return twist
@@ -179,7 +181,7 @@ class PredictiveController:
         )
         self._planner.forget_leg()
 
-    def _has_arrived(self, state: BaseState, response: Response) -> bool:
+    def _has_arrived(self, state: BaseState, response: Response, *, is_stalled: bool) -> bool:
         """Return whether braking now would end the route."""
         if self._recovery.is_departing or self._guidance.remaining > self._planner.look_ahead:
             return False
@@ -188,10 +190,7 @@ class PredictiveController:
             state.command,
             braking_time(state.command, self._limits) / 2,
         )
-        goal, is_stalled = (
-            composed(self._to_odom, Pose.of(self._guidance.path[-1])),
-            self._recovery.stalls > 0,
-        )
+        goal = composed(self._to_odom, Pose.of(self._guidance.path[-1]))
         return self._goal_checker.is_reached(
             rest, goal, self._tolerances[is_stalled], is_stalled=is_stalled
         )
@@ -238,11 +237,16 @@ class PredictiveController:
         gaps = np.hypot(*(moving.positions - self._state.odom[:2]).T) - moving.radii
         return bool((gaps < self._robot.radius + YIELDING).any())
 
-    def _watch_for_stall(self, leg: Leg, period: float, *, is_yielding: bool) -> None:
+    def _watch_for_stall(
+        self, leg: Leg, base: tuple[BaseState, Response], period: float, *, is_yielding: bool
+    ) -> None:
         pose, plan = self._state.odom, self._planner.optimizer.plan
         if is_yielding:
             self._stalls.reset()
         elif self._stalls.has_stalled(pose, self._estimator.velocity, plan.twists, period):
+            if self._has_arrived(*base, is_stalled=True):
+                self._recovery.stalls += 1
+                return
             departure = self._recovery.recover(pose, leg, self._planner.way_on(leg, pose))
             if departure and departure.blind_reach:
                 self._warn(
@@ -259,6 +263,8 @@ class PredictiveController:
             braking_time(x, self._limits) for x in (self.twist, self._estimator.velocity)
         )
         self._ignored_for = min(self._ignored_for + period * (sent > 2 * driven + period), seconds)
+        if self._recovery.is_futile:
+            raise Obstructed(f"the robot keeps coming to a halt near {self._state.pose}")
         if seconds <= self._progress_timeout:
             return
         where = f"at {self._state.pose} for {self._progress_timeout:g} s"

@@ -19,6 +19,8 @@ CLOSE = 3.0
 """A pose within this many robot radii is close."""
 MOST_BLIND_DEPARTURES = 4
 """This many blind departures may follow one another directly."""
+MOST_DEPARTURES = 8
+"""A robot that needs more departures than this, all close to the first, is getting nowhere."""
 
 
 class StallRecovery:
@@ -36,7 +38,9 @@ class StallRecovery:
         self._departure: Departure | None = None
         self._manoeuvre: Manoeuvre | None = None
         """This drives the departure, whose ground is still needed for a while after that."""
-        self._has_departed = False
+        self._departed_from: list[Pose] = []
+        """These are where the last departures began, all close to the first."""
+        self._has_waited = False
         self._exact_until = -math.inf
         self._opened: tuple[Window, Window, int] | None = None
         """This is the last window, its copy with a blind departure's cells freed, and how many."""
@@ -44,6 +48,10 @@ class StallRecovery:
     @property
     def is_departing(self) -> bool:
         return self._manoeuvre is not None
+
+    @property
+    def is_futile(self) -> bool:
+        return len(self._departed_from) > MOST_DEPARTURES
 
     @property
     def is_blind(self) -> bool:
@@ -88,11 +96,18 @@ class StallRecovery:
         # Given only room to turn, the robot would back into its blind sector again for a pose that
         # is close. So it must then turn, and look, as it must if room has not helped before.
         is_close = leg.ends_at_pose and math.dist(pose[:2], leg.path[-1, :2]) < CLOSE * self._radius
-        must_turn = is_close or self._has_departed
+        must_turn = is_close or bool(self._departed_from)
         if (self.stalls % 2 or has_seen_more) and (found := self._find(pose, way_on)):
+            if found.blind_reach and not self._has_waited:
+                # What blocks the way may be a person, who shows as such only after a few scans.
+                self._has_waited, self.stalls = True, self.stalls - 1
+                return None
             manoeuvre = Manoeuvre(found, must_turn=must_turn)
             if found.blind_reach or not manoeuvre.is_trivial:
-                self._departure, self._manoeuvre, self._has_departed = found, manoeuvre, True
+                self._departure, self._manoeuvre = found, manoeuvre
+                places = [*self._departed_from, pose]
+                has_got_on = math.dist(places[0][:2], pose[:2]) > CLOSE * self._radius
+                self._departed_from = [pose] if has_got_on else places
                 return found
         distance = -math.inf if self.is_exact else EXACT_TRAVEL * self._radius
         self._exact_until = self._view.travel + distance

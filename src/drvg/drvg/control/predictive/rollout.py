@@ -302,10 +302,11 @@ def _person_cost(
     space, cost = PERSONAL_SPACE + PERSONAL_SPACE_GROWTH * time, 0.0
     for row in range(len(problem.moving)):
         disc, least = problem.moving[row], space
-        for goes_on in range(2):
-            dx, dy = disc[0] + goes_on * time * disc[2] - x, disc[1] + goes_on * time * disc[3] - y
-            # That it stops where it is matters only for as long as the robot takes to brake.
-            allowance = (1 - goes_on) * space * time / 2 - disc[4]
+        for way in (1, 0, -1):
+            # That it stops or turns back matters only for as long as the robot takes to brake.
+            seconds = way * time * (pace if way < 0 else 1.0)
+            dx, dy = disc[0] + seconds * disc[2] - x, disc[1] + seconds * disc[3] - y
+            allowance = (1 - way) * space * time / 2 - disc[4]
             if norm(dx, dy) - problem.body.radius + allowance < least:
                 gap = signed_distance(problem.body.edges, cos * dx + sin * dy, cos * dy - sin * dx)
                 least = min(least, gap + allowance)
