@@ -34,8 +34,8 @@ demo: setup
 	set -x; $(BIN)/drvg $$command rooms --json out/demo.json --plot out/demo.png
 
 test: .venv/library.done
-	$(MAKE) --jobs 2 kernels lint
-	$(MAKE) --jobs 2 --keep-going test-nodes test-library
+	$(MAKE) --jobs 2 kernels setup
+	$(MAKE) --jobs 3 --keep-going lint test-nodes test-library
 
 test-nodes:
 	@if $(HAS_ROS); then set -x; $(PYTEST) test/ros; else echo 'There is no ROS in .venv to test.'; fi

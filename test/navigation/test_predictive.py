@@ -126,6 +126,7 @@ def test_a_goal_too_near_a_pillar_is_reached_within_its_tolerance():
     loop = cart([pillar], settings={"margin": 0.1, "xy_goal_tolerance": 0.3})
     loop.assert_arrives(AWAY, 0.3)
     assert least_clearance(loop) > 0.08
+    assert not loop.recoveries
 
 
 def test_a_car_that_cannot_get_quite_to_its_goal_stops_within_the_tolerance():

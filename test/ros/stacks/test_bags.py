@@ -14,6 +14,7 @@ from ros.harness import goal_at, paused, probe_in, probed, write_scenario
 from ros.launched import drvg_launch
 from rosbags.rosbag2 import Reader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Empty
 
 from drvg.evaluation.bags.bag import open_bag
@@ -22,13 +23,14 @@ from drvg.evaluation.bags.replay import replay
 from drvg.geometry.footprint import Footprint
 from drvg.geometry.pose import Pose, relative
 from drvg.ros.bringup.processes import unused_domain
-from drvg.ros.bringup.replay_stack import NAMESPACE
+from drvg.ros.bringup.replay_stack import NAMESPACE, replay_stack
 from drvg.ros.bringup.stack import online_stack
 from drvg.ros.navigation.step_log import WITH_HISTORY, StepLog
+from drvg.ros.runtime import qos
 from drvg.ros.runtime.faults import Fault
 from drvg.settings import Settings
 from drvg.world.load import load_scenario
-from drvg_msgs.msg import ErrorCode, PlanningStep
+from drvg_msgs.msg import ErrorCode, PlanningStep, VisibleRegion
 
 
 @contextmanager
@@ -171,6 +173,18 @@ def test_a_bag_plays_into_the_nodes_and_nothing_is_driven(tmp_path):
     }
     assert "/replay/plan" in published
     assert "/replay/cmd_vel" not in published
+
+
+def test_the_player_repeats_the_time_for_a_goal_server_that_comes_late(tmp_path):
+    bag = bag_files.write_bag(tmp_path / "bag", bag_files.with_odometry())
+    with source_of(bag, robot=Footprint(bag_files.ROBOT)) as (source, _):
+        stack = replay_stack(source, None, 1.0)
+    with probed({name: stack[name] for name in ("player", "lidar_perception")}) as probe:
+        scans = probe.record(VisibleRegion, "visible_region", qos.LATEST)
+        probe.wait_until(lambda: len(scans) > 3 and scans[-1].header == scans[-3].header)
+        clocks = probe.record(Clock, "/clock", qos.LATEST)
+        probe.wait_until(lambda: clocks)
+    assert clocks[-1].clock.sec >= bag_files.EPOCH
 
 
 def _resting(seconds, scan):

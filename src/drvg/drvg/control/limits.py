@@ -90,9 +90,9 @@ class GoalTolerance:
         return GoalTolerance(min(self.xy, max(2 * margin, radius / 8)), yaw)
 
     def after_stall(self, radius: float, margin: float) -> "GoalTolerance":
-        """Return tolerances halfway to the narrowed ones. The planner may have used the rest."""
+        """Return half the tolerances, or the narrowed ones if wider. The planner has the rest."""
         own = self.narrowed(radius, margin)
-        return GoalTolerance((self.xy + own.xy) / 2, (self.yaw + own.yaw) / 2)
+        return GoalTolerance(max(self.xy / 2, own.xy), max(self.yaw / 2, own.yaw))
 
 
 def _require_positive(values: dict[str, float]) -> None:

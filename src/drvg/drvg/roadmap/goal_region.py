@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
+from itertools import product
 from typing import TypeVar
 
 import numpy as np
 
 from drvg.errors import NoPath, StartBlocked
+from drvg.geometry.envelope import body_outline
 from drvg.geometry.pose import Pose
 from drvg.kinematics.translation import COMPASS
 from drvg.mapping.collision import CollisionChecker
@@ -23,6 +26,8 @@ YAW_STEP = 0.1
 OTHER_WAY = 1.0
 """If a pose cannot be reached, the next to try is turned by at least this many radians."""
 MOST_TRIES = 4
+SPARE = (0.5, 0.25, 0.0)
+"""A pose keeps the most of these shares of a map's wall error that it can, so that it lasts."""
 
 
 class GoalRegion:
@@ -34,6 +39,7 @@ class GoalRegion:
 
     def __init__(self, local: LocalMap, vehicle: Vehicle, tolerance: tuple[float, float]) -> None:
         self._local, self._vehicle, self.tolerance = local, vehicle, tolerance
+        self._padded = cache(lambda more: body_outline(vehicle.footprint, vehicle.margin + more))
         self._chosen: tuple[Pose, Pose, bool] | None = None
         """This is the last goal, the pose that stood in for it, and whether others had failed."""
 
@@ -43,7 +49,8 @@ class GoalRegion:
             return attempt(goal)
         snapshot = self._local.snapshot_for(goal)
         last, pose, is_last_resort = self._chosen or (goal, goal, False)
-        if last != goal or (not is_last_resort and pose != goal and self._fits(snapshot, goal)):
+        may_go_back = pose != goal and not is_last_resort
+        if last != goal or (may_go_back and self._fits(snapshot, goal, SPARE[0])):
             pose, is_last_resort = goal, False
         if not self._fits(snapshot, pose):
             pose = self._nearest(snapshot, goal, []) or goal
@@ -78,12 +85,13 @@ class GoalRegion:
         # Each counts by the share of its tolerance, so a free heading is used before a shift.
         costs = abs(shifts) / (xy or 1) + abs(turns) / (4 * yaw or 1) + 2 * ~is_seen
         poses = np.stack([shifts.real, shifts.imag, turns], axis=-1)[is_untried] + goal
-        in_order = map(Pose.of, poses[np.argsort(costs[is_untried], kind="stable")])
-        return next((pose for pose in in_order if self._fits(snapshot, pose)), None)
+        poses = poses[np.argsort(costs[is_untried], kind="stable")]
+        tries = product(SPARE if snapshot.wall_error else (0.0,), map(Pose.of, poses))
+        return next((pose for spare, pose in tries if self._fits(snapshot, pose, spare)), None)
 
     def _is_seen(self, snapshot: MapSnapshot, point: complex) -> bool:
         return snapshot.free_space.contains((point.real, point.imag) - self._local.frame.origin)
 
-    def _fits(self, snapshot: MapSnapshot, pose: Pose) -> bool:
-        there = self._local.frame.local(pose)
-        return not CollisionChecker(self._vehicle.body, snapshot).collides(there, there)
+    def _fits(self, snapshot: MapSnapshot, pose: Pose, spare: float = 0.0) -> bool:
+        there, body = self._local.frame.local(pose), self._padded(spare * snapshot.wall_error)
+        return not CollisionChecker(body, snapshot).collides(there, there)

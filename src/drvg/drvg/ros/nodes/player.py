@@ -72,7 +72,8 @@ class Player(DrvgNode):
             self._infos = self.create_publisher(sensor.CameraInfo, "camera_info", qos.LATEST)
         self._clock_out = self.create_publisher(Clock, "/clock", qos.LATEST)
         self._recorded_clock = bag.beside(scans, "clock", "rosgraph_msgs/msg/Clock")
-        self._relay(self._recorded_clock, self._clock_out)
+        self._outlets[self._recorded_clock] = lambda record: self._set_clock(bytes(record.message))
+        self._last_clock: Clock | bytes | None = None
 
         first = next(bag.read(scans))
         self._time, self._ticked_at = first.time, time.monotonic()
@@ -90,7 +91,10 @@ class Player(DrvgNode):
     def _tick(self) -> None:
         before, self._ticked_at = self._ticked_at, time.monotonic()
         if self._follower.newest and not self._navigator.is_ready():
-            self._regions.publish(self._follower.newest)  # it offers goals once it has had a scan
+            # It offers goals once it has had a scan and the time, and may have missed the first.
+            scan = self._follower.newest
+            self._regions.publish(scan)
+            self._clock_out.publish(self._last_clock or Clock(clock=scan.header.stamp))
             return
         if self._next is not None:
             # A starved player plays more slowly, and not in bursts.
@@ -104,7 +108,7 @@ class Player(DrvgNode):
     def _play(self) -> None:
         header = self._header(self._time + self._stamp_lead)
         if self._recorded_clock is None:
-            self._clock_out.publish(Clock(clock=header.stamp))
+            self._set_clock(Clock(clock=header.stamp))
         if self._lens and self._infos.get_subscription_count():
             from drvg.ros.micromvp.messages import to_camera_info
 
@@ -114,6 +118,10 @@ class Player(DrvgNode):
             self._next = next(self._entries, None)
         if self._next is None:
             self.get_logger().info("the bag has ended")
+
+    def _set_clock(self, message: Clock | bytes) -> None:
+        self._last_clock = message
+        self._clock_out.publish(message)
 
     def _relay(self, topic: str | None, publisher: Any) -> None:
         self._outlets[topic] = lambda record: publisher.publish(bytes(record.message))
