@@ -64,6 +64,13 @@ def test_it_passes_a_corridor_that_the_robot_has_swept(planner, drive, seed):
     assert_valid(scenario, result)
 
 
+def test_a_path_that_grazes_a_wall_is_not_taken_unless_the_routes_own_check_passes_it():
+    scenario, settings = make_corridor(301, "holonomic", "rvg")
+    result = run_episode(scenario, settings)
+    assert result.status == "reached"
+    assert_valid(scenario, result)
+
+
 @either_planner
 def test_the_free_regions_alone_find_the_route_and_refine_their_layers(planner, monkeypatch):
     monkeypatch.setattr(HybridSearch, "find", lambda *_: None)

@@ -7,7 +7,6 @@ import numpy as np
 from drvg.arrays import Floats, Records
 from drvg.deadline import checkpoint
 from drvg.geometry.footprint import Footprint
-from drvg.geometry.grid import Grid
 from drvg.geometry.path import path_length, turned
 from drvg.geometry.pose import ORIGIN, Pose, relative
 from drvg.geometry.segments import polygon_segments
@@ -18,6 +17,8 @@ from drvg.hybrid.curves import FORBIDDEN, WORDS, Curves, Steering
 from drvg.hybrid.shortcuts import shortened
 from drvg.kinematics.model import MotionModel
 from drvg.kinematics.translation import COMPASS
+from drvg.mapping.collision import CollisionChecker
+from drvg.mapping.snapshot import MapSnapshot
 
 BACKWARD_COST = 2.0
 """Robots see and steer better forwards, so reversing counts as this many times as long."""
@@ -44,13 +45,13 @@ class HybridSearch:
         self.stuck_at = ORIGIN
 
     def find(
-        self, grid: Grid, start: Pose, goal: Pose, guide: Floats, most_states: int
+        self, snapshot: MapSnapshot, start: Pose, goal: Pose, guide: Floats, most_states: int
     ) -> Floats | None:
         """Return a path, if one is found before a try would need more than so many states.
 
         The guide is the path of one point of the body, from the start to the goal.
         """
-        steering = self._steering
+        steering, grid = self._steering, snapshot.indexed_walls.grid
         most_curves = WORDS * len(steering.radii)
         curves = Curves(np.empty((most_curves, 3, 3)), np.empty(most_curves))
         scene = Scene(grid, self._body, self._radius, self._tolerance, make_corridor(grid), curves)
@@ -74,7 +75,10 @@ class HybridSearch:
                 count = search(query, tables, pieces)
                 if count >= 0:
                     pieces = pieces[:count] if query.start is start else -pieces[:count][::-1]
-                    return self._path(scene, start, goal, pieces)
+                    path = self._path(scene, start, goal, pieces)
+                    # Where it grazes a wall, the check that every route gets can be the stricter.
+                    if CollisionChecker(self._body, snapshot).first_collision(path) is None:
+                        return path
                 if query.start is start:
                     nearest = tables.states[tables.nearest[0]]
                     self.stuck_at = Pose(float(nearest.x), float(nearest.y), float(nearest.theta))

@@ -90,7 +90,7 @@ class TightSearch:
         self, snapshot: MapSnapshot, start: Pose, goal: Pose, guide: Floats, effort: int
     ) -> OptimisticPath | None:
         """Return a path near a guide, if one is found."""
-        path = self._hybrid.find(snapshot.indexed_walls.grid, start, goal, guide, effort)
+        path = self._hybrid.find(snapshot, start, goal, guide, effort)
         return None if path is None else self._optimistic(path)
 
     def search(
@@ -119,7 +119,7 @@ class TightSearch:
     def _thorough_path(
         self, snapshot: MapSnapshot, start: Pose, goal: Pose, disc_path: Floats
     ) -> Floats:
-        find, guides = partial(self._hybrid.find, snapshot.indexed_walls.grid, start, goal), []
+        find, guides = partial(self._hybrid.find, snapshot, start, goal), []
         for guide in self._graph_guides(snapshot, start, goal):
             if (path := find(guide, QUICK)) is not None:
                 return path
